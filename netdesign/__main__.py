@@ -1,0 +1,3 @@
+from netdesign.cli import main
+
+main()

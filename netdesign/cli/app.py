@@ -1,0 +1,53 @@
+"""The commands put together, and errors turned into exit statuses."""
+
+import io
+import os
+import sys
+
+import typer
+
+from netdesign.cli import inputs
+from netdesign.cli.terminal import Exit, complain
+from netdesign.errors import InputError, NetdesignError
+
+app = typer.Typer(
+    help="Design survivable IP networks: hubs, links, cards and OSPF/IS-IS weights, with proved bounds.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for commands in (inputs,):
+    commands.register(app)
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    try:
+        app(arguments, prog_name="netdesign")
+    except SystemExit as request:
+        return request.code if isinstance(request.code, int) else Exit.DONE
+    except KeyboardInterrupt:
+        return Exit.INTERRUPTED
+    except NetdesignError as error:
+        complain(str(error))
+        return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAULT
+    except Exception as error:
+        if os.environ.get("NETDESIGN_DEBUG"):
+            raise
+        complain(f"internal fault: {type(error).__name__}: {error} (set NETDESIGN_DEBUG=1 for a traceback)")
+        return Exit.FAULT
+    return Exit.DONE
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    status = run()
+    lanes = sys.modules.get("netdesign.solving.lanes")
+    if lanes and lanes.stragglers():  # a solver thread in native code could crash the interpreter's shutdown
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,7 @@
+"""The commands that read and write scenarios."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    pass

@@ -1,0 +1,7 @@
+"""The result of planning, and its file."""
+
+from netdesign.plan.access import AccessPlan
+from netdesign.plan.backbone import BackbonePlan
+from netdesign.plan.file import Plan, load_plan
+
+__all__ = ["AccessPlan", "BackbonePlan", "Plan", "load_plan"]

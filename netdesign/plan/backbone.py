@@ -1,0 +1,67 @@
+"""The result of the backbone phase."""
+
+from pydantic import Field
+
+from netdesign.plan.phase import Phase
+from netdesign.scenario.base import Count, Id, Model
+
+
+class Equipment(Model):
+    components: dict[Id, Count] = {}
+    """Units of each component, those already in place included."""
+
+
+class LinkPlan(Equipment):
+    """A built link. Pairs are [forward, backward]; loads are the largest over the traffic matrices."""
+
+    weight: tuple[int, int]
+    capacity: tuple[float, float] | None = None
+    load: tuple[float, float] | None = None
+    """In the normal state."""
+    peak_load: tuple[float, float] | None = None
+    """In the worst operating state."""
+    peak_state: tuple[str, str] | None = None
+
+
+class Unprotectable(Model):
+    state: str
+    source: Id = Field(alias="from")
+    target: Id = Field(alias="to")
+
+
+class Purchase(Model):
+    """One line of the bill of materials: new units of a component at one place."""
+
+    component: Id
+    at: str
+    """`link`, `node` or `global`."""
+    place: Id | None = None
+    units: Count
+    cost: float
+
+
+class Baseline(Model):
+    """How today's hardware and weights do, for comparison."""
+
+    utilization: float | None = None
+    """The largest over all links and operating states."""
+    objective: float | None = None
+    """The objective of today's weights, if they meet every rule."""
+    faults: tuple[str, ...] = ()
+    changed_links: tuple[Id, ...] = ()
+    """Links that the plan gives a weight other than today's."""
+
+
+class BackbonePlan(Phase):
+    links: dict[Id, LinkPlan] = {}
+    """The built links only."""
+    nodes: dict[Id, Equipment] = {}
+    shared: Equipment = Field(Equipment(), alias="global")
+    unprotectable: tuple[Unprotectable, ...] = ()
+    cost: float | None = None
+    purchases: tuple[Purchase, ...] | None = None
+    utilization: float | None = None
+    """The largest over all links, operating states and traffic matrices."""
+    load_groups: dict[str, float] = {}
+    """The utilization of each load group."""
+    before: Baseline | None = None

@@ -1,0 +1,49 @@
+"""What the result of either phase says about its own quality."""
+
+from typing import Literal
+
+from netdesign.scenario.base import Model
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+OPTIMALITY_GAP = 1e-6
+
+
+class PluginRecord(Model):
+    """What one plugin, or one part of the core, did in a solve."""
+
+    calls: int = 0
+    seconds: float = 0
+    cuts: int = 0
+    improvements: int = 0
+    """Better plans or bounds that it found."""
+    error: str | None = None
+    """Why it was turned off."""
+
+
+class Progress(Model):
+    seconds: float
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+
+
+class Phase(Model):
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    """A proved lower bound on the objective of every valid plan."""
+    gap: float | None = None
+    seconds: float = 0
+    method: str | None = None
+    seed: int | None = None
+    interrupted: bool = False
+    reason: str | None = None
+    """Why no plan exists, if the status is `infeasible`."""
+    notices: tuple[str, ...] = ()
+    history: tuple[Progress, ...] = ()
+    plugins: dict[str, PluginRecord] = {}
+
+    @property
+    def found(self) -> bool:
+        """Whether this holds a design."""
+        return self.status in ("optimal", "feasible")

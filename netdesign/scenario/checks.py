@@ -1,0 +1,129 @@
+"""What must hold between the parts of a scenario."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from netdesign.scenario.access import access_faults
+from netdesign.scenario.base import Location
+from netdesign.scenario.hardware import Component, Hardware, Scope
+from netdesign.scenario.model import Scenario
+from netdesign.scenario.names import unknown
+from netdesign.scenario.topology import Link, Node
+
+Faults = Iterator[tuple[Location, str]]
+
+
+def faults(scenario: Scenario) -> Faults:
+    """Each broken cross-reference, with its place."""
+    nodes = {node.id: node for node in scenario.nodes}
+    yield from _repeats("nodes", [node.id for node in scenario.nodes])
+    yield from _repeats("links", [link.name for link in scenario.links])
+    yield from _repeats("load_groups", [group.name for group in scenario.load_groups])
+    yield from _repeats("matrices", [matrix.name for matrix in scenario.matrices], {"base"} if scenario.demands else ())
+    for name, component in scenario.hardware.components.items():
+        yield from _component(("hardware", "components", name), component, scenario.hardware)
+    for index, node in enumerate(scenario.nodes):
+        yield from _node(("nodes", index), node, scenario.hardware)
+    for index, link in enumerate(scenario.links):
+        yield from _link(("links", index), link, scenario, nodes)
+    yield from _demands(scenario, nodes)
+    yield from _selections(scenario, nodes)
+    if scenario.routing.max_changes is not None and not any(link.weight for link in scenario.links):
+        yield ("routing", "max_changes"), "needs today's weights, and no link has a `weight`"
+    if scenario.access:
+        ends = {end for rows in scenario.traffic.values() for row in rows for end in (row.source, row.target)}
+        yield from access_faults(scenario.access, nodes, ends)
+
+
+def _repeats(section: str, names: list[str], reserved: Iterable[str] = ()) -> Faults:
+    seen = set(reserved)
+    for index, name in enumerate(names):
+        if name in seen:
+            yield (section, index), f"the name {name!r} is used twice"
+        seen.add(name)
+
+
+def _references(at: Location, kind: str, names: Iterable[str], known: Collection[str]) -> Faults:
+    for index, name in enumerate(names):
+        if name not in known:
+            yield (*at, index), unknown(kind, name, known)
+
+
+def _component(at: Location, component: Component, hardware: Hardware) -> Faults:
+    for key in ("uses", "provides"):
+        for resource in getattr(component, key):
+            if resource not in hardware.resources:
+                yield (*at, key, resource), unknown("resource", resource, hardware.resources)
+            elif component.at == "global" and hardware.resources[resource] != "global":
+                yield (*at, key, resource), "a global component can only use or provide global resources"
+    for key in ("capacity", "cost_per_length"):
+        if component.at != "link" and getattr(component, key):
+            yield (*at, key), f"only link components have `{key}`"
+    for key in ("min", "installed"):
+        if component.max is not None and getattr(component, key) > component.max:
+            yield (*at, key), f"`{key}` is {getattr(component, key)}, above `max` of {component.max}"
+
+
+def _allowed(at: Location, place: Link | Node, scope: Scope, hardware: Hardware) -> Faults:
+    offered = hardware.offered(scope, place.components)
+    for name in place.components or {}:
+        here = (*at, "components", name)
+        if name not in offered:
+            yield here, unknown("component", name, hardware.components)
+        elif offered[name].at != scope:
+            yield here, f"{name!r} is a {offered[name].at} component and cannot be installed at a {scope}"
+        elif offered[name] != hardware.components[name]:
+            yield from _component(here, offered[name], hardware)
+
+
+def _node(at: Location, node: Node, hardware: Hardware) -> Faults:
+    if (node.lon is None) != (node.lat is None):
+        yield at, "give both `lon` and `lat`, or neither"
+    for resource in node.provides:
+        if hardware.resources.get(resource) != "node":
+            known = [name for name, scope in hardware.resources.items() if scope == "node"]
+            yield (*at, "provides", resource), unknown("node resource", resource, known)
+    yield from _allowed(at, node, "node", hardware)
+
+
+def _link(at: Location, link: Link, scenario: Scenario, nodes: dict[str, Node]) -> Faults:
+    yield from _references((*at, "ends"), "node", link.ends, nodes)
+    if link.ends[0] == link.ends[1]:
+        yield (*at, "ends"), f"the link joins {link.ends[0]!r} to itself"
+    yield from _allowed(at, link, "link", scenario.hardware)
+    by_length = [name for name, component in scenario.offered(link).items() if component.cost_per_length]
+    if by_length and all(end in nodes for end in link.ends) and scenario.length(link) is None:
+        yield at, f"{by_length[0]!r} is priced by length: give the link a `length`, or its ends coordinates"
+    if link.pinned:
+        if link.weight is None:
+            yield (*at, "pinned"), "a pinned link needs a `weight`"
+        elif max(link.weight) > scenario.routing.max_weight:
+            yield (*at, "weight"), f"the pinned weight is above `max_weight` of {scenario.routing.max_weight}"
+        elif scenario.routing.symmetric and link.weight[0] != link.weight[1]:
+            yield (*at, "weight"), "the pinned weights differ by direction, but routing is symmetric"
+
+
+def _demands(scenario: Scenario, nodes: dict[str, Node]) -> Faults:
+    tables: list[tuple[Location, tuple]] = [(("demands",), scenario.demands)]
+    tables += [(("matrices", index, "demands"), matrix.demands) for index, matrix in enumerate(scenario.matrices)]
+    causes: dict[str, str] = {}  # the search for a near name is slow, and one typo may fill many rows
+    for at, demands in tables:
+        for index, demand in enumerate(demands):
+            for key, end in (("from", demand.source), ("to", demand.target)):
+                if end not in nodes:
+                    if end not in causes:
+                        causes[end] = unknown("node", end, nodes if len(causes) < 50 else ())
+                    yield (*at, index, key), causes[end]
+
+
+def _selections(scenario: Scenario, nodes: dict[str, Node]) -> Faults:
+    links = {link.name for link in scenario.links}
+    srlgs = {srlg for link in scenario.links for srlg in link.srlgs}
+    for key, kind, known in (("links", "link", links), ("nodes", "node", set(nodes)), ("srlgs", "SRLG", srlgs)):
+        selection = getattr(scenario.failures, key)
+        if not isinstance(selection, str):
+            yield from _references(("failures", key), kind, selection, known)
+    for index, group in enumerate(scenario.load_groups):
+        at = ("load_groups", index)
+        yield from _references((*at, "links"), "link", group.links or (), links)
+        on_links = scenario.hardware.offered("link")
+        yield from _references((*at, "components"), "link component", group.components or (), on_links)

@@ -1,0 +1,54 @@
+"""Settings that win over a scenario's own."""
+
+import math
+from typing import Any
+
+from netdesign.errors import InputError
+from netdesign.scenario.building import build_scenario
+from netdesign.scenario.model import Scenario
+from netdesign.scenario.rules import Failures
+
+_FAILURES = {
+    "none": Failures(),
+    "links": Failures(links="all"),
+    "nodes": Failures(nodes="all"),
+    "all": Failures(links="all", nodes="all", srlgs="all"),
+}
+
+
+def with_overrides(
+    scenario: Scenario,
+    *,
+    objective: str | None = None,
+    routing: str | None = None,
+    symmetric: bool | None = None,
+    failures: str | None = None,
+    capacity: float | None = None,
+    max_changes: int | None = None,
+) -> Scenario:
+    """The scenario with each setting that is not None applied, checked again."""
+    data: dict[str, Any] = {name: getattr(scenario, name) for name in Scenario.model_fields}
+    rules = {"mode": routing, "symmetric": symmetric, "max_changes": max_changes}
+    data["routing"] = dict(scenario.routing) | {key: value for key, value in rules.items() if value is not None}
+    if failures is not None:
+        if failures not in _FAILURES:
+            raise InputError(f"failures must be one of {', '.join(_FAILURES)}, not {failures!r}")
+        data["failures"] = _FAILURES[failures]
+    if capacity is not None:
+        data |= _fixed_capacity(scenario, capacity)
+    if objective is not None:
+        data["objective"] = objective
+    return build_scenario(data)
+
+
+def _fixed_capacity(scenario: Scenario, capacity: float) -> dict[str, Any]:
+    if not 0 < capacity < math.inf:
+        raise InputError(f"the capacity must be a positive number, not {capacity}")
+    fixed = {"capacity": (float(capacity), float(capacity)), "components": None}
+    return {
+        "links": [link.model_copy(update=fixed) for link in scenario.links],
+        "nodes": [node.model_copy(update={"components": None, "provides": {}}) for node in scenario.nodes],
+        "hardware": {},
+        "load_groups": [group for group in scenario.load_groups if group.components is None],
+        "objective": "utilization",  # nothing is left to pay for
+    }

@@ -1,0 +1,89 @@
+"""Nodes, links and demands."""
+
+import math
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from netdesign.scenario.base import Amount, AmountPerDirection, Id, Model, Positive, WeightPerDirection
+from netdesign.scenario.hardware import Allowed
+
+_EARTH_RADIUS_KM = 6371.0
+
+
+class Node(Model):
+    id: Id
+    lon: float | None = None
+    """Degrees east."""
+    lat: float | None = None
+    """Degrees north."""
+    backbone: bool = False
+    """In the backbone whatever the access phase decides."""
+    components: Allowed | None = None
+    """The node components allowed here; all of them if absent."""
+    provides: dict[Id, Amount] = {}
+    """Node resources that are available here without any component."""
+
+
+def _named(value: Any) -> Any:
+    return {"id": value} if isinstance(value, str | int) else value
+
+
+NodeOrName = Annotated[Node, BeforeValidator(_named)]
+
+
+class Link(Model):
+    id: Id | None = None
+    """Derived from the ends if absent."""
+    ends: tuple[Id, Id]
+    capacity: AmountPerDirection = (0, 0)
+    """Capacity already in place: one number, or [forward, backward]."""
+    weight: WeightPerDirection | None = None
+    """Today's metric: one number, or [forward, backward]."""
+    pinned: bool = False
+    """The weight must stay as it is today."""
+    delay: Amount = 0
+    length: Amount | None = None
+    """Great-circle km between the ends if absent."""
+    srlgs: tuple[Id, ...] = ()
+    """Shared-risk link groups: the links of one group fail together."""
+    components: Allowed | None = None
+    """The link components allowed here; all of them if absent."""
+    interfaces: tuple[Id, Id] | None = None
+    """The interface name at each end, for router configurations."""
+
+    @property
+    def name(self) -> str:
+        """The id. Every link of a scenario has one."""
+        return self.id or "-".join(self.ends)
+
+
+class PathLimits(Model):
+    max_hops: Positive | None = None
+    """Most links on a path in the normal state."""
+    max_delay: Amount | None = None
+    """Largest summed delay on a path in the normal state."""
+    max_hops_on_failure: Positive | None = None
+    max_delay_on_failure: Amount | None = None
+
+
+class Demand(PathLimits):
+    source: Id = Field(alias="from")
+    target: Id = Field(alias="to")
+    volume: Amount
+
+
+class TrafficMatrix(Model):
+    """One more set of demands that the same design and weights must serve."""
+
+    name: Id
+    demands: tuple[Demand, ...]
+
+
+def distance_km(one: Node, other: Node) -> float | None:
+    """The great-circle distance, or None where a coordinate is missing."""
+    if one.lon is None or one.lat is None or other.lon is None or other.lat is None:
+        return None
+    lat1, lat2, turn = math.radians(one.lat), math.radians(other.lat), math.radians(other.lon - one.lon)
+    haversine = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin(turn / 2) ** 2
+    return 2 * _EARTH_RADIUS_KM * math.asin(math.sqrt(min(1.0, max(0.0, haversine))))

@@ -1,0 +1,106 @@
+"""One worker's view of a solve."""
+
+import copy
+import math
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Generic, Self
+
+import numpy as np
+
+from netdesign.registry import last_error
+from netdesign.solving.board import Board, Solution
+from netdesign.solving.settings import Settings
+
+
+class Task(Generic[Solution]):
+    """A time allowance, random numbers, and the incumbent and bound that all workers share.
+
+    Times are seconds or, under a work limit, units of work. A plugin that reads no other clock, draws from `rng`
+    and calls `spend` gives the same result on each run.
+    """
+
+    def __init__(self, board: Board[Solution], name: str = "core", lane: int = 0) -> None:
+        self._board = board
+        self._name = name
+        self._end = board.limit
+        self.rng = np.random.default_rng([board.settings.seed % 2**64, lane, zlib.crc32(name.encode())])
+
+    @property
+    def best(self) -> Solution | None:
+        """The best checked solution so far."""
+        return self._board.best
+
+    @property
+    def objective(self) -> float:
+        """The objective of `best`; infinity while there is none."""
+        return self._board.objective
+
+    @property
+    def bound(self) -> float:
+        """The best lower bound so far."""
+        return self._board.bound
+
+    @property
+    def elapsed(self) -> float:
+        """Time since the solve began."""
+        return self._board.now
+
+    @property
+    def remaining(self) -> float:
+        """Time left of this task's allowance."""
+        return max(0.0, self._end - self._board.now)
+
+    @property
+    def counts_work(self) -> bool:
+        """Whether a work limit has replaced the clock."""
+        return self._board.settings.work_limit is not None
+
+    def should_stop(self) -> bool:
+        """Whether to return now. Ask several times a second."""
+        return self._board.now >= self._end or self._board.finished or self._name in self._board.errors
+
+    def spend(self, work: float) -> None:
+        """Count work done: a figure computed from operation counts, roughly in seconds."""
+        self._board.spend(work)
+
+    def within(self, allowance: float) -> Self:
+        """The same task, ending after `allowance` at the latest."""
+        shorter = copy.copy(self)
+        shorter._end = min(self._end, self._board.now + allowance)
+        return shorter
+
+    def prove(self, bound: float) -> None:
+        """State that no valid solution of the whole problem has an objective below `bound`."""
+        self._board.prove(float(bound), self._name)
+
+    def prove_infeasible(self, reason: str | None = None) -> None:
+        """State that no valid solution exists, with the cause in a planner's words."""
+        self._board.prove(math.inf, self._name, reason)
+
+    def notice(self, text: str) -> None:
+        """Tell the user something, now and in the plan."""
+        self._board.notice(text)
+
+    @contextmanager
+    def _calling(self, name: str) -> Iterator[Self]:
+        """Time a call to a plugin, and turn the plugin off if it raises."""
+        task = copy.copy(self)
+        task._name = name
+        start = time.perf_counter()
+        try:
+            yield task
+        except (Exception, SystemExit):
+            self._board.fail(name, last_error())
+        finally:
+            self._board.count(name, calls=1, seconds=time.perf_counter() - start)
+
+    def _failed(self, name: str) -> bool:
+        return name in self._board.errors
+
+
+def allowance(seconds: float, *, counts_work: bool = False) -> Task:
+    """A task of its own, for work outside any solve."""
+    return Task(Board(Settings(time_limit=seconds, work_limit=seconds if counts_work else None)))
