@@ -4,6 +4,7 @@ from collections import Counter, defaultdict, deque
 from typing import Any
 
 from netdesign.errors import InputError, Problem
+from netdesign.formats.quantities import converted, quantity
 from netdesign.formats.reader import Draft, counted, some
 from netdesign.formats.records import origin
 from netdesign.formats.source import Notify
@@ -17,13 +18,16 @@ def tidy_links(draft: Draft, directed: bool | None, notice: Notify) -> None:
     if not isinstance(rows, list) or not all(_has_ends(row) for row in rows):
         return
     if loops := [row for row in rows if row["ends"][0] == row["ends"][1]]:
-        notice(f"left out {counted(len(loops), 'link')} from a node to itself, at {some(r['ends'][0] for r in loops)}")
+        places = dict.fromkeys(row["ends"][0] for row in loops)
+        notice(f"left out {counted(len(loops), 'link')} from a node to itself, at {some(places)}")
         rows = [row for row in rows if row["ends"][0] != row["ends"][1]]
     if directed is None:
         directed = draft.directed
     if directed is None:
         directed = _looks_directed(rows, notice)
     draft.data["links"] = _paired(rows, notice) if directed else rows
+    if lone := [name for row in draft.data["links"] if (name := row.pop("interface", None))]:
+        notice(f"left out interface names that are known at one end only: {some(map(str, lone))}")
 
 
 def _has_ends(row: Any) -> bool:
@@ -100,24 +104,27 @@ def _join(row: Row, back: Row) -> list[str]:
             row[key] = row.get(key, back.get(key))
             remarks.append(f"{key} is given for one direction only, and used for both")
     for key in ("delay", "length"):
-        if key in row and key in back and _size(row[key]) != _size(back[key]):
-            row[key] = max(row[key], back[key], key=_size)
+        if key in row and key in back and _size(row[key], key) != _size(back[key], key):
+            row[key] = row[key] if _size(row[key], key) > _size(back[key], key) else back[key]
             remarks.append(f"{key} differs by direction, and the larger is used")
     if srlgs := [*row.get("srlgs", ()), *back.get("srlgs", ())]:
         row["srlgs"] = list(dict.fromkeys(srlgs))
     if "interface" in row and "interface" in back:
-        row["interfaces"] = [row["interface"], back["interface"]]
-    if row.get("components") and back.get("components"):
+        row["interfaces"] = [row.pop("interface"), back.pop("interface")]
+    if all(isinstance(side.get("components"), dict) and side["components"] for side in (row, back)):
         remarks.append("a module serves both directions, at the sum of their prices")
         for name, fields in back["components"].items():
             ours = row["components"].setdefault(name, dict(fields))
-            ours["cost"] = ours.get("cost", 0) + fields.get("cost", 0)
+            if "cost" in ours and "cost" in fields:
+                ours["cost"] += fields["cost"]
     row.update({key: value for key, value in back.items() if key not in row})
     return remarks
 
 
-def _size(value: Any) -> float:
+def _size(value: Any, dimension: str) -> float:
     """What is not a number counts as largest, so that it stays and is reported."""
+    if parts := quantity(value, dimension):
+        value = converted(*parts, "ms" if dimension == "delay" else "km", dimension)
     try:
         number = float(value)
     except (TypeError, ValueError):

@@ -1,53 +1,190 @@
-"""From any input file to a checked scenario."""
+"""From any input to a checked scenario."""
 
-from collections.abc import Iterable
+import copy
+import gc
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from netdesign.errors import InputError
+from netdesign.errors import InputError, Problem
 from netdesign.files import StrPath
-from netdesign.formats.directions import tidy_links
-from netdesign.formats.reader import Draft, Reader
-from netdesign.formats.records import origin
-from netdesign.formats.source import Notify, Source
-from netdesign.formats.yaml_in import parse_yaml
-from netdesign.registry import Plugin, Registry
+from netdesign.formats.graphs import Edge, Vertex, add_graph
+from netdesign.formats.gravity import with_gravity
+from netdesign.formats.joining import Joiner, demand_files, folder_tables
+from netdesign.formats.limits import MAX_ROWS
+from netdesign.formats.numerals import MARKS
+from netdesign.formats.opening import Opener, guarded
+from netdesign.formats.quantities import settle_units, unit_named
+from netdesign.formats.reader import Draft
+from netdesign.formats.records import Record, origin
+from netdesign.formats.review import remarks
+from netdesign.formats.source import Notify
+from netdesign.registry import Plugin
 from netdesign.scenario import Scenario, build_scenario
+
+_WIDE_METRIC = 2**24 - 2
 
 
 def load(
     path: StrPath,
     *,
-    demands: Any = None,
-    gravity: float | None = None,
+    demands: StrPath | Iterable[StrPath] | None = None,
+    nodes: StrPath | None = None,
+    gravity: float | str | None = None,
+    traffic_unit: str | None = None,
+    directed: bool | None = None,
+    setup_costs: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    format: str | None = None,
+    reader_options: Mapping[str, Any] | None = None,
     plugins: Iterable[type[Plugin]] = (),
     on_notice: Notify | None = None,
 ) -> Scenario:
+    """Read a scenario, a network in any format that a reader knows, or a folder of tables.
+
+    `demands` (a file, or several files or a folder, which become `matrices`) and `nodes` replace the input's own.
+    `gravity` replaces the traffic by a gravity matrix of that total. `traffic_unit` is the unit of plain numbers in
+    files that state none. `directed` says whether a link row is one direction. `setup_costs` charges SNDlib's set-up
+    costs. `encoding` and `decimal` ("point" or "comma") settle what a file leaves open, and `format` names its reader.
+    `on_notice` is told whatever is skipped or assumed. Raises InputError with every problem found.
+    """
     notify = on_notice or (lambda _: None)
+    if decimal not in (None, *MARKS):
+        raise InputError(f"the decimal mark must be point or comma, not {decimal!r}")
+    if demands and gravity is not None:
+        raise InputError("give either demands or a gravity total, not both")
+    opener = Opener(notify, tuple(plugins), encoding, decimal, directed, _traffic_unit(traffic_unit))
+    options = dict(reader_options or {}) | ({"setup_costs": True} if setup_costs else {})
 
-    def read(file: StrPath, nodes: Any = None) -> Draft:
-        source = Source(file, notify)
-        source.nodes = nodes
-        if source.path.suffix.lower() not in (".yaml", ".yml", ".json"):
-            registry = Registry(plugins)
-            for kind in registry.active(Reader):
-                if (reader := registry.make(kind)).recognises(source):
-                    draft = reader.read(source)
-                    draft.data.setdefault("name", source.path.stem)
-                    tidy_links(draft, None, source.notice)
-                    return draft
-        draft = Draft(source)
-        draft.data, problems = parse_yaml(source)
-        if problems:
-            raise InputError(problems)
-        if not isinstance(draft.data, dict) or "netdesign_plan" in draft.data:
-            raise source.error("this is not a scenario")
-        return draft
+    def notice(text: str) -> None:
+        notify(f"{path}: {text}")
 
-    data = read(path).data
-    if isinstance(data.get("demands"), str) and not demands:
-        demands = Path(path).parent / data["demands"]
-    if demands:
-        nodes = [node["id"] if isinstance(node, dict) else node for node in data["nodes"]]
-        data["demands"] = read(demands[0] if isinstance(demands, list) else demands, nodes).data["demands"]
-    return build_scenario(data, lambda location: origin(data, location))
+    with _collector_paused():
+        if is_folder := os.path.isdir(path):  # noqa: PTH112, never raises
+            draft, reader = Draft(), None
+            draft.data = folder_tables(Path(path))
+        else:
+            draft, reader = opener.network(path, format, options)
+        data, foreign = draft.data, is_folder or reader is not None
+        if gravity is not None and isinstance(data.get("demands"), str):
+            del data["demands"]
+        Joiner(data, opener).join(Path(path) if is_folder else Path(path).parent, nodes, demand_files(demands), foreign)
+        if foreign and "nodes" not in data:
+            held = "only demands; give the network, and this file as its --demands" if "demands" in data else "no nodes"
+            raise InputError(Problem(f"this holds {held}", str(path)))
+        settle_units(data, notice)
+        if reader and gravity is not None:  # the reader finishes its draft on the final traffic
+            made = with_gravity(_checked(copy.deepcopy(data), opener.problems), gravity, notice)
+            data["demands"], data["matrices"], gravity = [row.model_dump() for row in made.demands], [], None
+        if reader:
+            guarded(reader.name, reader.finish, draft)
+        return _completed(_checked(data, opener.problems), gravity, foreign, notice)
+
+
+def from_networkx(
+    graph: Any,
+    *,
+    demands: Mapping[tuple[Any, Any], float | str] | Iterable[Mapping[str, Any]] = (),
+    gravity: float | str | None = None,
+    label: str | None = None,
+    traffic_unit: str | None = None,
+    on_notice: Notify | None = None,
+    **sections: Any,
+) -> Scenario:
+    """A scenario from a NetworkX graph of any of the four kinds. The arcs of a directed graph are paired into links.
+
+    Attributes are read by the names that table columns have: `capacity`, `weight`, `lon` and so on. Nodes are named by
+    their keys, or by the attribute `label`. `demands` maps (from, to) to a volume, or lists rows as a scenario does.
+    Further keywords are sections of the scenario, such as `routing={"mode": "ecmp"}`.
+    """
+    if not all(hasattr(graph, name) for name in ("nodes", "edges", "is_directed")):
+        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+    notice = on_notice or (lambda _: None)
+    draft = Draft(None, **({"name": str(graph.name)} if graph.name else {}) | copy.deepcopy(sections))
+    draft.directed = graph.is_directed()
+    labels = {key: str(fields[label]) for key, fields in graph.nodes(data=True) if label in fields}
+    vertices = [Vertex(str(key), labels.get(key), _plain(fields)) for key, fields in graph.nodes(data=True)]
+    edges = [Edge(str(one), str(other), _plain(fields)) for one, other, fields in graph.edges(data=True)]
+    add_graph(draft, vertices, edges, notice)
+    names = {vertex.key: row["id"] for vertex, row in zip(vertices, draft.data.get("nodes", []), strict=True)}
+    if isinstance(demands, Mapping):
+        if not all(isinstance(ends, tuple) and len(ends) == 2 for ends in demands):
+            raise InputError("the keys of `demands` must be pairs of nodes")
+        demands = [{"from": ends[0], "to": ends[1], "volume": volume} for ends, volume in demands.items()]
+    for row in demands:
+        ends = {key: names.get(str(row[key]), str(row[key])) for key in ("from", "to") if key in row}
+        draft.add("demands", _plain(row) | ends)
+    Opener(notice, traffic_unit=_traffic_unit(traffic_unit)).tidied(draft, notice)
+    settle_units(draft.data, notice)
+    return _completed(_checked(draft.data, []), gravity, "routing" not in sections, notice)
+
+
+def _plain(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy that may be changed, with NumPy's numbers and arrays as Python's."""
+    values = {key: value.tolist() if hasattr(value, "tolist") else value for key, value in fields.items()}
+    return {
+        key: list(value) if isinstance(value, list | tuple) else copy.deepcopy(value) if key == "components" else value
+        for key, value in values.items()
+    }
+
+
+def _traffic_unit(name: str | None) -> str | None:
+    unit = unit_named(name, "traffic") if name else None
+    if name and not unit:
+        raise InputError(f"unknown traffic unit {name!r}; use bit/s, kbit/s, Mbit/s, Gbit/s or Tbit/s")
+    return unit
+
+
+def _checked(data: Record, earlier: list[Problem]) -> Scenario:
+    matrices = data["matrices"] if isinstance(data.get("matrices"), list) else []
+    for section, limit in MAX_ROWS.items():
+        tables = [part.get(section) for part in (data, *matrices) if isinstance(part, dict)]
+        if sum(len(rows) for rows in tables if isinstance(rows, list)) > limit:
+            raise InputError(Problem(f"more {section} than the limit of {limit:,}", data.file))
+    try:
+        scenario = build_scenario(data, lambda location: origin(data, location))
+    except InputError as error:
+        earlier = [*earlier, *error.problems]
+    if earlier:
+        raise InputError(
+            sorted(earlier, key=lambda found: (found.file != data.file, found.file or "", found.line or 0))
+        )
+    return scenario
+
+
+def _completed(scenario: Scenario, gravity: float | str | None, foreign: bool, notice: Notify) -> Scenario:
+    if gravity is not None:
+        scenario = with_gravity(scenario, gravity, notice)
+    if foreign:
+        scenario = _allowing_todays_weights(scenario, notice)
+    for remark in remarks(scenario):
+        notice(remark)
+    return scenario
+
+
+def _allowing_todays_weights(scenario: Scenario, notice: Notify) -> Scenario:
+    """A foreign file states no rules, so the defaults must not forbid what the network does today."""
+    weights = [link.weight for link in scenario.links if link.weight]
+    changes: dict[str, Any] = {}
+    if scenario.routing.symmetric and any(forward != backward for forward, backward in weights):
+        changes["symmetric"] = False
+        notice("weights differ by direction, so routing is set to asymmetric")
+    if (largest := max(map(max, weights), default=0)) > scenario.routing.max_weight:
+        changes["max_weight"] = max(largest, _WIDE_METRIC)
+        notice(f"a weight is {largest}, so `max_weight` is set to that of wide IS-IS metrics")
+    return scenario.replace(routing=scenario.routing.model_copy(update=changes)) if changes else scenario
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading makes many objects and no garbage, so the cycle collector would only scan them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

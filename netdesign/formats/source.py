@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -32,6 +33,12 @@ class Source:
         """The path as the user gave it."""
         self.nodes: Sequence[str] | None = None
         """The network's nodes in order, when this file only adds traffic to a network that is already read."""
+        self.wanted: str | None = None
+        """`nodes`, `links` or `demands`, when only that section is taken from this file."""
+        self.sheet: str | None = None
+        """The one sheet of a workbook that the user named."""
+        self.decimal: str | None = None
+        """`point` or `comma`, if the user said which marks the decimals."""
         self._notify = notify
         self._encoding = encoding
         try:
@@ -63,6 +70,7 @@ class Source:
     def text(self) -> str:
         """The whole text, without a byte-order mark and with `\\n` ending each line."""
         text = _unix_lines(self._decoded()).rstrip("\0\x1a")
+        text = unicodedata.normalize("NFC", text)  # systems differ in how they store an accent
         if "\0" in text:
             raise self.error("this is not a text file", text.count("\n", 0, text.index("\0")) + 1)
         return text
@@ -88,7 +96,7 @@ class Source:
             line = self.content[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
         if encoding:
             raise self.error(f"the text is not valid {encoding.removesuffix('-sig')}", line)
-        if not self.content.decode("utf-8", "ignore").isascii() and _mostly_utf8(self.content):
+        if _mostly_utf8(self.content):
             raise self.error("the text mixes UTF-8 with another encoding; save it again as UTF-8", line)
         try:
             text = self.content.decode("cp1252")

@@ -1,10 +1,15 @@
 """One reader for each foreign format."""
 
 from netdesign.sdk import Plugin, hookimpl
+from netdesign_plugins.readers.gml import Gml
+from netdesign_plugins.readers.graphml import GraphMl
+from netdesign_plugins.readers.pyntm import PyNtm
 from netdesign_plugins.readers.repetita import Repetita
 from netdesign_plugins.readers.sndlib import SndlibNative
+from netdesign_plugins.readers.sndlib_xml import SndlibXml
+from netdesign_plugins.readers.table import Table
 
 
 @hookimpl
 def netdesign_plugins() -> list[type[Plugin]]:
-    return [SndlibNative, Repetita]
+    return [SndlibNative, SndlibXml, Repetita, GraphMl, Gml, PyNtm, Table]

@@ -1,0 +1,66 @@
+"""Numbers as spreadsheets write them: with decimal commas, and with marks between the thousands."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+_NUMBER = re.compile(r"([+\-\u2212]?)([\d.,](?:[\d.,]|[ '\u2019\u00a0\u202f\u2009](?=\d{3}))*)(.*)", re.DOTALL)
+_BLANKS = re.compile(r"[ '\u2019\u00a0\u202f\u2009]")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_WRITTEN_WITH = {
+    ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?"),
+    ",": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?"),
+}
+MARKS = {"point": ".", "comma": ","}
+
+
+class Numerals:
+    """Reads the numbers of one table. `1,234` is settled by the user's word, or else by the table's other numbers."""
+
+    def __init__(self, cells: Iterable[Any], delimiter: str | None, decimal: str | None) -> None:
+        self._stated = MARKS[decimal] if decimal else None
+        self._delimiter = delimiter
+        self._seen = {mark for cell in cells if isinstance(cell, str) and (mark := _evident_mark(cell))}
+        self.assumed: str | None = None
+        """A remark on the first number that could have been read another way."""
+
+    def plain(self, cell: Any, *, small: bool = False) -> Any:
+        """The cell with a decimal point and no grouping; unchanged if it is no number. `small` is never thousands."""
+        if not isinstance(cell, str) or cell.isdigit() or not (match := _NUMBER.fullmatch(cell)):
+            return cell
+        sign, digits, rest = match[1].replace("\u2212", "-"), _BLANKS.sub("", match[2]), match[3]
+        marks = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(digits)]
+        if not marks:
+            return cell
+        mark = marks[0]
+        if _EITHER.fullmatch(digits):
+            mark = digits[-4] if small or _is_fraction(match) else self._chosen(cell, digits)
+        return sign + digits.replace("," if mark == "." else ".", "").replace(",", ".") + rest
+
+    def _chosen(self, cell: str, digits: str) -> str:
+        written, whole = digits[-4], digits[:-4] + digits[-3:]
+        if self._stated:
+            return self._stated
+        if self._seen == {written} or (not self._seen and written == "." and self._delimiter != ";"):
+            return written
+        if len(self._seen) == 1 or (not self._seen and written == "," and self._delimiter == ";"):
+            mark = next(iter(self._seen), written)
+            value = digits.replace(",", ".") if mark == written else whole
+            self.assumed = self.assumed or f"{cell!r} is read as {value}, and others alike (--decimal changes that)"
+            return mark
+        raise ValueError(
+            f"{cell!r} may mean {digits.replace(',', '.')} or {whole}: say --decimal point or --decimal comma"
+        )
+
+
+def _is_fraction(match: re.Match) -> bool:
+    """A mark is decimal before an exponent, and where blanks already group the thousands."""
+    return bool(_BLANKS.search(match[2]) or re.match(r"[eE][+-]?\d", match[3]))
+
+
+def _evident_mark(cell: str) -> str | None:
+    if cell.isdigit() or not (match := _NUMBER.fullmatch(cell)):
+        return None
+    digits = _BLANKS.sub("", match[2])
+    marks = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(digits)]
+    return marks[0] if len(marks) == 1 else None

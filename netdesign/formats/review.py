@@ -1,0 +1,61 @@
+"""Remarks on a valid scenario: what is allowed, but is often a slip."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from netdesign.formats.columns import squeezed
+from netdesign.formats.reader import counted, some
+from netdesign.scenario import Link, Scenario
+
+
+def remarks(scenario: Scenario) -> Iterator[str]:
+    demands = [demand for rows in scenario.traffic.values() for demand in rows if demand.volume]
+    if idle := [demand.source for demand in demands if demand.source == demand.target]:
+        yield f"ignored {counted(len(idle), 'demand')} from a node to itself, at {some(dict.fromkeys(idle))}"
+    spellings = defaultdict(list)
+    for node in scenario.nodes:
+        spellings[node.id.casefold() if any(map(str.isdigit, node.id)) else squeezed(node.id)].append(node.id)
+    if alike := [" and ".join(map(repr, names[:3])) for key, names in spellings.items() if key and len(names) > 1]:
+        yield f"these are different nodes, though spelled alike: {some(alike)}"
+    if unusable := [link.name for link in scenario.links if not _can_carry(scenario, link)]:
+        which = "every link" if len(unusable) == len(scenario.links) else some(unusable)
+        yield (
+            f"no capacity and nothing to install on {which}; such a link carries nothing unless it is given a"
+            " capacity or hardware (`plan --capacity C` sets every link's)"
+        )
+    if scenario.access or not scenario.links:  # the access phase decides which nodes the links must reach
+        return
+    degree = Counter(end for link in scenario.links for end in link.ends)
+    if isolated := [node.id for node in scenario.nodes if not degree[node.id]]:
+        yield f"{counted(len(isolated), 'node')} without any link: {some(isolated)}"
+    if stubs := [node.id for node in scenario.nodes if degree[node.id] == 1]:
+        yield f"{counted(len(stubs), 'node')} with a single link, whose failure nothing can protect: {some(stubs)}"
+    groups = islands(scenario, scenario.links)
+    if len(parts := [group for group in groups if len(group) > 1]) > 1:
+        sizes = (f"{len(group)} nodes around {group[0]}" for group in parts)
+        yield f"the links form {len(parts)} separate networks: {some(sizes)}"
+    island = {name: index for index, group in enumerate(groups) for name in group}
+    if cut := [f"{d.source} to {d.target}" for d in demands if island[d.source] != island[d.target]]:
+        yield f"{counted(len(cut), 'demand')} between nodes that no path joins: {some(cut, 3)}"
+
+
+def _can_carry(scenario: Scenario, link: Link) -> bool:
+    return max(link.capacity) > 0 or any(part.capacity and part.max != 0 for part in scenario.offered(link).values())
+
+
+def islands(scenario: Scenario, links: Iterable[Link]) -> list[list[str]]:
+    """The connected components, with nodes in the scenario's order."""
+    neighbours = defaultdict(list)
+    for one, other in (link.ends for link in links):
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    first: dict[str, str] = {}
+    groups = defaultdict(list)
+    for node in scenario.nodes:
+        waiting = [node.id]
+        while waiting:
+            if (name := waiting.pop()) not in first:
+                first[name] = node.id
+                waiting += neighbours[name]
+        groups[first[node.id]].append(node.id)
+    return list(groups.values())
