@@ -1,7 +1,207 @@
-"""The commands that read and write scenarios."""
+"""The commands that read and write scenarios, and the reading flags that other commands share."""
+
+import functools
+import inspect
+import json
+import math
+import shlex
+import sys
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from netdesign.cli.terminal import note, say
+from netdesign.errors import InputError, Problem
+from netdesign.files import check_writable, write_atomically
+
+if TYPE_CHECKING:
+    from netdesign.scenario import Scenario
+
+
+def _flag(names: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(names, metavar=metavar, help=text, show_default=False)
+
+
+InputFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A scenario, a network in another format, or a folder of tables.")
+]
+Demands = Annotated[
+    list[Path] | None,
+    _flag("--demands", "FILE", "Traffic in place of the file's. Repeat it, or name a folder, for several matrices."),
+]
+Nodes = Annotated[Path | None, _flag("--nodes", "FILE", "A table of nodes, to go with a table of links.")]
+Gravity = Annotated[str | None, _flag("--gravity", "TOTAL", "Make up traffic: a gravity matrix of this total.")]
+TrafficUnit = Annotated[
+    str | None, _flag("--traffic-unit", "UNIT", "The unit of plain numbers in files that state none, such as Mbit/s.")
+]
+Directed = Annotated[
+    bool | None,
+    _flag("--directed/--undirected", None, "Whether a row of links is one direction. By default the rows tell."),
+]
+SetupCosts = Annotated[bool, _flag("--setup-costs", None, "Charge the set-up costs of an SNDlib network.")]
+Encoding = Annotated[str | None, _flag("--encoding", "NAME", "The code page of text that is not Unicode: cp1250, ...")]
+Decimal = Annotated[str | None, _flag("--decimal", "point|comma", "The decimal mark in tables, where it is unclear.")]
+Format = Annotated[str | None, _flag("--format", "READER", "The reader for FILE, where its content does not tell.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="PATH", help="By default, standard output.")]
+
+_READING = {
+    "demands": (Demands, None),
+    "nodes": (Nodes, None),
+    "gravity": (Gravity, None),
+    "traffic_unit": (TrafficUnit, None),
+    "directed": (Directed, None),
+    "setup_costs": (SetupCosts, False),
+    "encoding": (Encoding, None),
+    "decimal": (Decimal, None),
+    "format": (Format, None),
+}
+Reading = dict[str, Any]
+"""The reading flags that the user gave, as keywords of `load`."""
+
+
+def reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command all reading flags. It receives them in its keyword parameter `reading`."""
+
+    @functools.wraps(command)
+    def with_flags(**given: Any) -> None:
+        flags = {name: given.pop(name) for name in _READING}
+        command(**given, reading={name: flag for name, flag in flags.items() if flag not in (_READING[name][1], [])})
+
+    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "reading"]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
+        for name, (annotation, default) in _READING.items()
+    ]
+    with_flags.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
+    return with_flags
+
+
+def read(file: Path, reading: Reading) -> "Scenario":
+    """Load the file, with its notices on standard error."""
+    from netdesign.formats import load
+
+    return load(file, **reading, on_notice=note)
+
+
+@reading_flags
+def import_(file: InputFile, output: Output = None, *, reading: Reading) -> None:
+    """Turn tables, or a network from another tool, into a scenario.
+
+    Reads CSV, TSV, xlsx, SNDlib (native and XML), REPETITA, GraphML, GML and pyNTM files.
+    """
+    from netdesign.formats import load, save_scenario, scenario_yaml
+
+    sources = [file, *reading.get("demands", ()), *([reading["nodes"]] if "nodes" in reading else ())]
+    if output:
+        _check_output(output, sources)
+    remarks = [f"Imported from {', '.join(source.name or '.' for source in sources)}."]
+
+    def on_notice(text: str) -> None:
+        note(text)
+        for source in sources:  # the scenario may travel; the folders of this machine need not
+            text = text.replace(str(source), source.name, 1) if text.startswith(str(source)) else text
+        remarks.append(text)
+
+    scenario = load(file, **reading, on_notice=on_notice)
+    if not any(scenario.traffic.values()) and not scenario.access:
+        note("there is no traffic yet: add it with --demands FILE, or make some up with --gravity TOTAL")
+    if output:
+        save_scenario(scenario, output, remarks)
+        say(f"Wrote {output}: {_size(scenario)}.")
+    else:
+        _print(scenario_yaml(scenario, remarks))
+
+
+def _check_output(output: Path, sources: list[Path]) -> None:
+    check_writable(output)
+    if output.exists() and any(source.exists() and output.samefile(source) for source in sources):
+        raise InputError(Problem("this is an input; choose another output", str(output)))
+    if output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xml", ".graphml", ".gml", ".graph", ".demands"):
+        raise InputError(Problem("a scenario is YAML or JSON; end the name in .yaml or .json", str(output)))
+
+
+@reading_flags
+def validate(file: InputFile, *, reading: Reading) -> None:
+    """Check a scenario, or any file that import reads, and say what it holds."""
+    scenario = read(file, reading)
+    _check_plugins(scenario, file)
+    say(f"{file} is valid: {_size(scenario)}.")
+    unit = f" {scenario.units.traffic}" if scenario.units.traffic else ""
+    totals = [math.fsum(d.volume for d in rows if d.source != d.target) for rows in scenario.traffic.values()]
+    if any(totals):
+        say(f"  traffic    {max(totals):,.10g}{unit} in {'all' if len(totals) == 1 else 'the largest matrix'}")
+    if scenario.access:
+        say(f"  access     {', '.join(f'{level.name} ({len(level.sites)} sites)' for level in scenario.access.levels)}")
+    if scenario.links:
+        failing = [
+            f"{which if which == 'all' else len(which)} {kind}" for kind, which in scenario.failures if which != "none"
+        ]
+        say(f"  routing    {scenario.routing.mode}, {'symmetric' if scenario.routing.symmetric else 'asymmetric'}")
+        say(f"  failures   {', '.join(failing).replace('srlgs', 'SRLGs') or 'none'}")
+        say(f"  objective  {scenario.goal}")
+
+
+def _check_plugins(scenario: "Scenario", file: Path) -> None:
+    """The scenario's plugins are installed and take its options."""
+    if not scenario.plugins and not scenario.constraints:
+        return
+    from netdesign.registry import Plugin, Registry
+
+    registry = Registry()
+    entries = [*scenario.plugins.items(), *((rule.plugin, rule.model_extra or {}) for rule in scenario.constraints)]
+    problems = []
+    for name, options in entries:
+        try:
+            registry.make(registry.find(name, Plugin), options)
+        except InputError as error:
+            problems += [Problem(problem.cause, str(file), None, problem.place) for problem in error.problems]
+    if problems:
+        raise InputError(problems)
+
+
+def _size(scenario: "Scenario") -> str:
+    from netdesign.formats.reader import counted
+
+    demands = counted(sum(map(len, scenario.traffic.values())), "demand")
+    matrices = f" in {len(scenario.traffic)} matrices" if len(scenario.traffic) > 1 else ""
+    return f"{counted(len(scenario.nodes), 'node')}, {counted(len(scenario.links), 'link')}, {demands}{matrices}"
+
+
+def init(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write it.")] = Path("scenario.yaml"),
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a small, commented scenario to start from."""
+    check_writable(file)
+    if file.is_file() and not force:
+        raise InputError(Problem("exists already; choose another name, or replace it with --force", str(file)))
+    starter = files("netdesign").joinpath("formats", "starter.yaml").read_text(encoding="utf-8")
+    write_atomically(file, starter)
+    say(f"Wrote {file}. Plan it with: netdesign plan backbone {shlex.quote(str(file))}")
+
+
+def schema(output: Output = None) -> None:
+    """Print the JSON Schema of scenarios, for completion and checks in an editor."""
+    from netdesign.formats.schema import scenario_schema
+
+    text = json.dumps(scenario_schema(), indent=1) + "\n"
+    if output:
+        write_atomically(output, text)
+    else:
+        _print(text)
+
+
+def _print(document: str) -> None:
+    """As UTF-8 whatever the terminal's encoding, since it is usually redirected to a file."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.write(document)
+
 
 def register(app: typer.Typer) -> None:
-    pass
+    for name, command in (("init", init), ("import", import_), ("validate", validate), ("schema", schema)):
+        app.command(name)(command)  # type: ignore[type-var]

@@ -38,9 +38,9 @@ def add_graph(draft: Draft, vertices: Sequence[Vertex], edges: Sequence[Edge], n
     for vertex in vertices:
         fields = _fields(vertex.attributes, "nodes", ignored["nodes"])
         draft.add("nodes", fields | {"id": names[vertex.key]}, vertex.line)
-    if unplaced := [row["id"] for row in draft.data.get("nodes", []) if "lon" not in row and "lat" not in row]:
-        if len(unplaced) < len(vertices):
-            notice(f"no coordinates for {counted(len(unplaced), 'node')}: {some(unplaced)}")
+    unplaced = [row["id"] for row in draft.data.get("nodes", []) if "lon" not in row and "lat" not in row]
+    if 0 < len(unplaced) < len(vertices):
+        notice(f"no coordinates for {counted(len(unplaced), 'node')}: {some(unplaced)}")
     labelled = 0
     for edge in edges:
         fields = _fields(edge.attributes, "links", ignored["links"])

@@ -18,7 +18,7 @@ _COMMENTS = {
     "links": "Existing and candidate links. A capacity or weight holds in each direction, or is [forward, backward].",
     "demands": "Traffic, in one direction each. Rows with the same ends add up.",
     "matrices": "Traffic matrices that one design must serve, one at a time.",
-    "hardware": "What can be installed. A link or node with `components` takes only those, with the fields given there.",
+    "hardware": "What can be installed. A link or node with `components` takes only those, with its own values.",
     "routing": "mode: single-path or ecmp. symmetric: both directions of a link get the same weight.",
     "failures": "What may fail, one at a time: all, none or a list of ids.",
     "objective": "What to minimise: cost or utilization.",

@@ -8,7 +8,11 @@ from pydantic import ValidationError
 from netdesign.errors import InputError, Problem
 from netdesign.scenario.base import Location
 from netdesign.scenario.checks import faults
+from netdesign.scenario.findings import validation_faults
 from netdesign.scenario.model import Scenario
+from netdesign.scenario.salvage import name_faults
+
+__all__ = ["build_scenario", "describe", "validation_faults"]
 
 Locate = Callable[[Location], tuple[str | None, int | None]]
 """Gives the file and line that a value came from."""
@@ -19,15 +23,15 @@ def build_scenario(data: Mapping[str, Any] | Scenario, locate: Locate = lambda _
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
-        raise InputError(_problems(validation_faults(error), locate)) from None
-    if found := _problems(faults(scenario), locate):
-        raise InputError(found)
+        found = validation_faults(error, Scenario)
+        if newer := [fault for fault in found if fault[0] == ("netdesign",)]:
+            found = newer  # the rest may be right in that version
+        elif isinstance(data, Mapping):
+            found += name_faults(data, error)
+        raise InputError(_problems(found, locate)) from None
+    if problems := _problems(faults(scenario), locate):
+        raise InputError(problems)
     return scenario
-
-
-def validation_faults(error: ValidationError) -> list[tuple[Location, str]]:
-    """pydantic's findings as places and causes."""
-    return [(tuple(found["loc"]), found["msg"]) for found in error.errors()]
 
 
 def describe(location: Sequence[str | int]) -> str:

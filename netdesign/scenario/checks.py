@@ -1,12 +1,12 @@
 """What must hold between the parts of a scenario."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from netdesign.scenario.access import access_faults
 from netdesign.scenario.base import Location
 from netdesign.scenario.hardware import Component, Hardware, Scope
 from netdesign.scenario.model import Scenario
-from netdesign.scenario.names import unknown
+from netdesign.scenario.names import Names, unknown
 from netdesign.scenario.topology import Link, Node
 
 Faults = Iterator[tuple[Location, str]]
@@ -14,7 +14,8 @@ Faults = Iterator[tuple[Location, str]]
 
 def faults(scenario: Scenario) -> Faults:
     """Each broken cross-reference, with its place."""
-    nodes = {node.id: node for node in scenario.nodes}
+    by_id = {node.id: node for node in scenario.nodes}
+    nodes = Names("node", by_id)
     yield from _repeats("nodes", [node.id for node in scenario.nodes])
     yield from _repeats("links", [link.name for link in scenario.links])
     yield from _repeats("load_groups", [group.name for group in scenario.load_groups])
@@ -31,7 +32,7 @@ def faults(scenario: Scenario) -> Faults:
         yield ("routing", "max_changes"), "needs today's weights, and no link has a `weight`"
     if scenario.access:
         ends = {end for rows in scenario.traffic.values() for row in rows for end in (row.source, row.target)}
-        yield from access_faults(scenario.access, nodes, ends)
+        yield from access_faults(scenario.access, by_id, ends)
 
 
 def _repeats(section: str, names: list[str], reserved: Iterable[str] = ()) -> Faults:
@@ -42,10 +43,10 @@ def _repeats(section: str, names: list[str], reserved: Iterable[str] = ()) -> Fa
         seen.add(name)
 
 
-def _references(at: Location, kind: str, names: Iterable[str], known: Collection[str]) -> Faults:
+def _references(at: Location, names: Iterable[str], known: Names) -> Faults:
     for index, name in enumerate(names):
         if name not in known:
-            yield (*at, index), unknown(kind, name, known)
+            yield (*at, index), known.unknown(name)
 
 
 def _component(at: Location, component: Component, hardware: Hardware) -> Faults:
@@ -85,8 +86,8 @@ def _node(at: Location, node: Node, hardware: Hardware) -> Faults:
     yield from _allowed(at, node, "node", hardware)
 
 
-def _link(at: Location, link: Link, scenario: Scenario, nodes: dict[str, Node]) -> Faults:
-    yield from _references((*at, "ends"), "node", link.ends, nodes)
+def _link(at: Location, link: Link, scenario: Scenario, nodes: Names) -> Faults:
+    yield from _references((*at, "ends"), link.ends, nodes)
     if link.ends[0] == link.ends[1]:
         yield (*at, "ends"), f"the link joins {link.ends[0]!r} to itself"
     yield from _allowed(at, link, "link", scenario.hardware)
@@ -102,28 +103,25 @@ def _link(at: Location, link: Link, scenario: Scenario, nodes: dict[str, Node]) 
             yield (*at, "weight"), "the pinned weights differ by direction, but routing is symmetric"
 
 
-def _demands(scenario: Scenario, nodes: dict[str, Node]) -> Faults:
+def _demands(scenario: Scenario, nodes: Names) -> Faults:
     tables: list[tuple[Location, tuple]] = [(("demands",), scenario.demands)]
     tables += [(("matrices", index, "demands"), matrix.demands) for index, matrix in enumerate(scenario.matrices)]
-    causes: dict[str, str] = {}  # the search for a near name is slow, and one typo may fill many rows
     for at, demands in tables:
         for index, demand in enumerate(demands):
             for key, end in (("from", demand.source), ("to", demand.target)):
                 if end not in nodes:
-                    if end not in causes:
-                        causes[end] = unknown("node", end, nodes if len(causes) < 50 else ())
-                    yield (*at, index, key), causes[end]
+                    yield (*at, index, key), nodes.unknown(end)
 
 
-def _selections(scenario: Scenario, nodes: dict[str, Node]) -> Faults:
-    links = {link.name for link in scenario.links}
-    srlgs = {srlg for link in scenario.links for srlg in link.srlgs}
-    for key, kind, known in (("links", "link", links), ("nodes", "node", set(nodes)), ("srlgs", "SRLG", srlgs)):
+def _selections(scenario: Scenario, nodes: Names) -> Faults:
+    links = Names("link", {link.name for link in scenario.links})
+    srlgs = Names("SRLG", {srlg for link in scenario.links for srlg in link.srlgs})
+    for key, known in (("links", links), ("nodes", nodes), ("srlgs", srlgs)):
         selection = getattr(scenario.failures, key)
         if not isinstance(selection, str):
-            yield from _references(("failures", key), kind, selection, known)
+            yield from _references(("failures", key), selection, known)
     for index, group in enumerate(scenario.load_groups):
         at = ("load_groups", index)
-        yield from _references((*at, "links"), "link", group.links or (), links)
-        on_links = scenario.hardware.offered("link")
-        yield from _references((*at, "components"), "link component", group.components or (), on_links)
+        yield from _references((*at, "links"), group.links or (), links)
+        on_links = Names("link component", scenario.hardware.offered("link"))
+        yield from _references((*at, "components"), group.components or (), on_links)

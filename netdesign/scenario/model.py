@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 from netdesign.scenario.access import Access
 from netdesign.scenario.base import Id, Model
 from netdesign.scenario.hardware import Component, Hardware
-from netdesign.scenario.rules import Failures, LoadGroup, Routing, SideConstraint, Units
+from netdesign.scenario.rules import Failures, FailuresOrWord, LoadGroup, Routing, SideConstraint, Units
 from netdesign.scenario.topology import Demand, Link, Node, NodeOrName, TrafficMatrix, distance_km
 
 FORMAT_VERSION = 1
@@ -52,7 +52,7 @@ class Scenario(Model):
     """Traffic matrices beside, or in place of, `demands`."""
     hardware: Hardware = Hardware()
     routing: Routing = Routing()
-    failures: Failures = Failures(links="all", nodes="all", srlgs="all")
+    failures: FailuresOrWord = Failures(links="all", nodes="all", srlgs="all")
     objective: Objective | None = None
     """By default `cost` if anything can be installed, else `utilization`."""
     load_groups: tuple[LoadGroup, ...] = ()

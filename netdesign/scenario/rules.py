@@ -1,13 +1,23 @@
 """How traffic is routed, what fails, and how load is judged."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict
+from pydantic import BeforeValidator, ConfigDict, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from netdesign.scenario.base import Amount, Count, Id, Model, Weight
 from netdesign.scenario.topology import PathLimits
 
-Selection = Literal["all", "none"] | tuple[Id, ...]
+
+def _selection(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """One message, where the union would give one for each alternative."""
+    try:
+        return validate(value)
+    except ValidationError:
+        given = f", not {value!r}" if isinstance(value, str) else ""
+        raise ValueError(f"expected all, none or a list of ids such as [a, b]{given}") from None
+
+
+Selection = Annotated[Literal["all", "none"] | tuple[Id, ...], WrapValidator(_selection)]
 
 
 class Routing(PathLimits):
@@ -22,12 +32,27 @@ class Routing(PathLimits):
 
 
 class Failures(Model):
+    """What fails, one at a time: `all`, `none` or a list of ids."""
+
     links: Selection = "none"
     nodes: Selection = "none"
     srlgs: Selection = "none"
 
 
+def _all_or_none(value: Any) -> Any:
+    if isinstance(value, str) and value in ("all", "none"):
+        return dict.fromkeys(Failures.model_fields, value)
+    if value is None or isinstance(value, str | list):
+        raise ValueError("expected all, none or a mapping such as {links: all, nodes: none}")
+    return value
+
+
+FailuresOrWord = Annotated[Failures, BeforeValidator(_all_or_none)]
+
+
 class LoadGroup(Model):
+    """Links and operating states whose utilization is limited, and weighed, together."""
+
     name: Id
     states: Literal["normal", "failures", "all"] = "all"
     weight: Amount = 1
@@ -47,7 +72,7 @@ class SideConstraint(Model):
 
 
 class Units(Model):
-    """Labels for output."""
+    """Labels for output, and the units to which values such as `10G` or `2 ms` are converted."""
 
     traffic: str | None = None
     cost: str | None = None
