@@ -1,20 +1,29 @@
 """The access section: who may hang on whom, and at what price."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
 from netdesign.scenario.base import Amount, Count, Id, Location, Model, Positive, names_as_mapping
+from netdesign.scenario.names import unknown
 from netdesign.scenario.topology import Node
+
+Faults = Iterator[tuple[Location, str]]
+Factor = Annotated[float, Field(ge=0, le=1)]
+_MOST_SUGGESTIONS = 50
 
 
 class Stage(Model):
+    """One way to equip a site."""
+
     cost: Amount = 0
     provides: dict[Id, Amount] = {}
 
 
 class StageOverride(Model):
+    """Fields of a stage that differ at one site. Each replaces the stage's own."""
+
     cost: Amount | None = None
     provides: dict[Id, Amount] | None = None
 
@@ -24,12 +33,15 @@ class Connection(Model):
     target: Id = Field(alias="to")
     cost: Amount = 0
     unit_cost: dict[Id, Amount] = {}
+    """Price of each unit of a resource that flows over it."""
 
 
 class ConnectRule(Model):
     nearest: Positive | None = None
+    """Connect to this many sites, and to any that tie with the last of them; to all sites if absent."""
     cost: Amount = 0
     cost_per_length: Amount = 0
+    """Price of a great-circle km."""
     unit_cost: dict[Id, Amount] = {}
 
 
@@ -38,13 +50,49 @@ class Range(Model):
     max: Count | None = None
 
 
-class Level(Model):
+class Passing(Model):
+    """A site passes up compression x max(0, load - local) of each resource."""
+
+    local: dict[Id, Amount] = {}
+    """The amount that the site serves itself."""
+    compression: dict[Id, Factor] = {}
+    """The factor on the rest; 1 if absent."""
+
+
+class Today(Model):
+    """What is in place on a level, in the terms of a plan."""
+
+    stages: dict[Id, Id] = {}
+    parents: dict[Id, Id] = {}
+    direct: dict[Id, Id] = {}
+    paid: bool = True
+    """Keeping a stage or a connection saves its `cost`. False suits rents."""
+
+
+class ChangeCost(Model):
+    stage: Amount = 0
+    """For each of today's sites that gets another stage."""
+    close: Amount | None = None
+    """For each of today's sites that closes; the same as `stage` if absent."""
+    homing: Amount = 0
+    """For each member that leaves today's site on this level for another site."""
+
+
+class Level(Passing):
     name: Id
     sites: dict[Id, Annotated[dict[Id, StageOverride], BeforeValidator(names_as_mapping)]]
     connections: tuple[Connection, ...] = ()
+    """From the level below. A listed connection replaces the one that the rule makes."""
     connect: ConnectRule | None = None
+    direct: tuple[Connection, ...] = ()
+    """From demand nodes, past the levels below."""
+    connect_direct: ConnectRule | None = None
     open: Range = Range()
     children: Range = Range()
+    per_site: dict[Id, Passing] = {}
+    """`local` and `compression` where they differ from the level's."""
+    today: Today = Today()
+    change_cost: ChangeCost = ChangeCost()
 
 
 class Access(Model):
@@ -53,6 +101,121 @@ class Access(Model):
     levels: tuple[Level, ...] = Field(min_length=1)
 
 
-def access_faults(access: Access, nodes: dict[str, Node], demand_ends: set[str]) -> Iterator[tuple[Location, str]]:
+def access_faults(access: Access, nodes: dict[str, Node], demand_ends: set[str]) -> Faults:
     """Cross-references of the access section that do not hold."""
-    yield from ()
+    return _Checker(access, nodes, demand_ends).faults()
+
+
+class _Checker:
+    def __init__(self, access: Access, nodes: dict[str, Node], demand_ends: set[str]) -> None:
+        self.access = access
+        self.nodes = nodes
+        by_default = [name for name, node in nodes.items() if name in demand_ends and not node.backbone]
+        self.demand_nodes = by_default if access.needs is None else list(access.needs)
+        # Which nodes have traffic varies with the demand table, so a connection from an idle node is no fault.
+        self.may_home: Collection[str] = nodes if access.needs is None else access.needs
+        stages: list[Stage | StageOverride] = [*access.stages.values()]
+        stages += [stage for level in access.levels for site in level.sites.values() for stage in site.values()]
+        self.resources = {name for stage in stages for name in stage.provides or ()}
+        self.resources.update(["traffic"] if access.needs is None else [], *(access.needs or {}).values())
+        self.suggestions = 0
+
+    def faults(self) -> Faults:
+        yield from self._keys(("access", "needs"), "node", self.access.needs or (), self.nodes)
+        names = [level.name for level in self.access.levels]
+        homed: dict[str, str] = {}
+        for index, level in enumerate(self.access.levels):
+            at = ("access", "levels", index)
+            if level.name in names[:index]:
+                yield (*at, "name"), f"the name {level.name!r} is used twice"
+            yield from self._sites(at, level)
+            yield from self._passing(at, level, top=index == len(names) - 1)
+            yield from self._homing(at, index)
+            key = "direct" if index else "parents"
+            for name in getattr(level.today, key):
+                if homed.setdefault(name, level.name) != level.name:
+                    yield (*at, "today", key, name), f"{name!r} already hangs on level {homed[name]!r} today"
+
+    def _known(self, at: Location, kind: str, name: str, known: Collection[str]) -> Faults:
+        if name not in known:
+            self.suggestions += 1  # the search for a near name is slow, and one typo may fill many rows
+            if name in self.nodes and kind not in ("stage", "resource"):
+                yield at, f"{name!r} is not a {kind}"
+            else:
+                yield at, unknown(kind, name, known if self.suggestions <= _MOST_SUGGESTIONS else ())
+
+    def _keys(self, at: Location, kind: str, names: Iterable[str], known: Collection[str]) -> Faults:
+        for name in names:
+            yield from self._known((*at, name), kind, name, known)
+
+    def _sites(self, at: Location, level: Level) -> Faults:
+        if not level.sites:
+            yield (*at, "sites"), "a level needs at least one site"
+        yield from self._keys((*at, "sites"), "node", level.sites, self.nodes)
+        for site, stages in level.sites.items():
+            if not stages:
+                yield (*at, "sites", site), "list the stages that this site may take"
+            yield from self._keys((*at, "sites", site), "stage", stages, self.access.stages)
+        for key, limit in (("open", level.open), ("children", level.children)):
+            if limit.max is not None and limit.min > limit.max:
+                yield (*at, key), f"`min` is {limit.min}, above `max` of {limit.max}"
+        yield from self._keys((*at, "today", "stages"), _site_of(level), level.today.stages, level.sites)
+        for site, stage in level.today.stages.items():
+            if site in level.sites and stage not in level.sites[site]:
+                yield (*at, "today", "stages", site), f"{stage!r} is not among the stages that {site!r} may take"
+
+    def _passing(self, at: Location, level: Level, top: bool) -> Faults:
+        yield from self._keys((*at, "per_site"), _site_of(level), level.per_site, level.sites)
+        rules = [(at, level), *(((*at, "per_site", site), rule) for site, rule in level.per_site.items())]
+        for here, rule in rules:
+            for key in ("local", "compression"):
+                if top and getattr(rule, key):
+                    yield (*here, key), f"the top level passes nothing up, so `{key}` has no meaning there"
+                yield from self._keys((*here, key), "resource", getattr(rule, key), self.resources)
+
+    def _homing(self, at: Location, index: int) -> Faults:
+        level, lower = self.access.levels[index], self.access.levels[index - 1]
+        kind, below = (_site_of(lower), lower.sites) if index else ("demand node", self.may_home)
+        yield from self._connections((*at, "connections"), level.connections, kind, below, level)
+        yield from self._rule((*at, "connect"), level.connect, lower.sites if index else self.demand_nodes, level)
+        yield from self._today((*at, "today", "parents"), level.today.parents, kind, below, level)
+        if index:
+            yield from self._connections((*at, "direct"), level.direct, "demand node", self.may_home, level)
+            yield from self._rule((*at, "connect_direct"), level.connect_direct, self.demand_nodes, level)
+            yield from self._today((*at, "today", "direct"), level.today.direct, "demand node", self.may_home, level)
+        elif level.direct or level.connect_direct or level.today.direct:
+            yield at, "direct homing passes the levels below, and the first level has none: use `connections`"
+
+    def _connections(
+        self, at: Location, connections: Iterable[Connection], kind: str, below: Collection[str], level: Level
+    ) -> Faults:
+        seen = set()
+        for index, connection in enumerate(connections):
+            yield from self._known((*at, index, "from"), kind, connection.source, below)
+            yield from self._known((*at, index, "to"), _site_of(level), connection.target, level.sites)
+            yield from self._keys((*at, index, "unit_cost"), "resource", connection.unit_cost, self.resources)
+            if (connection.source, connection.target) in seen:
+                yield (
+                    (*at, index),
+                    f"the connection from {connection.source!r} to {connection.target!r} is listed twice",
+                )
+            seen.add((connection.source, connection.target))
+
+    def _rule(self, at: Location, rule: ConnectRule | None, below: Iterable[str], level: Level) -> Faults:
+        if rule is None:
+            return
+        yield from self._keys((*at, "unit_cost"), "resource", rule.unit_cost, self.resources)
+        if rule.cost_per_length or (rule.nearest or len(level.sites)) < len(level.sites):
+            places = (self.nodes[name] for name in dict.fromkeys([*below, *level.sites]) if name in self.nodes)
+            if missing := [node.id for node in places if node.lon is None or node.lat is None]:
+                others = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
+                yield at, f"this rule goes by distance: give `lon` and `lat` for {missing[0]!r}{others}"
+
+    def _today(self, at: Location, parents: dict[str, str], kind: str, below: Collection[str], level: Level) -> Faults:
+        yield from self._keys(at, kind, parents, below)
+        for member, site in parents.items():
+            yield from self._known((*at, member), _site_of(level), site, level.sites)
+
+
+def _site_of(level: Level) -> str:
+    return f"site of level {level.name!r}"

@@ -1,0 +1,67 @@
+"""Branch-and-cut on the access model: on all that is left for a proof, or on a part for a better design."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from netdesign.access.model import AccessModel
+from netdesign.access.problem import AccessProblem, Choices, Design, cost_of
+from netdesign.access.totals import simple_bound
+from netdesign.solving.task import Task
+
+_SOLVER_ERROR = 1e-6
+
+
+def branch_and_cut(
+    problem: AccessProblem,
+    choices: Choices,
+    task: Task,
+    cutoff: float,
+    on_design: Callable[[Design], object],
+    on_bound: Callable[[float], None] | None = None,
+    most_steps: int = 0,
+) -> bool:
+    """Look for the cheapest design below `cutoff`. True if nothing better than what it reported is left.
+
+    `on_bound` gets bounds that hold for the designs below `cutoff`. Without it the solver works lightly.
+    """
+    choices = choices.tidied(problem)
+    if choices.leave_a_gap(problem):
+        return True
+    reference = cutoff if math.isfinite(cutoff) else _typical_cost(problem, choices)
+    model = AccessModel(problem, choices, reference, most_steps)
+    task.spend(1e-3 + 1e-5 * len(model.linear.rows))
+
+    def share(bound: float) -> None:
+        if on_bound:
+            on_bound((bound - _SOLVER_ERROR) / model.scale + model.offset)
+
+    while True:
+        outcome = model.linear.solve(
+            task,
+            cutoff=(cutoff - model.offset) * model.scale,
+            on_bound=share,
+            on_solution=lambda values: _ignore(on_design(model.design(values))),
+            effort="default" if on_bound else "light",
+        )
+        if outcome.status != "optimal" or outcome.values is None:
+            return outcome.status == "infeasible"
+        design = model.design(outcome.values)
+        cost = cost_of(problem, design)
+        if cost < reference / 1000 and cost > 0:  # the scale was too coarse to tell such costs apart
+            return branch_and_cut(problem, choices, task, cost * (1 - 1e-9), on_design, on_bound, most_steps)
+        if cost <= (outcome.bound / model.scale + model.offset) * (1 + 1e-8) or cost == 0:
+            return True
+        model.forbid(design)
+        cutoff = min(cutoff, cost)
+
+
+def _typical_cost(problem: AccessProblem, choices: Choices) -> float:
+    flow = problem.unit_cost[choices.connections] @ problem.need.mean(axis=0)
+    prices = np.concatenate([problem.cost[choices.connections], problem.stage_cost, problem.closing_cost, flow])
+    return max(simple_bound(problem, choices), float(np.median(prices[prices > 0])) if prices.any() else 1.0)
+
+
+def _ignore(_: object) -> None:
+    pass

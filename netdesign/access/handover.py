@@ -1,0 +1,121 @@
+"""The hand-over: the scenario that is left for phase two once the access design is fixed."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from netdesign.access.instance import access_of, needs_of
+from netdesign.errors import InputError, Problem
+from netdesign.plan.access import AccessPlan
+from netdesign.scenario import Demand, Node, Scenario
+from netdesign.scenario.rules import Routing
+from netdesign.scenario.topology import PathLimits
+
+_NO_ROOT = "{!r} has traffic but no way into the backbone: list it under `access.needs`, or mark it `backbone: true`"
+
+
+def check_handover(scenario: Scenario) -> None:
+    """Raise now, before any time is spent, if no access design could be handed over."""
+    access = access_of(scenario)
+    if access.needs is not None:
+        placed = {node.id for node in scenario.nodes if node.backbone}
+        _require_roots(scenario, placed.union(access.needs, *(level.sites for level in access.levels)))
+
+
+def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
+    """The backbone nodes, the links among them, and the traffic summed by root."""
+    if not access.found or len(access.levels) != len(access_of(scenario).levels):
+        raise InputError("the access plan holds no design for this scenario")
+    roots = _roots(scenario, access)
+    _require_roots(scenario, roots)
+    spare = _spare_resources(scenario, access)
+    nodes = [_with(node, spare.get(node.id, {})) for node in scenario.nodes if node.backbone or node.id in spare]
+    inside = {node.id for node in nodes}
+    links = [link for link in scenario.links if inside.issuperset(link.ends)]
+    left = {
+        "nodes": inside,
+        "links": {link.name for link in links},
+        "srlgs": {srlg for link in links for srlg in link.srlgs},
+    }
+    return scenario.replace(
+        access=None,
+        objective=scenario.goal,
+        nodes=nodes,
+        links=links,
+        demands=_by_root(scenario.demands, roots, scenario.routing),
+        matrices=[
+            matrix.model_copy(update={"demands": _by_root(matrix.demands, roots, scenario.routing)})
+            for matrix in scenario.matrices
+        ],
+        failures={kind: _among(chosen, left[kind]) for kind, chosen in scenario.failures},
+        load_groups=[
+            group.model_copy(update={"links": _among(group.links, left["links"])}) for group in scenario.load_groups
+        ],
+    )
+
+
+def _roots(scenario: Scenario, access: AccessPlan) -> dict[str, str]:
+    """A demand node follows its own homing. Any other place follows the highest level on which it is open."""
+    above = {site: site for site in access.levels[-1].stages}
+    sites, homed = dict(above), {}
+    for index, level in reversed(list(enumerate(access.levels))):
+        homed |= {node: above[site] for node, site in level.direct.items()}
+        above = {member: above[site] for member, site in level.parents.items()}
+        if index:
+            sites = above | sites
+    return sites | homed | above | {node.id: node.id for node in scenario.nodes if node.backbone}
+
+
+def _require_roots(scenario: Scenario, rooted: Collection[str]) -> None:
+    rows = (row for rows in scenario.traffic.values() for row in rows if row.volume and row.source != row.target)
+    if lost := dict.fromkeys(end for row in rows for end in (row.source, row.target) if end not in rooted):
+        raise InputError(Problem(_NO_ROOT.format(name)) for name in lost)
+
+
+def _spare_resources(scenario: Scenario, access: AccessPlan) -> dict[str, dict[str, float]]:
+    """For each open top-level site, what its stage has left of the hardware's node resources."""
+    section, needs = access_of(scenario), needs_of(scenario)
+    top, spare = section.levels[-1], {site: dict[str, float]() for site in access.levels[-1].stages}
+    for resource in (name for name, scope in scenario.hardware.resources.items() if scope == "node"):
+        own = passed = {node: need.get(resource, 0.0) for node, need in needs.items()}
+        for level, plan in zip(section.levels, access.levels, strict=True):
+            load = dict.fromkeys(plan.stages, 0.0)
+            for amounts, homes in ((passed, plan.parents), (own, plan.direct)):
+                for member, site in homes.items():
+                    load[site] += amounts[member]
+            passed = {}
+            for site, amount in load.items():
+                rule = level.per_site.get(site, level)
+                rest = max(0.0, amount - (level.local | rule.local).get(resource, 0.0))
+                passed[site] = rest * (level.compression | rule.compression).get(resource, 1.0)
+        for site, stage in access.levels[-1].stages.items():
+            provides = top.sites[site][stage].provides
+            offered = (section.stages[stage].provides if provides is None else provides).get(resource, 0.0)
+            if (amount := round(offered - load[site], 9)) > 0:  # 4 - 30 x 0.1 must leave a whole port
+                spare[site][resource] = amount
+    return spare
+
+
+def _with(node: Node, extra: dict[str, float]) -> Node:
+    added = {name: node.provides.get(name, 0.0) + amount for name, amount in extra.items()}
+    return node.model_copy(update={"provides": node.provides | added})
+
+
+def _by_root(demands: Iterable[Demand], roots: dict[str, str], routing: Routing) -> tuple[Demand, ...]:
+    groups: dict[tuple[str, str], list[Demand]] = {}
+    for demand in demands:
+        if demand.volume and demand.source != demand.target and roots[demand.source] != roots[demand.target]:
+            groups.setdefault((roots[demand.source], roots[demand.target]), []).append(demand)
+    summed = []
+    for (source, target), rows in sorted(groups.items()):
+        limits = {}
+        for key in PathLimits.model_fields:
+            stated = {getattr(row, key) for row in rows}
+            if stated != {None}:  # a row that states none is under the default, which may be tighter
+                limits[key] = min({getattr(routing, key) if limit is None else limit for limit in stated} - {None})
+        summed.append(Demand(source=source, target=target, volume=sum(row.volume for row in rows), **limits))
+    return tuple(summed)
+
+
+def _among(names: Any, left: set[str]) -> Any:
+    """A list of names cut down to those that are left; `all`, `none` and None stay."""
+    return tuple(name for name in names if name in left) if isinstance(names, tuple) else names

@@ -1,0 +1,131 @@
+"""Who runs when: heuristics, bounds and the exact model, on one core or on several."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import count
+
+from netdesign.access.board import CORE, AccessBoard
+from netdesign.access.causes import binding_rule
+from netdesign.access.exact import branch_and_cut
+from netdesign.access.instance import Instance
+from netdesign.access.plugins import AccessBound, AccessHeuristic, AccessMethod, AccessTask
+from netdesign.registry import Registry
+
+AnyPlugin = AccessHeuristic | AccessBound | AccessMethod
+_MOST_STEPS = 12_000  # beyond this, linking the levels makes the LP too slow
+_WORTH_SOLVING = 8_000  # connections left; with more, SCIP adds nothing to a bound plugin
+_DIAGNOSIS = 10.0
+
+
+class Worker:
+    """One plugin instance on one lane."""
+
+    def __init__(self, board: AccessBoard, plugin: AnyPlugin, lane: int) -> None:
+        self.board, self.plugin = board, plugin
+        self.task = AccessTask(board, plugin.name, lane)
+
+    @property
+    def alive(self) -> bool:
+        return self.plugin.name not in self.board.errors
+
+    def run(self, allowance: float) -> None:
+        if not self.task.should_stop():
+            with self.task.within(allowance)._calling(self.plugin.name) as task:
+                self.plugin.run(self.board.problem, task)
+
+
+class Schedule:
+    def __init__(self, instance: Instance, board: AccessBoard, registry: Registry) -> None:
+        self.instance, self.board, self.registry = instance, board, registry
+        self.task = AccessTask(board)
+        self.searchers: list[Worker] = []
+
+    def workers(self, kinds: Sequence[type[AnyPlugin]], lane: int) -> list[Worker]:
+        """Instances of those plugins that start and that support the problem."""
+        started = []
+        for kind in kinds:
+            if kind.name not in self.board.errors:
+                with self.task._calling(kind.name):
+                    plugin = self.registry.make(kind)
+                    if plugin.unsupported(self.board.problem) is None:
+                        started.append(Worker(self.board, plugin, lane))
+        return started
+
+    def lanes(
+        self, heuristics: Sequence[type[AnyPlugin]], bounds: Sequence[type[AnyPlugin]], exact: bool
+    ) -> list[Callable[[], None]]:
+        """One lane proves and the others search. A single lane takes turns."""
+        threads, provers = self.board.settings.threads, self.workers(bounds, 0)
+        crews = [self.workers(heuristics, lane) for lane in range(max(1, threads - 1))]
+        self.searchers = crews[0]
+        if threads == 1:
+            return [partial(self._take_turns, crews[0], provers, exact)]
+        spare = self.workers(heuristics, threads)
+        return [partial(self._prove, provers, exact, spare), *(partial(self._search, crew) for crew in crews)]
+
+    def _search(self, crew: list[Worker]) -> None:
+        for turn in count():
+            if self.task.should_stop() or not any(worker.alive for worker in crew):
+                return
+            self._round(crew, min(0.25 * 2.0 ** min(turn, 10), self.board.limit / 8))
+
+    def _prove(self, provers: list[Worker], exact: bool, spare: list[Worker]) -> None:
+        for turn in count():
+            if self.task.should_stop():
+                return
+            allowance, alive = 3.0 ** min(turn, 20), any(worker.alive for worker in provers)
+            began = self.board.now
+            self._round(provers, allowance)
+            if exact and self._exact_pays(provers):
+                self.exact(3 * allowance if alive else math.inf)
+            elif not alive:
+                return self._search(spare)
+            else:
+                self._round(spare, min(began + allowance - self.board.now, self.board.limit / 8))
+
+    def _take_turns(self, crew: list[Worker], provers: list[Worker], exact: bool) -> None:
+        for turn in count():
+            alive = any(worker.alive for worker in (*crew, *provers))
+            if self.task.should_stop() or not (alive or exact):
+                return
+            allowance = 0.25 * 2.0 ** min(turn, 30)
+            self._round(crew, min(allowance, self.board.limit / 8))
+            self._round(provers, min(2 * allowance, self.board.limit / 8))
+            if exact and self._exact_pays(provers) and (turn % 2 or not alive):
+                self.exact(6 * allowance if alive else math.inf)
+
+    def _round(self, workers: list[Worker], allowance: float) -> None:
+        began = self.board.now
+        for worker in workers:
+            worker.run(allowance)
+        self.task.spend(1e-3)  # so that idle plugins cannot stall a work limit
+        if workers and not self.task.counts_work and self.board.now - began < 1e-3:
+            time.sleep(0.005)
+
+    def _exact_pays(self, provers: list[Worker]) -> bool:
+        helped = any(worker.alive for worker in provers) and any(worker.alive for worker in self.searchers)
+        if not helped or (self.board.best is None and self.board.now > min(10, self.board.limit / 4)):
+            return True
+        return bool(self.board.choices.connections.sum() <= _WORTH_SOLVING)
+
+    def exact(self, allowance: float = math.inf) -> None:
+        """SCIP on the choices that are left, looking only for designs better than the best."""
+        board, task = self.board, self.task.within(allowance)
+        if task.should_stop():
+            return
+        began, doubts = time.perf_counter(), board.doubts
+        choices, known, cutoff = board.choices, board.objective, board.cutoff
+
+        def on_bound(bound: float) -> None:
+            board.prove_unless_doubted(min(bound, known, board.objective), doubts)
+
+        try:
+            if branch_and_cut(board.problem, choices, task, cutoff, task.propose, on_bound, _MOST_STEPS):
+                reason = None
+                if board.best is None:
+                    reason = binding_rule(self.instance, self.task.within(min(_DIAGNOSIS, self.task.remaining / 2)))
+                board.prove_unless_doubted(board.objective, doubts, reason)
+        finally:
+            board.count(CORE, calls=1, seconds=time.perf_counter() - began)

@@ -1,0 +1,107 @@
+"""The access phase from scenario to plan."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+
+from netdesign.access.board import AccessBoard
+from netdesign.access.causes import evident_cause
+from netdesign.access.instance import Instance, access_of
+from netdesign.access.plugins import AccessBound, AccessHeuristic, AccessMethod, AccessTask
+from netdesign.access.problem import AccessProblem
+from netdesign.access.schedule import AnyPlugin, Schedule, Worker
+from netdesign.access.totals import simple_bound
+from netdesign.errors import InputError, PluginError
+from netdesign.plan.access import AccessPlan
+from netdesign.registry import Registry, last_error
+from netdesign.scenario import Scenario, build_scenario
+from netdesign.scenario.names import unknown
+from netdesign.solving.kernels import announcing_compilation
+from netdesign.solving.lanes import run_lanes
+from netdesign.solving.settings import Settings
+
+_BUILT_IN = ("auto", "search", "branch-and-cut")
+_COUNTING = "counting"
+
+
+def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> AccessPlan:
+    """The best access design found within the limits, with a bound, or the reason why there is none."""
+    access_of(scenario)
+    plugins = _plugins(settings.method, registry)
+    with announcing_compilation(settings.on_notice):
+        failures = _prepare(plugins, registry)
+    board = AccessBoard(settings)
+    for name, cause in failures.items():
+        board.fail(name, cause)
+    instance = Instance(scenario)
+    board.pose(instance.problem)
+    if cause := evident_cause(instance):
+        board.prove(math.inf, _COUNTING, cause)
+    else:
+        board.prove(simple_bound(board.problem, board.possible), _COUNTING)
+        run_lanes(board, _lanes(Schedule(instance, board, registry), plugins))
+    if settings.method in board.errors and board.best is None:
+        raise PluginError(f"method {settings.method!r} failed: {board.errors[settings.method]}")
+    return AccessPlan(**board.outcome(), levels=() if board.best is None else instance.level_plans(board.best))
+
+
+def _plugins(method: str, registry: Registry) -> list[type[AnyPlugin]]:
+    """The plugins that `method` runs."""
+    if method == "branch-and-cut":
+        return []
+    if method in _BUILT_IN:
+        heuristics = registry.active(AccessHeuristic)
+        if method == "search" and not heuristics:  # the named method stays on under --no-plugins
+            heuristics = registry.of_kind(AccessHeuristic)[:1]
+            if not heuristics:
+                raise InputError("the method 'search' needs an access heuristic, and none is installed")
+        return [*heuristics, *registry.active(AccessBound)]
+    methods = {plugin.name: plugin for plugin in registry.of_kind(AccessMethod)}
+    if method not in methods:
+        known = [*_BUILT_IN, *methods]
+        other = registry.classes.get(method)
+        cause = unknown("access method", method, known)
+        if other:
+            cause = f"{method!r} cannot plan the access phase: it is a plugin of the kind {other.kind!r}"
+        raise InputError(f"{cause} (the access phase has {', '.join(known)})")
+    return [methods[method]]
+
+
+def _lanes(schedule: Schedule, plugins: Sequence[type[AnyPlugin]]) -> list[Callable[[], None]]:
+    method = schedule.board.settings.method
+    if method == "branch-and-cut":
+        return [schedule.exact]
+    if method in _BUILT_IN:
+        heuristics = [plugin for plugin in plugins if issubclass(plugin, AccessHeuristic)]
+        bounds = [plugin for plugin in plugins if issubclass(plugin, AccessBound)]
+        return schedule.lanes(heuristics, bounds, exact=method == "auto")
+    plugin, objection = schedule.registry.make(plugins[0]), None
+    with schedule.task._calling(method):
+        objection = plugin.unsupported(schedule.board.problem)
+    if objection is not None:
+        raise InputError(f"the method {method!r} does not support this scenario: {objection}")
+    return [partial(Worker(schedule.board, plugin, 0).run, math.inf)]
+
+
+def _prepare(plugins: Sequence[type[AnyPlugin]], registry: Registry) -> dict[str, str]:
+    """Let each plugin compile its kernels. Returns the causes of those that failed."""
+    failures = {}
+    for plugin in plugins:
+        board = AccessBoard(Settings(work_limit=1e-3, threads=1))
+        board.pose(_example())
+        try:
+            registry.make(plugin).prepare(board.problem, AccessTask(board, plugin.name))
+        except (Exception, SystemExit):
+            failures[plugin.name] = last_error()
+    return failures
+
+
+@cache
+def _example() -> AccessProblem:
+    level = {"sites": {"a": ["hub"], "b": ["hub"]}, "connect": {"cost": 1}}
+    access = {
+        "needs": {"a": {"traffic": 1}, "b": {"traffic": 2}},
+        "stages": {"hub": {"cost": 1, "provides": {"traffic": 2}}},
+        "levels": [level | {"name": "lower"}, level | {"name": "upper"}],
+    }
+    return Instance(build_scenario({"nodes": ["a", "b"], "access": access})).problem

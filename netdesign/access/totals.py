@@ -1,0 +1,50 @@
+"""What each level must manage as a whole, whichever design is chosen."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.access.problem import TOLERANCE, AccessProblem, Choices
+
+
+class Totals(NamedTuple):
+    """Lower bounds, by level."""
+
+    load: np.ndarray
+    """Summed over its sites, by resource."""
+    children: np.ndarray
+    sites: np.ndarray
+    """How many are open."""
+
+
+def totals_of(problem: AccessProblem, choices: Choices) -> Totals:
+    highest = np.zeros(problem.members, np.int64)  # the last level on which a demand node can enter
+    np.maximum.at(highest, problem.child[choices.connections], problem.level[problem.parent[choices.connections]])
+    largest, resources = problem.largest(choices.stages), problem.need.shape[1]
+    load = np.zeros((problem.levels, resources))
+    children, opened = np.zeros(problem.levels, np.int64), np.zeros(problem.levels, np.int64)
+    factor, served = np.ones(resources), np.zeros(resources)
+    for level in range(problem.levels):
+        sites, entered = problem.level == level, (highest <= level) & (problem.level < 0)
+        load[level] = np.maximum(0, problem.need[entered].sum(axis=0) * factor * (1 - 2 * TOLERANCE) - served)
+        children[level] = max(opened[level - 1], entered.any()) if level else entered.sum()
+        offered = np.cumsum(-np.sort(-largest[sites], axis=0), axis=0)
+        by_load = ((offered < load[level]).sum(axis=0) + (load[level] > 0)).max()
+        by_children = -(-children[level] // max(1, problem.children_max[level]))
+        opened[level] = max(problem.open_min[level], by_load, by_children)
+        factor = factor * problem.compression[sites].min(axis=0)
+        served = served - np.sort(-problem.local[sites], axis=0)[: problem.open_max[level]].sum(axis=0)
+    return Totals(load, children, opened)
+
+
+def simple_bound(problem: AccessProblem, choices: Choices) -> float:
+    """Each demand node on its cheapest connection, and on each level the cheapest sites that it cannot do without."""
+    cheapest = np.full(problem.members, np.inf)
+    np.minimum.at(cheapest, problem.child[choices.connections], problem.cost[choices.connections])
+    cheapest[problem.level == problem.levels - 1] = 0
+    stage = np.full(problem.members, np.inf)
+    np.minimum.at(stage, problem.stage_site[choices.stages], problem.stage_cost[choices.stages])
+    bound = cheapest[: problem.demand_nodes].sum()
+    for level, count in enumerate(totals_of(problem, choices).sites):
+        bound += np.sort((stage + cheapest)[problem.level == level])[:count].sum()
+    return float(bound)

@@ -1,0 +1,109 @@
+"""An access design as a planner reads it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from netdesign.cli.terminal import plain, say
+
+if TYPE_CHECKING:
+    from netdesign.plan.access import AccessPlan, LevelPlan
+    from netdesign.scenario import Scenario
+    from netdesign.scenario.access import Access, Level
+
+_MOST_SITES = 15
+_MOST_CHANGES = 6
+
+
+def print_access(scenario: Scenario, access: AccessPlan) -> None:
+    """Cost by item, the open sites of each level from the top down, and what changes from today."""
+    section = scenario.access
+    if section is None or not access.found:
+        return
+    _costs(access, scenario.units.cost)
+    for index in reversed(range(len(access.levels))):
+        above = access.levels[index + 1].parents if index + 1 < len(access.levels) else None
+        _sites(section, section.levels[index], access.levels[index], above)
+    if any(level.today.stages or level.today.parents or level.today.direct for level in section.levels):
+        say()
+        say("Changes from today")
+        for line in list(_changes(section, access)) or ["none"]:
+            say(f"  {line}")
+
+
+def _costs(access: AccessPlan, unit: str | None) -> None:
+    rows = []
+    for plan in reversed(access.levels):
+        kinds = ", ".join(f"{count} x {stage}" for stage, count in Counter(plan.stages.values()).most_common(4))
+        details = {
+            "stages": f"stages ({kinds}{', ...' * (len(set(plan.stages.values())) > 4)})",
+            "connections": f"connections ({len(plan.parents) + len(plan.direct)})",
+        }
+        rows += [(plan.name, details.get(item, item), _number(cost)) for item, cost in plan.cost or () if cost]
+    say()
+    _table(
+        ("Level", "Item", f"Cost ({unit})" if unit else "Cost"), [*rows, ("Total", "", _number(access.objective))], {2}
+    )
+
+
+def _sites(section: Access, level: Level, plan: LevelPlan, above: dict[str, str] | None) -> None:
+    children = Counter([*plan.parents.values(), *plan.direct.values()])
+    rows = []
+    for site, stage in plan.stages.items():
+        provides = level.sites[site][stage].provides
+        provides = section.stages[stage].provides if provides is None else provides
+        load = (plan.loads or {}).get(site, {})
+        fills = [(amount / provides[name], name) for name, amount in load.items() if provides.get(name)]
+        fill, name = max(fills, default=(0.0, ""))
+        fullest = f"{_number(load[name])} of {_number(provides[name])} {name}" if name else ""
+        parent = (above[site],) if above is not None else ()
+        rows.append((fill, (site, stage, str(children[site]), f"{fill:.0%}", fullest, *parent)))
+    rows.sort(key=lambda row: -row[0])
+    direct = f", {len(plan.direct)} demand nodes homed directly" if plan.direct else ""
+    say()
+    say(f"Level {level.name}: {len(rows)} of {len(level.sites)} sites open{direct}")
+    if rows:
+        shown = rows if len(rows) <= _MOST_SITES + 1 else rows[:_MOST_SITES]
+        header = ("Site", "Stage", "Children", "Fill", "Fullest resource", *(("Hangs on",) * (above is not None)))
+        _table(header, [cells for _, cells in shown], {2, 3})
+        if rest := rows[len(shown) :]:
+            say(f"  ... and {len(rest)} more, filled {rest[-1][0]:.0%} to {rest[0][0]:.0%}; the plan file lists all")
+
+
+def _changes(section: Access, access: AccessPlan) -> Iterator[str]:
+    homes = {node: (plan.name, site) for plan in access.levels for node, site in plan.direct.items()}
+    homes |= {node: (access.levels[0].name, site) for node, site in access.levels[0].parents.items()}
+    for index, (level, plan) in reversed(list(enumerate(zip(section.levels, access.levels, strict=True)))):
+        before, after = level.today.stages, plan.stages
+        above = {member: (plan.name, site) for member, site in plan.parents.items()} if index else homes
+        moves = [
+            f"{member} ({site} -> {now[member][1]}{f' on {now[member][0]}' * (now[member][0] != plan.name)})"
+            for today, now in ((level.today.parents, above), (level.today.direct, homes))
+            for member, site in today.items()
+            if member in now and now[member] != (plan.name, site)
+        ]
+        restaged = [site for site in before if after.get(site, before[site]) != before[site]]
+        for verb, items in (
+            ("open", [f"{site} ({stage})" for site, stage in after.items() if site not in before]),
+            ("close", [site for site in before if site not in after]),
+            ("change stage", [f"{site} ({before[site]} -> {after[site]})" for site in restaged]),
+            ("rehome", moves),
+        ):
+            if items:
+                more = f" and {len(items) - _MOST_CHANGES} more" if len(items) > _MOST_CHANGES else ""
+                yield f"{level.name}: {verb} {', '.join(items[:_MOST_CHANGES])}{more}"
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], numeric: set[int]) -> None:
+    lines = [[plain(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = (cell.rjust(widths[at]) if at in numeric else cell.ljust(widths[at]) for at, cell in enumerate(line))
+        say(("  " + "  ".join(cells)).rstrip())
+
+
+def _number(value: float | None) -> str:
+    value = value or 0.0
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"

@@ -1,0 +1,86 @@
+"""The checker's own hand-over from a valid access design to the backbone's scenario."""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any
+
+from netdesign.errors import InputError
+from netdesign.plan.access import AccessPlan
+from netdesign.scenario import Demand, Node, Scenario
+from netdesign.verify.access import demand_needs, site_loads, stage_provides
+
+_LIMITS = ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure")
+
+
+def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
+    """What phase two had to solve. `access` must have passed `access_faults`."""
+    if scenario.access is None or not access.found:
+        raise InputError("the access plan holds no design for this scenario")
+    section, chosen = scenario.access, access.levels[-1].stages
+    loads = site_loads(section, access, demand_needs(scenario))[-1]
+    nodes: dict[str, Node] = {}
+    for node in scenario.nodes:
+        provides = dict(node.provides)
+        if node.id in chosen:
+            for name, amount in stage_provides(section, section.levels[-1], node.id, chosen[node.id]).items():
+                left = round(amount - loads[node.id].get(name, 0), 9)
+                if scenario.hardware.resources.get(name) == "node" and left > 0:
+                    provides[name] = provides.get(name, 0) + left
+        if node.id in chosen or node.backbone:
+            nodes[node.id] = node.model_copy(update={"provides": provides})
+    links = {link.name: link for link in scenario.links if link.ends[0] in nodes and link.ends[1] in nodes}
+    srlgs = [srlg for link in links.values() for srlg in link.srlgs]
+    failures = dict(scenario.failures)
+    for kind, known in (("nodes", list(nodes)), ("links", list(links)), ("srlgs", srlgs)):
+        if failures[kind] not in ("all", "none"):
+            failures[kind] = [name for name in failures[kind] if name in known]
+    root = cache(lambda name: _root(scenario, access, name))
+    return scenario.replace(
+        nodes=list(nodes.values()),
+        links=list(links.values()),
+        demands=_merged(scenario, scenario.demands, root),
+        matrices=[dict(matrix) | {"demands": _merged(scenario, matrix.demands, root)} for matrix in scenario.matrices],
+        failures=failures,
+        load_groups=[
+            dict(group) | {"links": group.links and [name for name in group.links if name in links]}
+            for group in scenario.load_groups
+        ],
+        objective=scenario.goal,
+        access=None,
+    )
+
+
+def _root(scenario: Scenario, access: AccessPlan, name: str) -> str:
+    if scenario.node(name).backbone:
+        return name
+    levels = list(enumerate(access.levels))
+    starts = [(0, access.levels[0].parents[name])] if name in access.levels[0].parents else []
+    starts += [(index, plan.direct[name]) for index, plan in levels if name in plan.direct]
+    starts += [(index, name) for index, plan in reversed(levels) if name in plan.stages]
+    if not starts:
+        raise InputError(f"{name!r} has traffic but no way into the backbone")
+    index, site = starts[0]
+    for plan in access.levels[index + 1 :]:
+        site = plan.parents[site]
+    return site
+
+
+def _merged(scenario: Scenario, demands: Iterable[Demand], root: Callable[[str], str]) -> list[dict[str, Any]]:
+    merged: dict[tuple[str, str], dict[str, Any]] = {}
+    defaulted = set()
+    for demand in demands:
+        if demand.volume == 0 or demand.source == demand.target:
+            continue
+        ends = root(demand.source), root(demand.target)
+        if ends[0] != ends[1]:
+            row = merged.setdefault(ends, {"from": ends[0], "to": ends[1], "volume": 0})
+            row["volume"] += demand.volume
+            for key in _LIMITS:
+                if (limit := getattr(demand, key)) is None:
+                    defaulted.add((ends, key))
+                else:
+                    row[key] = min(limit, row.get(key, limit))
+    for ends, key in defaulted:
+        if key in merged[ends] and (default := getattr(scenario.routing, key)) is not None:
+            merged[ends][key] = min(merged[ends][key], default)
+    return [merged[ends] for ends in sorted(merged)]

@@ -1,0 +1,175 @@
+"""Access scenarios for tests and benchmarks, and the optimum of a tiny one by enumeration."""
+
+import functools
+import itertools
+import math
+import random
+
+from netdesign.access import solve_access
+from netdesign.registry import Registry
+from netdesign.scenario import build_scenario
+from netdesign.scenario.topology import distance_km
+from netdesign.solving.settings import Settings
+from netdesign.verify.access import access_faults
+from tests.data import DATA
+
+
+def solve(scenario, *, extra=(), no_plugins=False, disable=(), **settings):
+    """A plan that has passed the checker."""
+    registry = Registry(extra)
+    registry.configure({}, no_plugins=no_plugins, disable=disable)
+    plan = solve_access(scenario, Settings(**settings), registry)
+    assert access_faults(scenario, plan) == []
+    return plan
+
+
+def holmberg(number):
+    """Instance p<number> as a one-level scenario, and its published optimum."""
+    values = iter((DATA / "holmberg" / f"p{number}").read_text(errors="ignore").replace("\0", " ").split())
+    sites, nodes = ([f"{prefix}{index}" for index in range(int(next(values)))] for prefix in "sc")
+    stages = {
+        site: {"hub": {"provides": {"traffic": float(next(values))}, "cost": float(next(values))}} for site in sites
+    }
+    needs = {node: {"traffic": float(next(values))} for node in nodes}
+    connections = [{"from": node, "to": site, "cost": float(next(values))} for site in sites for node in nodes]
+    level = {"name": "hubs", "sites": stages, "connections": connections}
+    access = {"needs": needs, "stages": {"hub": {}}, "levels": [level]}
+    optimum = float((DATA / "holmberg" / "os").read_text().split()[number - 1])
+    return build_scenario({"nodes": sites + nodes, "access": access}), optimum
+
+
+def random_scenario(seed, nodes=4, sites=3):
+    """One to three levels, with each feature of the format present by chance."""
+    rng = random.Random(seed)
+    names = [f"n{index}" for index in range(nodes + 1)]
+    resources = ["traffic", "ports"][: rng.randint(1, 2)]
+    whole, room = rng.random() < 0.5, nodes / sites * 0.75
+
+    def chance(probability):
+        return rng.random() < probability
+
+    def amount(low, high):
+        return rng.randint(round(low), round(high)) if whole else round(rng.uniform(low, high), 3)
+
+    def amounts(low, high, probability=1.0):
+        return {name: amount(low, high) for name in resources if chance(probability)}
+
+    def prices():
+        return {"cost": amount(0, 20), "unit_cost": amounts(0, 2, 0.4 * flow_costs)}
+
+    def rule():
+        return prices() | {"nearest": rng.choice([None, 2, max(1, sites // 2)]), "cost_per_length": 0.05 * chance(0.6)}
+
+    def listed(members, targets, probability):
+        return [{"from": one, "to": to} | prices() for one in members for to in targets if chance(probability)]
+
+    def passing():
+        factors = {name: rng.choice([0, 0.5, 0.8]) for name in resources if chance(0.4)}
+        return {"local": amounts(0, 5, 0.4), "compression": factors}
+
+    needs = {name: amounts(0, 6, 0.9) for name in names[:nodes]}
+    stages = {
+        "small": {"cost": amount(0, 20), "provides": amounts(4 * room, 9 * room)},
+        "large": {"cost": amount(15, 45), "provides": amounts(8 * room, 20 * room)},
+    }
+    depth, flow_costs, levels, below, homed = rng.randint(1, 3), chance(0.5), [], list(needs), set()
+    for index in range(depth):
+        here = rng.sample(names, sites if index == 0 else max(2, sites // 2))
+        level = {"name": f"level{index}", "sites": {}}
+        for site in here:
+            special = [{}, {}, {"cost": amount(0, 30)}, {"provides": amounts(5 * room, 25 * room)}]
+            level["sites"][site] = {stage: rng.choice(special) for stage in rng.sample(list(stages), rng.randint(1, 2))}
+        if chance(0.4):
+            level["connect"] = rule()
+        level["connections"] = listed(below, here, 0.25 if "connect" in level else 0.85)
+        if index and chance(0.4):
+            level |= {"connect_direct": rule()} if chance(0.2) else {"direct": listed(needs, here, 0.25)}
+        for key, most in (("open", len(here)), ("children", max(4, nodes // 2))):
+            if chance(0.35):
+                least = rng.choice([0, 0, 1, 2])
+                level[key] = {"min": least, "max": rng.choice([None, rng.randint(max(1, least), most)])}
+        if index < depth - 1 and chance(0.5):
+            level |= passing() | {"per_site": {site: passing() for site in here if chance(0.3)}}
+        if chance(0.4):
+            built = {site: rng.choice(list(level["sites"][site])) for site in here if chance(0.6)}
+            parents = {member: rng.choice(here) for member in below if chance(0.6)}
+            direct = {node: rng.choice(here) for node in needs if index and node not in homed and chance(0.15)}
+            homed |= set(direct if index else parents)
+            level["today"] = {"stages": built, "parents": parents, "direct": direct, "paid": chance(0.6)}
+            close = rng.choice([None, amount(0, 40)])
+            level["change_cost"] = {"stage": amount(0, 15), "homing": amount(0, 8), "close": close}
+        levels.append(level)
+        below = here
+    places = [{"id": name, "lon": rng.uniform(6, 10), "lat": rng.uniform(48, 51)} for name in names]
+    return build_scenario({"nodes": places, "access": {"needs": needs, "stages": stages, "levels": levels}})
+
+
+def enumerated_optimum(scenario):
+    """The least cost over every forest, straight from the format's description; infinity if there is none."""
+    access = scenario.access
+    levels = access.levels
+
+    def ways(member, index, direct, fee):
+        level = levels[index]
+        rule = level.connect_direct if direct else level.connect
+        today = (level.today.direct if direct else level.today.parents).get(member)
+        length = {site: distance_km(scenario.node(member), scenario.node(site)) for site in level.sites}
+        offers = {today: (0, {})} if today else {}
+        if rule:
+            for site in {*sorted(length, key=length.get)[: rule.nearest], *offers}:
+                offers[site] = (rule.cost + rule.cost_per_length * length[site], rule.unit_cost)
+        for row in level.direct if direct else level.connections:
+            if row.source == member:
+                offers[row.target] = (row.cost, row.unit_cost)
+        return [
+            (index, site, cost * (not level.today.paid) if site == today else cost + fee, unit)
+            for site, (cost, unit) in offers.items()
+        ]
+
+    def stage_cost(level, site, load):
+        today, costs = level.today.stages.get(site), [math.inf]
+        for name, special in level.sites[site].items():
+            stage = access.stages[name].model_copy(update=special.model_dump(exclude_none=True))
+            if all(amount <= stage.provides.get(key, 0) + 1e-9 for key, amount in load.items()):
+                fee = level.change_cost.stage if today not in (None, name) else 0
+                costs.append(0 if name == today and level.today.paid else stage.cost + fee)
+        return min(costs)
+
+    def finish(index, hung):
+        """The least cost from this level up, given pairs of a way and the flow on it."""
+        if index == len(levels):
+            return 0
+        level, best = levels[index], math.inf
+        arriving = [(way, flow) for way, flow in hung if way[0] == index]
+        paid = sum(way[2] + sum(way[3].get(key, 0) * flow[key] for key in flow) for way, flow in arriving)
+        used = {way[1] for way, _ in arriving}
+        idle = [site for site in level.sites if site not in used]
+        for extra in itertools.chain.from_iterable(itertools.combinations(idle, n) for n in range(len(idle) + 1)):
+            opened, cost, options = [*used, *extra], paid, []
+            fee = level.change_cost.stage if level.change_cost.close is None else level.change_cost.close
+            cost += fee * len(set(level.today.stages) - set(opened)) + outside(len(opened), level.open)
+            for site in opened:
+                flows = [flow for way, flow in arriving if way[1] == site]
+                load = {key: sum(flow.get(key, 0) for flow in flows) for key in ("traffic", "ports")}
+                cost += stage_cost(level, site, load) + outside(len(flows), level.children)
+                if index + 1 < len(levels):
+                    own, above = level.per_site.get(site, level), levels[index + 1]
+                    local, factor = level.local | own.local, level.compression | own.compression
+                    flow = {key: factor.get(key, 1) * max(0, load[key] - local.get(key, 0)) for key in load}
+                    fee = above.change_cost.homing * (site in above.today.parents)
+                    options.append([(way, flow) for way in upwards(site, index + 1, False, fee)])
+            if cost < best:
+                for choice in itertools.product(*options):
+                    best = min(best, cost + finish(index + 1, [*hung, *choice]))
+        return best
+
+    def outside(count, limit):
+        return 0 if limit.min <= count <= (math.inf if limit.max is None else limit.max) else math.inf
+
+    upwards = functools.cache(ways)
+    options = []
+    for node, need in access.needs.items():
+        homes = [levels[0].today.parents, *(level.today.direct for level in levels[1:])]
+        fee = sum(level.change_cost.homing for level, home in zip(levels, homes, strict=True) if node in home)
+        options.append([(way, need) for index in range(len(levels)) for way in ways(node, index, index > 0, fee)])
+    return min((finish(0, choice) for choice in itertools.product(*options)), default=math.inf)
