@@ -1,0 +1,48 @@
+"""Design survivable IP networks.
+
+The public interface is what `__all__` lists here and in `netdesign.sdk`. All other modules are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from netdesign.analysis.evaluation import Evaluation
+    from netdesign.api.evaluating import evaluate
+    from netdesign.api.planning import solve, verify_plan
+    from netdesign.errors import InputError, NetdesignError, PluginError, VerificationError
+    from netdesign.formats import from_networkx, load, save_scenario
+    from netdesign.plan import Plan, load_plan
+    from netdesign.scenario import Scenario
+
+__all__ = [
+    "Evaluation",
+    "InputError",
+    "NetdesignError",
+    "Plan",
+    "PluginError",
+    "Scenario",
+    "VerificationError",
+    "evaluate",
+    "from_networkx",
+    "load",
+    "load_plan",
+    "save_scenario",
+    "solve",
+    "verify_plan",
+]
+
+# Searched from the lightest up, on first use, so that `netdesign --help` loads no solver.
+_HOMES = ("errors", "scenario", "plan", "formats", "api.planning", "api.evaluating")
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for home in _HOMES:
+            if found := getattr(import_module(f"netdesign.{home}"), name, None):
+                return found
+    raise AttributeError(f"module 'netdesign' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

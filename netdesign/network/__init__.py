@@ -1,0 +1,8 @@
+"""A scenario compiled to index arrays: arcs, demands, operating states, hardware."""
+
+from netdesign.network.catalogue import TOLERANCE
+from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic
+from netdesign.network.network import Network, compile_network
+from netdesign.network.states import States
+
+__all__ = ["FAILURE", "NORMAL", "TOLERANCE", "Graph", "Network", "States", "Traffic", "compile_network"]

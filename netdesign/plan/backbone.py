@@ -52,9 +52,26 @@ class Baseline(Model):
     """Links that the plan gives a weight other than today's."""
 
 
+class Step(Model):
+    """One step of a roll-out: a link takes its planned weights."""
+
+    link: Id
+    before: tuple[int, int] | None = None
+    """None for a link that is not in service yet."""
+    after: tuple[int, int]
+    utilization: float | None = None
+    """The largest in the normal state after this step; None if it is infinite."""
+    peak_utilization: float | None = None
+    """The largest in any state after this step."""
+    tie: bool = False
+    """Whether the step leaves equal-cost paths in single-path mode."""
+
+
 class BackbonePlan(Phase):
     links: dict[Id, LinkPlan] = {}
     """The built links only."""
+    idle_links: dict[Id, Equipment] = {}
+    """Links that are not built but hold components, none of which has capacity."""
     nodes: dict[Id, Equipment] = {}
     shared: Equipment = Field(Equipment(), alias="global")
     unprotectable: tuple[Unprotectable, ...] = ()
@@ -65,3 +82,5 @@ class BackbonePlan(Phase):
     load_groups: dict[str, float] = {}
     """The utilization of each load group."""
     before: Baseline | None = None
+    rollout: tuple[Step, ...] = ()
+    """The order in which to go from today's weights to these."""

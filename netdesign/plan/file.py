@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError, field_serializer
@@ -34,6 +35,11 @@ class Plan(Model):
     def save(self, path: StrPath) -> None:
         """Write the plan as JSON, atomically."""
         write_atomically(path, self.model_dump_json(indent=1, exclude_none=True) + "\n")
+
+
+def is_plan_file(path: StrPath) -> bool:
+    content = read_bytes(path) if Path(path).is_file() else b""
+    return b'"netdesign_plan"' in content.replace(b"\0", b"")  # in UTF-16 as well
 
 
 def load_plan(path: StrPath) -> Plan:

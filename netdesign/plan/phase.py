@@ -16,6 +16,8 @@ class PluginRecord(Model):
     cuts: int = 0
     improvements: int = 0
     """Better plans or bounds that it found."""
+    nodes: int | None = None
+    """Branch-and-bound nodes, for a method that has them."""
     error: str | None = None
     """Why it was turned off."""
 

@@ -24,7 +24,9 @@ def solve_lp(model: LinearModel, task: Task, interior: bool) -> Outcome:
     equal = lower == upper
     capped, floored = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
     step = _WORK_PER_ITERATION_AND_ROW * (100 + len(model.rows)) * (200 if interior else 1)
-    limit = {"maxiter": int(min(task.remaining / step, 2e9)) + 1} if task.counts_work else {"time_limit": task.remaining}
+    limit = (
+        {"maxiter": int(min(task.remaining / step, 2e9)) + 1} if task.counts_work else {"time_limit": task.remaining}
+    )
     result = linprog(
         model.cost,
         A_ub=sparse.vstack([matrix[capped], -matrix[floored]]),

@@ -55,20 +55,25 @@ def _cache_folder(package: Path) -> Path:
     return Path(home) / "netdesign" / digest.hexdigest()[:16]
 
 
+class Compilation(event.TimingListener):
+    """Tells the user, once, that something is being compiled, and times it."""
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        super().__init__()
+        self._say: Callable[[str], None] | None = say
+
+    def on_start(self, happening: object) -> None:
+        super().on_start(happening)
+        if self._say:
+            self._say("compiling the solver's kernels; this happens once and does not count against the time limit")
+            self._say = None
+
+    @property
+    def seconds(self) -> float:
+        return self.duration if self.done else 0.0
+
+
 @contextmanager
-def announcing_compilation(say: Callable[[str], None]) -> Iterator[None]:
-    """Tell the user, once, if anything inside has to be compiled."""
-
-    class Announcer(event.Listener):
-        said = False
-
-        def on_start(self, _: object) -> None:
-            if not self.said:
-                self.said = True
-                say("compiling the solver's kernels; this happens once and does not count against the time limit")
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
+def announcing_compilation(say: Callable[[str], None]) -> Iterator[Compilation]:
+    with event.install_listener("numba:compile", Compilation(say)) as compilation:
+        yield compilation

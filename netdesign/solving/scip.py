@@ -40,6 +40,7 @@ class Session:
 
     def __init__(self, linear: LinearModel, task: Task, on_tick: Callable[[], None] = lambda: None) -> None:
         self.task = task
+        self.cost = np.array(linear.cost)
         self.on_tick = on_tick
         self.error: BaseException | None = None
         self.model = model = scip.Model()
@@ -164,6 +165,11 @@ class Handler(scip.Conshdlr):
             for variable in self.session.variables if constraint.isOriginal() else self.session.transformed:
                 self.model.addVarLocksType(variable, locktype, positive + negative, positive + negative)
 
+    def add_cuts(self, rows: list[Row], otherwise: Any) -> dict[str, Any]:
+        if any(self.session.add_cut(row) for row in rows):
+            return {"result": SCIP_RESULT.CUTOFF}
+        return {"result": SCIP_RESULT.SEPARATED if rows else otherwise}
+
 
 class _LazyRows(Handler):
     def __init__(self, session: Session, lazy: Callable[[np.ndarray, bool], Iterable[Row]]) -> None:
@@ -180,7 +186,7 @@ class _LazyRows(Handler):
 
     @guarded({"result": SCIP_RESULT.CUTOFF})
     def consenfolp(self, *_: Any) -> dict[str, Any]:
-        return self._add(self._violated(self.session.lp_values(), True), SCIP_RESULT.FEASIBLE)
+        return self.add_cuts(self._violated(self.session.lp_values(), True), SCIP_RESULT.FEASIBLE)
 
     @guarded({"result": SCIP_RESULT.CUTOFF})
     def consenfops(self, *_: Any) -> dict[str, Any]:
@@ -188,12 +194,7 @@ class _LazyRows(Handler):
 
     @guarded({"result": SCIP_RESULT.DIDNOTRUN})
     def conssepalp(self, *_: Any) -> dict[str, Any]:
-        return self._add(self._violated(self.session.lp_values(), False), SCIP_RESULT.DIDNOTFIND)
-
-    def _add(self, rows: list[Row], otherwise: Any) -> dict[str, Any]:
-        if any(self.session.add_cut(row) for row in rows):
-            return {"result": SCIP_RESULT.CUTOFF}
-        return {"result": SCIP_RESULT.SEPARATED if rows else otherwise}
+        return self.add_cuts(self._violated(self.session.lp_values(), False), SCIP_RESULT.DIDNOTFIND)
 
 
 def solve_mip(

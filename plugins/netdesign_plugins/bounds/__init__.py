@@ -1,0 +1,9 @@
+"""Lower bounds."""
+
+from netdesign.sdk import Plugin, hookimpl
+from netdesign_plugins.bounds.flow import FlowBound
+
+
+@hookimpl
+def netdesign_plugins() -> list[type[Plugin]]:
+    return [FlowBound]

@@ -1,0 +1,1 @@
+"""What given weights do: loads, failures and paths."""

@@ -1,0 +1,251 @@
+"""How one design behaves in every operating state."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from netdesign.backbone.solution import utilization
+from netdesign.errors import InputError
+from netdesign.routing.loads import Routing
+from netdesign.scenario.names import unknown
+
+_MOST_LISTED = 1000
+
+
+@dataclass(frozen=True)
+class Direction:
+    """One direction of a built link. With several traffic matrices, each load is the largest."""
+
+    link: str
+    source: str
+    target: str
+    weight: int
+    capacity: float
+    load: float
+    utilization: float
+    peak_load: float
+    peak_utilization: float
+    peak_state: str
+    peak_matrix: str
+
+
+@dataclass(frozen=True)
+class StateSummary:
+    state: str
+    utilization: float
+    link: str | None
+    """The busiest link."""
+    matrix: str
+    cut_off: int
+    """Demands without a path, other than those of a failed node."""
+    cut_off_volume: float
+    ties: int
+    """(router, destination) pairs with several next hops, in single-path mode."""
+    limits_broken: int
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: str
+    """`cut off`, `unprotectable`, `tie`, `hops`, `delay` or `overload`."""
+    state: str
+    source: str
+    target: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Hop:
+    link: str
+    source: str
+    target: str
+    share: float
+    """The part of the demand that takes this hop."""
+
+
+class Evaluation:
+    """Made by `evaluate`. In single-path mode traffic at a tie is split evenly, and the tie is reported."""
+
+    def __init__(self, routing: Routing, counts: np.ndarray) -> None:
+        self._routing, self._network = routing, routing.network
+        self._capacity = self._network.capacity(counts)
+        self._matrices = list(self._network.scenario.traffic)
+        self._used = utilization(routing.load.max(axis=2), self._capacity)
+        limit = np.where(np.isfinite(self._network.groups.limit), self._network.groups.limit, 1.0)
+        self._limit = np.repeat(
+            np.where(self._network.membership(counts), limit[:, None, None], np.inf).min(axis=0), 2, axis=1
+        )
+        self.scenario = self._network.scenario
+        """The backbone's scenario, after any hand-over from the access phase."""
+        self.utilization = float(self._used[0].max(initial=0))
+        """The largest in the normal state."""
+        self.peak_utilization = float(self._used.max(initial=0))
+        """The largest in any state."""
+
+    @property
+    def growth(self) -> float:
+        """The factor by which all traffic can grow until some link, in some state, reaches its limit (by default 1)."""
+        peak = utilization(self._routing.peak, self._capacity)
+        return float((self._limit[peak > 0] / peak[peak > 0]).min(initial=np.inf))
+
+    @cached_property
+    def directions(self) -> tuple[Direction, ...]:
+        """In the order of the scenario's links, forward then backward."""
+        network, load = self._network, self._routing.load
+        worst = (self._used >= self._used.max(axis=0) * (1 - 1e-12)).argmax(axis=0)
+        at_worst = load[worst, np.arange(network.arcs)]
+        figures = np.column_stack(
+            [self._capacity, load[0].max(axis=1), self._used[0], at_worst.max(axis=1), self._used.max(axis=0)]
+        ).tolist()
+        return tuple(
+            Direction(
+                *self._names(arc),
+                int(self._routing.weights[arc]),
+                *figures[arc],
+                network.state_names[worst[arc]],
+                self._matrices[at_worst[arc].argmax()],
+            )  # type: ignore[call-arg]
+            for arc in np.flatnonzero(self._routing.weights).tolist()
+        )
+
+    @cached_property
+    def states(self) -> tuple[StateSummary, ...]:
+        """The normal state, then the failures from the worst down: by traffic cut off, then by utilization."""
+        routing, network, summaries = self._routing, self._network, []
+        for state, name in enumerate(network.state_names):
+            busiest = int(self._used[state].argmax()) if self._used[state].any() else None
+            lost = self._lost(state)
+            summaries.append(
+                StateSummary(
+                    state=name,
+                    utilization=float(self._used[state].max(initial=0)),
+                    link=None if busiest is None else network.links[busiest // 2],
+                    matrix=self._matrices[0 if busiest is None else routing.load[state, busiest].argmax()],
+                    cut_off=int(lost.sum()),
+                    cut_off_volume=float(network.traffic.volume[lost].sum(axis=0).max()) if lost.any() else 0.0,
+                    ties=0 if network.ecmp else int(routing.ties[state]),
+                    limits_broken=int(routing.too_long[state]),
+                )
+            )
+        return summaries[0], *sorted(summaries[1:], key=lambda s: (-s.cut_off_volume, -s.utilization))
+
+    @cached_property
+    def _islands(self) -> np.ndarray:
+        from netdesign.network.states import parts
+
+        return parts(self._network.graph, ~self._network.states.down & (self._routing.weights > 0))
+
+    def _lost(self, state: int) -> np.ndarray:
+        island, working = self._islands[state], ~self._network.states.node_down[state]
+        return self._network.traffic.wanted & (island[:, None] != island) & working[:, None] & working
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """What is wrong, state by state: at most 1000 of each sort. `states` has the full counts."""
+        sorts = self._overloads(), self._cut_off(), self._ties(), self._limits_broken()
+        return tuple(finding for sort in sorts for finding in islice(sort, _MOST_LISTED))
+
+    def _overloads(self) -> Iterator[Finding]:
+        limit = self._limit[np.minimum(np.arange(len(self._used)), 1)]
+        for state, arc in np.argwhere(self._used > limit * (1 + 1e-9)).tolist():
+            link, source, target = self._names(arc)
+            detail = f"link {link} at {self._used[state, arc]:.1%}, above its limit of {limit[state, arc]:.0%}"
+            yield Finding("overload", self._network.state_names[state], source, target, detail)
+
+    def _cut_off(self) -> Iterator[Finding]:
+        network = self._network
+        for state, name in enumerate(network.state_names):
+            part = network.states.part[state]
+            for target, source in np.argwhere(self._lost(state)).tolist():
+                kind = "cut off" if part[source] == part[target] else "unprotectable"
+                detail = f"traffic of {network.traffic.volume[target, source].max():g} has no path"
+                yield Finding(kind, name, network.nodes[source], network.nodes[target], detail)
+
+    def _ties(self) -> Iterator[Finding]:
+        network, routing = self._network, self._routing
+        for state, target in np.argwhere(routing.rerouted & (routing.ties > 0)[:, None] & (not network.ecmp)).tolist():
+            spread = routing.towards(target, state)[1]
+            for node in np.flatnonzero(spread.active & (spread.branches > 1)):
+                links = ", ".join(
+                    network.links[arc // 2] for arc in np.flatnonzero(spread.used & (network.graph.tail == node))
+                )
+                yield Finding(
+                    "tie",
+                    network.state_names[state],
+                    network.nodes[node],
+                    network.nodes[target],
+                    f"equal cost over {links}",
+                )
+
+    def _limits_broken(self) -> Iterator[Finding]:
+        network, traffic = self._network, self._network.traffic
+        for state in np.flatnonzero(self._routing.too_long).tolist():
+            for target in np.flatnonzero(traffic.wanted.any(axis=1)).tolist():
+                spread = self._routing.towards(target, state)[1]
+                for kind, found, limits in (
+                    ("hops", spread.hops, traffic.max_hops),
+                    ("delay", spread.delay, traffic.max_delay),
+                ):
+                    limit = limits[min(state, 1), target]
+                    for source in np.flatnonzero(found > limit):
+                        detail = f"{found[source]:g}, above the limit of {limit[source]:g}"
+                        yield Finding(
+                            kind, network.state_names[state], network.nodes[source], network.nodes[target], detail
+                        )
+
+    def loads(self, state: str = "normal") -> dict[str, tuple[float, float]]:
+        """[forward, backward] on each built link, the largest over the traffic matrices."""
+        load = (
+            self._routing.load[_number("state", state, self._network.state_names)].max(axis=1).reshape(-1, 2).tolist()
+        )
+        return {
+            name: tuple(load[link]) for link, name in enumerate(self._network.links) if self._routing.weights[2 * link]
+        }
+
+    def path(self, source: str, target: str, state: str = "normal") -> tuple[Hop, ...]:
+        """The hops that traffic takes, from the source on; none if it is cut off."""
+        network, weights = self._network, self._routing.weights
+        start, end = (_number("node", name, network.nodes) for name in (source, target))
+        number = _number("state", state, network.state_names)
+        distance = self._routing.towards(end, number)[0].distance
+        working = (weights > 0) & ~network.states.down[number] & np.isfinite(distance[network.graph.tail])
+        shortest = working & (distance[network.graph.tail] == distance[network.graph.head] + weights)
+        arriving, hops = {start: 1.0}, []
+        while arriving:
+            node = max(arriving, key=distance.__getitem__)
+            share, arcs = arriving.pop(node), np.flatnonzero(shortest & (network.graph.tail == node)).tolist()
+            for arc in arcs:
+                head = int(network.graph.head[arc])
+                arriving[head] = arriving.get(head, 0) + share / len(arcs)
+                hops.append(Hop(*self._names(arc), share / len(arcs)))
+        return tuple(hops)
+
+    def _names(self, arc: int) -> tuple[str, str, str]:
+        network = self._network
+        return network.links[arc // 2], network.nodes[network.graph.tail[arc]], network.nodes[network.graph.head[arc]]
+
+    def to_data(self) -> dict[str, Any]:
+        """Plain data for JSON. Ends are called `from` and `to`, and an infinite figure is None."""
+        figures = {"utilization": self.utilization, "peak_utilization": self.peak_utilization, "growth": self.growth}
+        tables = {"directions": self.directions, "states": self.states, "findings": self.findings}
+        head = {"routing": self.scenario.routing.mode} | _for_json(figures)
+        return head | {name: [as_data(row) for row in rows] for name, rows in tables.items()}
+
+
+def as_data(row: Any) -> dict[str, Any]:
+    return _for_json(asdict(row))
+
+
+def _for_json(fields: dict[str, Any]) -> dict[str, Any]:
+    renamed = {"source": "from", "target": "to"}
+    return {renamed.get(key, key): None if value == np.inf else value for key, value in fields.items()}
+
+
+def _number(kind: str, name: str, names: tuple[str, ...]) -> int:
+    if name not in names:
+        raise InputError(unknown(kind, name, names))
+    return names.index(name)

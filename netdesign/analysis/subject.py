@@ -1,0 +1,75 @@
+"""The design under study, in the network's numbering."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from netdesign.conditions import Design, Units
+from netdesign.errors import InputError, Problem
+from netdesign.network import Network
+from netdesign.network.states import Outage, outages
+from netdesign.plan import BackbonePlan
+from netdesign.scenario import Scenario
+from netdesign.scenario.names import unknown
+
+
+def as_today(network: Network, default_weight: int | None) -> tuple[np.ndarray, np.ndarray]:
+    """The weights and counts that are in place."""
+    counts = network.catalogue.installed
+    built = np.repeat(network.built(counts), 2)
+    if not built.any():
+        raise InputError("no link has capacity today: give the links a `capacity`, use --capacity, or evaluate a plan")
+    missing = np.flatnonzero((built & (network.today == 0))[::2])
+    if len(missing) and default_weight is None:
+        more = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
+        raise InputError(
+            f"link {network.links[missing[0]]}{more} has no `weight`: add weights, or use --default-weight"
+        )
+    if default_weight is not None and not 1 <= default_weight < 2**24:
+        raise InputError(f"a weight must be from 1 to {2**24 - 1}, not {default_weight}")
+    return np.where(network.today > 0, network.today, default_weight or 0) * built, counts
+
+
+def as_planned(network: Network, plan: BackbonePlan) -> tuple[np.ndarray, np.ndarray]:
+    """The weights and counts of a plan."""
+    known = set(network.links)
+    problems = [Problem(unknown("link", name, known), place="the plan") for name in plan.links if name not in known]
+    problems += [
+        Problem(f"link {name} has a weight below 1", place="the plan")
+        for name, link in plan.links.items()
+        if min(link.weight) < 1
+    ]
+    if problems:
+        raise InputError(problems)
+    design = Design(network.scenario, plan)
+    counts = [
+        design.value(
+            Units(
+                component,
+                network.links[place] if at == "link" else None,
+                network.nodes[place] if at == "node" else None,
+            )
+        )
+        for component, at, place in network.catalogue.items
+    ]
+    weights = [plan.links[name].weight if name in plan.links else (0, 0) for name in network.links]
+    return np.array(weights, int).ravel(), np.array(counts, int)
+
+
+def joint_outage(scenario: Scenario, names: Iterable[str]) -> Outage:
+    """Links, nodes and SRLGs that fail together. A name needs its `link:`, `node:` or `srlg:` only if it is ambiguous."""
+    every = scenario.replace(failures={"links": "all", "nodes": "all", "srlgs": "all"})
+    known, parts = {outage.name: outage for outage in outages(every)}, []
+    for name in dict.fromkeys(names):
+        found = (
+            [name]
+            if name in known
+            else [full for kind in ("link", "node", "srlg") if (full := f"{kind}:{name}") in known]
+        )
+        if not found:
+            raise InputError(unknown("link, node or SRLG", name, [*known, *(full.partition(":")[2] for full in known)]))
+        if len(found) > 1:
+            raise InputError(f"{name!r} is ambiguous: write {' or '.join(found)}")
+        parts.append(known[found[0]])
+    links, nodes = [link for part in parts for link in part.links], [node for part in parts for node in part.nodes]
+    return Outage("+".join(part.name for part in parts), links, nodes)

@@ -1,0 +1,45 @@
+"""What-if analysis of today's network, or of a plan."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from netdesign.analysis.evaluation import Evaluation
+from netdesign.analysis.subject import as_planned, as_today, joint_outage
+from netdesign.api.planning import backbone_of
+from netdesign.errors import InputError
+from netdesign.files import StrPath
+from netdesign.formats import load
+from netdesign.network import compile_network
+from netdesign.plan import Plan, load_plan
+from netdesign.plan.file import is_plan_file
+from netdesign.routing.loads import route
+from netdesign.scenario import Scenario
+from netdesign.scenario.overrides import with_overrides
+
+
+def evaluate(
+    subject: Scenario | Plan | StrPath,
+    *,
+    fail: Iterable[str] = (),
+    routing: Literal["single-path", "ecmp"] | None = None,
+    failures: Literal["none", "links", "nodes", "all"] | None = None,
+    capacity: float | None = None,
+    default_weight: int | None = None,
+) -> Evaluation:
+    """Route the traffic with a plan's weights, or with a scenario's weights and hardware of today.
+
+    `fail` names links, nodes and SRLGs that fail together; that one state then replaces the scenario's failures.
+    `default_weight` is for links of a scenario that have none. The other arguments win over the scenario.
+    """
+    if not isinstance(subject, Scenario | Plan):
+        subject = load_plan(subject) if is_plan_file(subject) else load(subject)
+    planned = subject.backbone if isinstance(subject, Plan) else None
+    if isinstance(subject, Plan) and not (planned and planned.found):
+        raise InputError("the plan has no backbone design to evaluate")
+    scenario = backbone_of(subject) if isinstance(subject, Plan) else subject
+    if (routing, failures, capacity) != (None, None, None):
+        scenario = with_overrides(scenario, routing=routing, failures=failures, capacity=capacity)
+    names = [fail] if isinstance(fail, str) else list(fail)
+    network = compile_network(scenario, [joint_outage(scenario, names)] if names else None)
+    weights, counts = as_planned(network, planned) if planned else as_today(network, default_weight)
+    return Evaluation(route(network, weights), counts)

@@ -1,0 +1,61 @@
+"""The last touches to the best solution: no idle hardware, and small weights."""
+
+from functools import cache
+
+import numpy as np
+
+from netdesign.backbone.dimensioning import fit_hardware
+from netdesign.backbone.solution import Solution
+from netdesign.backbone.task import BackboneTask, Job
+from netdesign.network import Network, compile_network
+from netdesign.routing.fitting import complete_part, small_weights
+from netdesign.routing.forwarding import forwarding_of
+from netdesign.routing.loads import distances, route, routing_work
+from netdesign.scenario import build_scenario
+from netdesign.solving.board import Board
+from netdesign.solving.settings import Settings
+from netdesign.solving.task import allowance
+
+_SECONDS = 0.7
+
+
+def finished(solution: Solution, job: Job, *, keep_weights: bool, settings: Settings) -> Solution:
+    """An equally good solution that is nicer to deploy. Each step is checked, and dropped if it fails."""
+    network = job.network
+    limits = Settings(time_limit=_SECONDS, work_limit=None if settings.work_limit is None else _SECONDS)
+    task = BackboneTask(Board(limits), job)
+
+    def better(candidate: Solution | None) -> Solution:
+        return candidate if candidate and candidate.objective <= solution.objective * (1 + 1e-12) else solution
+
+    try:
+        if not network.fixed_hardware and (network.goal == "utilization" or not network.catalogue.price.all()):
+            cutoff = solution.objective * (1 + 1e-12)
+            counts = fit_hardware(
+                network, solution.routing.peak, job.side_rows, task.within(_SECONDS / 2), cutoff, True
+            )
+            solution = better(None if counts is None else task._checked(solution.routing, counts))
+        if network.free_weights and not keep_weights and routing_work(network) < _SECONDS / 20:
+            weights = small_weights(network, forwarding_of(solution.routing), solution.weights[::2] > 0, task)
+            if weights is not None and weights.max(initial=0) < solution.weights.max(initial=0):
+                solution = better(task._checked(route(network, weights), solution.counts))
+    except KeyboardInterrupt:
+        pass  # the plan matters more than its polish
+    return solution
+
+
+@cache
+def sample_network() -> Network:
+    """A tiny network, on which kernels can be run to compile them."""
+    links = [{"ends": ends, "capacity": 1} for ends in (("a", "b"), ("b", "c"), ("c", "a"))]
+    demands = [{"from": "a", "to": "b", "volume": 1}]
+    return compile_network(build_scenario({"nodes": ["a", "b", "c"], "links": links, "demands": demands}))
+
+
+@cache
+def warm_up() -> None:
+    """Compile, or load, the core's kernels."""
+    network = sample_network()
+    forwarding = complete_part(network, forwarding_of(route(network, np.ones(network.arcs, int))))
+    small_weights(network, forwarding, network.candidate, allowance(1e6))
+    distances(network.graph, np.ones(network.arcs))

@@ -1,0 +1,96 @@
+"""Upper limits on hardware that lose no optimal design."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.errors import InputError
+from netdesign.network import Network
+from netdesign.solving.linear import LinearModel
+from netdesign.solving.task import allowance
+
+
+def with_hardware_limits(network: Network) -> Network:
+    """The network with `catalogue.most` lowered: by resources and budget, by the traffic, and for dominated modules."""
+    catalogue = network.catalogue
+    most = catalogue.most.copy()
+    if not network.scenario.constraints:  # a side condition may ask for hardware that is otherwise useless
+        plain = ~(catalogue.net > 0).any(axis=1)
+        most[plain & (catalogue.capacity == 0)] = catalogue.least[plain & (catalogue.capacity == 0)]
+        if network.goal == "cost":
+            _limit_by_traffic(network, most, plain)
+            _drop_dominated(network, most)
+    _propagate(network, most)
+    if network.goal == "utilization":
+        for item in np.flatnonzero((catalogue.capacity > 0) & np.isinf(most)):
+            if np.isinf(most[item]):
+                most[item] = _largest_count(network, most, int(item))
+                _propagate(network, most)
+    return replace(network, catalogue=replace(catalogue, most=np.maximum(most, catalogue.least)))
+
+
+def _limit_by_traffic(network: Network, most: np.ndarray, plain: np.ndarray) -> None:
+    catalogue, limits = network.catalogue, network.groups.limit
+    enough = network.total_traffic / limits[limits > 0].min(initial=1)
+    carriers = plain & (catalogue.capacity > 0)
+    most[carriers] = np.minimum(most[carriers], np.ceil(enough / catalogue.capacity[carriers]))
+
+
+def _drop_dominated(network: Network, most: np.ndarray) -> None:
+    """Forbid a module that one or two other kinds can replace at no extra cost."""
+    catalogue = network.catalogue
+    free = np.isinf(catalogue.most) & ~catalogue.net.any(axis=1)
+    for link in range(len(network.links)):
+        carriers = catalogue.carriers(link)
+        kept = [item for item in carriers.tolist() if free[item]]
+        if len(kept) < 2 or np.ptp(network.groups.of_item[:, carriers], axis=1).any():
+            continue
+        for item in sorted(kept, key=lambda item: -catalogue.capacity[item]):
+            others = [other for other in kept if other != item]
+            capacity, price = catalogue.capacity[others], catalogue.price[others]
+            if others and _cheapest_cover(catalogue.capacity[item], capacity, price) <= catalogue.price[item]:
+                kept.remove(item)
+                most[item] = catalogue.least[item]
+
+
+def _cheapest_cover(need: float, capacity: np.ndarray, price: np.ndarray) -> float:
+    best = np.lexsort((capacity, price / capacity))[0]
+    units = np.maximum(np.ceil(need / capacity[best]) - np.arange(4), 0)[:, None]
+    rest = np.maximum(need - units * capacity[best], 0)
+    return float((units * price[best] + np.ceil(rest / capacity) * price).min())
+
+
+def _propagate(network: Network, most: np.ndarray) -> None:
+    """No item can use more than the others can provide at best."""
+    catalogue = network.catalogue
+    rows = [(balance.items, balance.net, balance.free) for balance in catalogue.balances]
+    if np.isfinite(catalogue.budget):
+        priced = np.flatnonzero(catalogue.price > 0)
+        rows.append((priced, -catalogue.price[priced], catalogue.budget + catalogue.price @ catalogue.installed))
+    for _ in range(6):
+        before = most.copy()
+        for items, net, free in rows:
+            spare = free + net @ np.where(net > 0, most[items], catalogue.least[items])
+            users = items[net < 0]
+            allowed = catalogue.least[users] + np.floor(max(spare, 0) / -net[net < 0] * (1 + 1e-9) + 1e-9)
+            most[users] = np.minimum(most[users], allowed)
+        if (most == before).all():
+            return
+
+
+def _largest_count(network: Network, most: np.ndarray, item: int) -> float:
+    catalogue, model = network.catalogue, LinearModel()
+    model.add_columns(len(most), lower=catalogue.least, upper=most, cost=-1.0 * (np.arange(len(most)) == item))
+    for balance in catalogue.balances:
+        model.add_row(balance.items, balance.net, lower=-balance.free)
+    model.add_row(np.arange(len(most)), catalogue.price, upper=catalogue.budget + catalogue.price @ catalogue.installed)
+    outcome = model.solve_relaxation(allowance(10))
+    if outcome.status == "optimal":
+        return float(np.floor(-outcome.objective + 1e-6))
+    if outcome.status == "infeasible":
+        return float(catalogue.least[item])
+    name, link = catalogue.items[item].component, network.links[catalogue.link[item]]
+    raise InputError(
+        f"utilization has no minimum, because link {link} can take any number of {name!r}: "
+        "give the component a `max`, set `hardware.budget`, or fix all links with --capacity"
+    )

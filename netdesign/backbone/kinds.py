@@ -1,0 +1,108 @@
+"""The kinds of plugin that take part in a backbone solve. Their docstrings are the contracts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from netdesign.backbone.point import Point
+from netdesign.backbone.task import BackboneTask
+from netdesign.network import Network
+from netdesign.registry import Plugin
+from netdesign.solving.linear import Row
+
+
+class BackbonePlugin(Plugin):
+    def declines(self, network: Network) -> str | None:
+        """Why this plugin cannot work on the network, or None if it can."""
+        return None
+
+    def prepare(self, network: Network) -> None:
+        """Compile kernels and import libraries here: this runs before the clock starts."""
+
+
+class Separator(BackbonePlugin):
+    kind = "separator"
+
+    def separate(self, point: Point, task: BackboneTask) -> Iterable[Row]:
+        """Rows that `point` violates, the best first.
+
+        Each must hold in every valid design with an objective of at most `point.target`, at any node of the tree.
+        """
+        raise NotImplementedError
+
+
+class Tightener(BackbonePlugin):
+    kind = "tightener"
+
+    def tighten(self, point: Point, task: BackboneTask) -> Iterable[Row]:
+        """Rows to keep for good; called at the start and after each better plan. The point's values mean nothing.
+
+        Together they must leave at least one optimal design, if its objective is at most `point.target`.
+        """
+        raise NotImplementedError
+
+
+class Heuristic(BackbonePlugin):
+    """Proposes weights[arc] of any scale; 0 or infinity closes a link. The core breaks ties, fits hardware and checks."""
+
+    kind = "heuristic"
+
+    def start(self, task: BackboneTask) -> Iterable[np.ndarray]:
+        """Called once, before the tree."""
+        return ()
+
+    def propose(self, point: Point, task: BackboneTask) -> Iterable[np.ndarray]:
+        """Called at the root and at nodes whose depth is a power of two, as time allows."""
+        return ()
+
+
+class BranchingRule(BackbonePlugin):
+    kind = "branching rule"
+
+    def branch(self, point: Point, task: BackboneTask) -> int | None:
+        """An integer column with a fractional value, or None to pass. A dive follows the child that rounds up."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class TreeState:
+    """The tree just after a node was processed."""
+
+    has_children: bool
+    has_siblings: bool
+    improved: bool
+    """Whether a better plan has been found since the last choice."""
+
+
+class NodeSelector(BackbonePlugin):
+    kind = "node selector"
+
+    def select(self, tree: TreeState) -> Literal["child", "sibling", "best"]:
+        """Which open node comes next; `best` is the one with the lowest bound."""
+        raise NotImplementedError
+
+
+class Bound(BackbonePlugin):
+    kind = "bound"
+    share: ClassVar[float] = 0.25
+    """The part of the remaining time that it may take."""
+
+    def run(self, task: BackboneTask) -> None:
+        """Call `task.prove` with lower bounds on the whole problem, as they improve."""
+        raise NotImplementedError
+
+
+class Method(BackbonePlugin):
+    """A whole way to solve, chosen with `--method`."""
+
+    kind = "method"
+    role: ClassVar[Literal["search", "proof"] | None] = None
+    """Its part in `auto`, if any. A search is called again and again; a proof once, before branch-and-cut."""
+    share: ClassVar[float] = 0.5
+    """As a proof in `auto`: the part of the remaining time that it may take."""
+
+    def run(self, task: BackboneTask) -> None:
+        """Call `task.offer` and `task.prove` until done, or until `task.should_stop()`."""
+        raise NotImplementedError

@@ -1,0 +1,115 @@
+"""Who works when: `auto`, or one named method."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from netdesign.backbone.branch_and_cut import BranchAndCut
+from netdesign.backbone.kinds import BackbonePlugin, Bound, Method
+from netdesign.backbone.solution import Solution
+from netdesign.backbone.task import BackboneTask, Job
+from netdesign.errors import InputError, PluginError
+from netdesign.registry import Registry, last_error
+from netdesign.solving.board import Board
+from netdesign.solving.settings import Settings
+
+Kind = TypeVar("Kind", bound=BackbonePlugin)
+_FIRST_SEARCH = 1.0
+_PROOF_SHARE_ALONE = 0.5
+
+
+class Portfolio:
+    """Makes and prepares the plugins that suit a job, and lays them out in lanes, one for each thread."""
+
+    def __init__(self, job: Job, settings: Settings, registry: Registry) -> None:
+        self._job, self._settings, self._registry = job, settings, registry
+        self._faults: dict[str, str] = {}
+        self._notices: list[str] = []
+        self.named: Method | None = None
+        classes = registry.active(BackbonePlugin)
+        if settings.method != "auto":
+            self.named = self._named(registry.find(settings.method, Method))
+            exact = isinstance(self.named, BranchAndCut)
+            wanted = Bound if self.named.role == "search" else BackbonePlugin if exact else ()
+            classes = [
+                c for c in classes if issubclass(c, wanted) and not issubclass(c, (Method, Bound) if exact else ())
+            ]
+        else:
+            classes = [c for c in classes if not issubclass(c, Method) or c.role]
+        self._plugins = [plugin for made in classes if (plugin := self._ready(made))]
+        self._tree = self.named if isinstance(self.named, BranchAndCut) else None
+        if self.named is None:
+            self._tree = self._ready(BranchAndCut)
+        if self._tree:
+            self._tree.helpers = self._plugins
+
+    def _named(self, method: type[Method]) -> Method:
+        plugin = self._registry.make(method)
+        try:
+            reason = plugin.declines(self._job.network)
+            if not reason:
+                plugin.prepare(self._job.network)
+        except Exception as error:
+            raise PluginError(f"method {method.name!r} failed: {last_error()}") from error
+        if reason:
+            raise InputError(f"method {method.name!r} does not support this scenario: {reason}")
+        return plugin
+
+    def _ready(self, made: type[Kind]) -> Kind | None:
+        try:
+            plugin = self._registry.make(made)
+            if reason := plugin.declines(self._job.network):
+                if made is BranchAndCut:
+                    self._notices.append(f"the network is too large for branch-and-cut, which is skipped: {reason}")
+                return None
+            plugin.prepare(self._job.network)
+        except (Exception, SystemExit):
+            self._faults[made.name] = last_error()
+            return None
+        return plugin
+
+    def _methods(self, role: str) -> list[Method]:
+        return [plugin for plugin in self._plugins if isinstance(plugin, Method) and plugin.role == role]
+
+    def lanes(self, board: Board[Solution]) -> list[Callable[[], None]]:
+        for name, cause in self._faults.items():
+            board.fail(name, cause)
+        for notice in self._notices:
+            board.notice(notice)
+        searches = self._methods("search") if self.named is None else [self.named] * (self.named.role == "search")
+        tasks = [BackboneTask(board, self._job, lane=lane) for lane in range(self._settings.threads)]
+
+        def prove(task: BackboneTask) -> None:
+            for plugin in [*(p for p in self._plugins if isinstance(p, Bound)), *self._methods("proof")]:
+                _call(plugin, task.within(task.remaining * plugin.share))
+            if exact := self._tree or (None if searches else self.named):
+                _call(exact, task)
+
+        def search(lane: int) -> Callable[[BackboneTask], None]:
+            own = [plugin if lane == 0 else self._registry.make(type(plugin)) for plugin in searches]
+
+            def run(task: BackboneTask) -> None:
+                for number, plugin in enumerate(own):
+                    _call(plugin, task.within(task.remaining / (len(own) - number)))
+
+            return run
+
+        if not searches:
+            return [lambda: prove(tasks[0])]
+        searchers = [search(lane) for lane in range(len(tasks))]
+
+        def lane(number: int) -> None:
+            task, run_search = tasks[number], searchers[number]
+            if len(tasks) == 1:
+                run_search(task.within(min(_FIRST_SEARCH, task.remaining / 10)))
+                prove(task.within(task.remaining * _PROOF_SHARE_ALONE))
+            elif number == 1:
+                prove(task)
+            run_search(task)
+
+        return [lambda number=number: lane(number) for number in range(len(tasks))]  # type: ignore[misc]
+
+
+def _call(plugin: Method | Bound, task: BackboneTask) -> None:
+    if not task.should_stop() and not task._failed(plugin.name):
+        with task._calling(plugin.name) as own:
+            plugin.run(own)

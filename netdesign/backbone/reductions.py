@@ -1,0 +1,67 @@
+"""Arcs that a demand can never use."""
+
+import networkx as nx
+import numpy as np
+
+from netdesign.network import Network
+from netdesign.routing.loads import distances
+
+
+def blocks(network: Network, state: int = 0) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The biconnected blocks of the candidate links that work in a state; a bridge is a block of its own.
+
+    Each is (links, gate), where gate[node] is the block's node at which a path from `node` enters it, or -1.
+    """
+    tail, head = network.graph.tail[::2], network.graph.head[::2]
+    working = np.flatnonzero(network.alive(state)[::2])
+    graph = nx.Graph(zip(tail[working].tolist(), head[working].tolist(), strict=True))
+    found = []
+    for members in nx.biconnected_components(graph):
+        inside = np.isin(tail[working], list(members)) & np.isin(head[working], list(members))
+        gate = np.full(len(network.nodes), -1)
+        for node, path in nx.multi_source_dijkstra_path(graph, members).items():
+            gate[node] = path[0]
+        found.append((working[inside], gate))
+    return found
+
+
+def usable_arcs(network: Network, state: int) -> np.ndarray:
+    """[commodity, arc]: whether the arc may lie on a simple path within the commodity's limits."""
+    graph, commodities = network.graph, network.commodities
+    source, target = commodities.source, commodities.target
+    usable = np.zeros((len(source), network.arcs), bool)
+    for links, gate in blocks(network, state):
+        arcs = np.concatenate([2 * links, 2 * links + 1])
+        entry, departure = gate[source][:, None], gate[target][:, None]
+        usable[:, arcs] = (entry != departure) & (graph.head[arcs] != entry) & (graph.tail[arcs] != departure)
+    part = network.states.part[state]
+    usable &= (part[source] == part[target])[:, None]
+    if network.traffic.limited:
+        for step, limits in ((np.ones(network.arcs), commodities.max_hops), (graph.delay, commodities.max_delay)):
+            apart = distances(graph, np.where(network.alive(state), step, np.inf))
+            through = apart[graph.tail][:, source].T + step + apart[target][:, graph.head]
+            usable &= through <= limits[min(state, 1)][:, None]
+    return usable
+
+
+def direct_links(network: Network) -> np.ndarray:
+    """Links of which some optimal routing uses each between its own two ends, if weights may be of any size.
+
+    This is the fixing (9) of Bley 2011. An unused link can be given a weight just below the distance between its
+    ends. It then takes over traffic that shared a path, so it carries no more than any link of that path did, and
+    no path gains a hop. That is an argument only for the widest links, one load group and no failures.
+    """
+    if (
+        network.ecmp
+        or not network.fixed_hardware
+        or not network.free_weights
+        or len(network.state_names) > 1
+        or network.scenario.constraints
+        or np.isfinite(network.traffic.max_delay).any()
+        or network.membership(network.catalogue.least).any(axis=(1, 2)).sum() != 1
+    ):
+        return np.zeros(0, int)
+    capacity = network.capacity(network.catalogue.least)
+    widest = np.flatnonzero(capacity.reshape(-1, 2).min(axis=1) == capacity.max())
+    ends = np.sort(network.graph.tail.reshape(-1, 2)[widest], axis=1)
+    return widest[np.unique(ends, axis=0, return_index=True)[1]]  # one of each bundle of parallel links

@@ -1,0 +1,70 @@
+"""A complete design, and the exact test of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netdesign.network import TOLERANCE, Network
+from netdesign.routing.loads import Routing
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A design that meets every rule."""
+
+    routing: Routing
+    counts: np.ndarray
+    """[item]"""
+    objective: float
+
+    @property
+    def weights(self) -> np.ndarray:
+        """[arc]: 0 where the link is not built."""
+        return self.routing.weights
+
+
+def utilization(load: np.ndarray, capacity: np.ndarray) -> np.ndarray:
+    """Infinite where there is load and no capacity."""
+    return np.divide(load, capacity, out=np.where(load > 0, np.inf, 0.0), where=capacity > 0)
+
+
+def group_utilization(network: Network, peak: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """[group], from peak[state class, arc]."""
+    per_link = utilization(peak, network.capacity(counts)).reshape(2, -1, 2).max(axis=2)
+    return np.where(network.membership(counts), per_link, 0).max(axis=(1, 2), initial=0)
+
+
+def hardware_is_valid(network: Network, counts: np.ndarray) -> bool:
+    catalogue = network.catalogue
+    return (
+        bool(((catalogue.least <= counts) & (counts <= catalogue.most)).all())
+        and all(balance.holds(counts) for balance in catalogue.balances)
+        and catalogue.cost(counts) <= catalogue.budget * (1 + TOLERANCE)
+    )
+
+
+def weights_are_valid(network: Network, weights: np.ndarray) -> bool:
+    changed = network.changed_links(weights)
+    return (
+        weights.max(initial=0) <= network.max_weight
+        and not (network.symmetric and (weights[::2] != weights[1::2]).any())
+        and not (changed & network.pinned).any()
+        and (network.max_changes is None or changed.sum() <= network.max_changes)
+    )
+
+
+def assess(routing: Routing, counts: np.ndarray) -> Solution | None:
+    """The solution, if this routing and hardware meet every rule but the plugins' constraints."""
+    network = routing.network
+    used = group_utilization(network, routing.peak, counts)
+    if (
+        routing.faulty.any()
+        or ((routing.weights > 0) != np.repeat(network.built(counts), 2)).any()
+        or routing.peak[:, network.capacity(counts) == 0].any()
+        or (used > network.groups.limit * (1 + TOLERANCE)).any()
+        or not weights_are_valid(network, routing.weights)
+        or not hardware_is_valid(network, counts)
+    ):
+        return None
+    objective = network.catalogue.cost(counts) if network.goal == "cost" else float(network.groups.weight @ used)
+    return Solution(routing, counts, objective)

@@ -1,0 +1,74 @@
+"""From a scenario to a backbone plan."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.backbone.describe import baseline, full_plan
+from netdesign.backbone.diagnosis import evident_cause, probable_cause
+from netdesign.backbone.finishing import finished, warm_up
+from netdesign.backbone.hardware_limits import with_hardware_limits
+from netdesign.backbone.portfolio import Portfolio
+from netdesign.backbone.solution import Solution
+from netdesign.backbone.task import BackboneTask, Job
+from netdesign.conditions import Conditions
+from netdesign.errors import PluginError
+from netdesign.network import Network, compile_network
+from netdesign.plan import BackbonePlan
+from netdesign.registry import Registry
+from netdesign.routing.loads import Routing, route
+from netdesign.scenario import Scenario
+from netdesign.solving.board import Board
+from netdesign.solving.kernels import announcing_compilation
+from netdesign.solving.lanes import run_lanes
+from netdesign.solving.settings import Settings
+
+
+def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, explain: bool = True) -> BackbonePlan:
+    started = time.monotonic()
+    job = Job(with_hardware_limits(compile_network(scenario)), Conditions(scenario, registry))
+    with announcing_compilation(settings.on_notice) as compilation:
+        warm_up()
+        portfolio = Portfolio(job, settings, registry)
+    spent = time.monotonic() - started - compilation.seconds
+    left = max(settings.time_limit - spent - _checking_seconds(job.network), settings.time_limit / 4)
+    board = Board[Solution](replace(settings, time_limit=left), job.lattice.round_up)
+    task = BackboneTask(board, job)
+    today = todays_routing(job.network)
+    valid_today = BackboneTask(board, job, "today")._consider(today, None) if today else None
+    if not board.best and (cause := evident_cause(task)):
+        task.prove_infeasible(cause)
+    if not job.network.traffic.wanted.any():
+        task.offer(np.maximum(job.network.today, job.network.always_built.repeat(2)))
+    run_lanes(board, portfolio.lanes(board))
+
+    outcome = board.outcome()
+    if board.best is None:
+        if job.constraint_error:
+            raise job.constraint_error
+        if outcome["status"] == "unknown" and settings.method in board.errors:
+            raise PluginError(f"method {settings.method!r} failed: {board.errors[settings.method]}")
+        if outcome["status"] == "infeasible" and not outcome["reason"] and explain:
+            seconds = max(1.0, min(10.0, left - board.seconds))
+            quiet = Settings(threads=settings.threads, gap=1)
+            outcome["reason"] = probable_cause(
+                scenario,
+                lambda eased, share: solve_backbone(eased, replace(quiet, time_limit=seconds * share), registry, False),
+            )
+        return BackbonePlan.model_validate(outcome)
+    solution = finished(
+        board.best, job, keep_weights=today is not None and board.best is valid_today, settings=settings
+    )
+    return full_plan(solution, outcome, baseline(today, valid_today, solution) if today else None)
+
+
+def todays_routing(network: Network) -> Routing | None:
+    """The routing in place, if every link in place has a weight."""
+    built = np.repeat(network.built(network.catalogue.installed), 2)
+    return route(network, network.today * built) if built.any() and network.today[built].all() else None
+
+
+def _checking_seconds(network: Network) -> float:
+    """Time to set aside for the independent check, beyond what the limit's tolerance covers."""
+    return max(0.0, 1.2e-7 * len(network.nodes) * network.arcs * (1 + len(network.state_names)) - 0.5)

@@ -1,0 +1,149 @@
+"""A worker's view of a backbone solve, and the one gate through which every plan passes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netdesign.backbone.describe import bare_plan
+from netdesign.backbone.dimensioning import fit_hardware
+from netdesign.backbone.lattice import Lattice
+from netdesign.backbone.side_rows import SideRow, side_rows
+from netdesign.backbone.solution import Solution, assess
+from netdesign.conditions import Conditions
+from netdesign.errors import PluginError
+from netdesign.network import Network
+from netdesign.routing.loads import Routing, route, routing_work
+from netdesign.solving.board import Board
+from netdesign.solving.task import Task
+
+_TIE_BREAKING_TRIES = 4
+_HARDWARE_SECONDS = 2.0
+
+
+class Job:
+    """What stays the same throughout a solve."""
+
+    def __init__(self, network: Network, conditions: Conditions) -> None:
+        self.network = network
+        self.conditions = conditions
+        self.side_rows = side_rows(network, conditions.rules)
+        self.lattice = Lattice(network)
+        self.constraint_error: PluginError | None = None
+
+
+class BackboneTask(Task[Solution]):
+    def __init__(self, board: Board[Solution], job: Job, name: str = "core", lane: int = 0) -> None:
+        super().__init__(board, name, lane)
+        self._job = job
+        self._routed: Any = object()  # the last result of `route`: the one routing that is taken on trust
+
+    @property
+    def network(self) -> Network:
+        return self._job.network
+
+    @property
+    def side_rows(self) -> Sequence[SideRow]:
+        """The linear rules of the scenario's constraints. `offer` enforces them; a method may steer by them."""
+        return self._job.side_rows
+
+    @property
+    def target(self) -> float:
+        """The largest objective that a better plan can have."""
+        return self._job.lattice.below(self.objective)
+
+    @property
+    def cutoff(self) -> float:
+        """Showing that no design lies below this proves the best plan optimal: pass it to `prove`."""
+        return self._job.lattice.cutoff(self.objective)
+
+    def offer(self, weights: ArrayLike | Routing, counts: ArrayLike | None = None) -> Solution | None:
+        """Check a design, keep it if it is the best so far, and return it if it is valid.
+
+        Weights[arc] that are not whole numbers within the limit are rescaled; 0 or infinity closes a link. Without
+        `counts`, hardware is fitted, and None is also returned if no fit would beat the best plan. The result of
+        `route` may stand for its weights, which saves routing them again.
+        """
+        return self._consider(
+            weights if weights is self._routed else self.route(getattr(weights, "weights", weights)), counts
+        )
+
+    def route(self, weights: ArrayLike) -> Routing:
+        """The routing of proposed weights, made legal and, where single paths are required, free of ties."""
+        self._routed = routing = self._without_ties(_legal(self.network, weights))
+        for array in (routing.weights, routing.load, routing.peak, routing.ties, routing.cut_off, routing.too_long):
+            array.flags.writeable = False
+        return routing
+
+    def _without_ties(self, whole: np.ndarray) -> Routing:
+        network = self.network
+        routing = route(network, whole)
+        self.spend(routing_work(network))
+        if network.ecmp or network.max_changes is not None or routing.cut_off.any():
+            return routing
+        for _ in range(_TIE_BREAKING_TRIES):
+            if not routing.ties.any() or self.should_stop():
+                break
+            # Noise this small against the stretched weights reorders only the paths that were tied.
+            stretch = 1 if network.pinned.any() else network.max_weight // (int(whole.max()) + 1)
+            noise = self.rng.integers(max(2, stretch // 8), size=network.arcs)
+            noisy = np.minimum(whole * max(stretch, 1) + noise, network.max_weight)
+            noisy[1::2] = noisy[::2] if network.symmetric else noisy[1::2]
+            routing = route(network, _legal(network, noisy * (whole > 0)))
+            self.spend(routing_work(network))
+        return routing
+
+    def _consider(self, routing: Routing, counts: ArrayLike | None) -> Solution | None:
+        network = self.network
+        if counts is not None:
+            counts = np.asarray(counts, float)
+            if counts.shape != network.catalogue.least.shape or not np.isfinite(counts).all():
+                raise ValueError(f"counts must be {len(network.catalogue.least)} finite numbers, one for each item")
+        elif network.fixed_hardware:
+            counts = network.catalogue.least
+        elif not routing.faulty.any():
+            counts = fit_hardware(network, routing.peak, self.side_rows, self.within(_HARDWARE_SECONDS), self.cutoff)
+        if counts is None or routing.faulty.any():
+            return None
+        solution = self._checked(routing, np.rint(counts).astype(int))
+        if solution:
+            self._board.improve(solution, solution.objective, self._name)
+        return solution
+
+    def _checked(self, routing: Routing, counts: np.ndarray) -> Solution | None:
+        network = self.network
+        built = np.repeat(network.built(counts), 2)
+        if routing.peak[:, ~built].any():
+            return None
+        spare = np.where(network.today > 0, network.today, network.max_weight)
+        weights = np.where(routing.weights > 0, routing.weights, spare) * built
+        # Dropping idle links moves no traffic; adding links may.
+        added = (built & (routing.weights == 0)).any()
+        solution = assess(route(network, weights) if added else replace(routing, weights=weights), counts)
+        if solution and self._job.conditions:
+            try:
+                if self._job.conditions.violations(bare_plan(solution)):
+                    return None
+            except PluginError as error:  # no further plan can be judged, so the solve ends with what it has
+                self._job.constraint_error = error
+                self.notice(str(error))
+                self._board.stopped = True
+                return None
+        return solution
+
+
+def _legal(network: Network, proposal: ArrayLike) -> np.ndarray:
+    weights = np.array(proposal, float)
+    if weights.shape != (network.arcs,) or np.isnan(weights).any() or (weights < 0).any():
+        raise ValueError(f"weights must be {network.arcs} numbers of at least 0, one for each arc")
+    closed = np.repeat(((weights == 0) | (weights == math.inf)).reshape(-1, 2).any(axis=1) | ~network.candidate, 2)
+    weights[closed] = 0
+    if network.symmetric:
+        weights = np.repeat(weights.reshape(-1, 2).mean(axis=1), 2)
+    if (weights != np.rint(weights)).any() or weights.max(initial=0) > network.max_weight:
+        weights = np.maximum(1, np.rint(weights / weights.max() * network.max_weight))
+    weights[closed] = network.max_weight * np.repeat(network.always_built, 2)[closed]
+    return np.where(np.repeat(network.pinned, 2) & (weights > 0), network.today, weights).astype(int)

@@ -1,0 +1,74 @@
+"""The `verify` and `plugins` commands."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from netdesign.cli.flags import Json
+from netdesign.cli.tables import number, table
+from netdesign.cli.terminal import Exit, note, say
+
+
+def verify(file: Annotated[Path, typer.Argument(metavar="PLAN")]) -> None:
+    """Check a plan, with code that the solvers do not use."""
+    from netdesign.plan import load_plan
+    from netdesign.registry import Registry
+    from netdesign.verify import plan_faults
+
+    plan = load_plan(file)
+    if faults := plan_faults(plan, Registry()):
+        say(f"{file} FAILS the check:")
+        for fault in faults:
+            say(f"  {fault}")
+        raise SystemExit(Exit.FAULT)
+    say(f"{file} is valid.")
+    for name, phase, goal in (("access", plan.access, "cost"), ("backbone", plan.backbone, plan.scenario.goal)):
+        if phase:
+            say(f"  {name}: every rule holds, and the {goal} is {number(phase.objective)} as stated")
+
+
+def plugins(as_json: Json = False) -> None:
+    """List the installed plugins with their options."""
+    from netdesign.api.planning import new_registry
+
+    registry = new_registry()
+    listed = [
+        {
+            "name": name,
+            "kind": plugin.kind,
+            "package": registry.packages[name],
+            "default": plugin.default,
+            "summary": " ".join((plugin.__doc__ or "").strip().split("\n\n")[0].split()),
+            "options": _options(plugin.Options),
+        }
+        for name, plugin in sorted(registry.classes.items(), key=lambda e: (e[1].kind, -e[1].priority, e[0]))
+    ]
+    for failure in registry.failures:
+        note(failure)
+    if as_json:
+        print(json.dumps(listed, indent=1, default=str))
+    else:
+        table(("Name", "Kind", "Package", "Default", "Options"), map(_row, listed))
+
+
+def _options(model: Any) -> dict[str, dict[str, Any]]:
+    return {
+        name: {
+            "required": field.is_required(),
+            "default": None if field.is_required() else field.get_default(call_default_factory=True),
+            "description": field.description,
+        }
+        for name, field in model.model_fields.items()
+    }
+
+
+def _row(plugin: dict[str, Any]) -> tuple[str, ...]:
+    options = (name if about["required"] else f"{name}={about['default']}" for name, about in plugin["options"].items())
+    return plugin["name"], plugin["kind"], plugin["package"], "on" if plugin["default"] else "off", " ".join(options)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(verify)
+    app.command()(plugins)

@@ -1,0 +1,126 @@
+"""The `evaluate` command."""
+
+import json
+import math
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from netdesign.cli.flags import Capacity, Failures, Json, Routing, flag, word
+from netdesign.cli.inputs import Reading, read, reading_flags
+from netdesign.cli.summary import print_busiest
+from netdesign.cli.tables import labelled, number, percent, table
+from netdesign.cli.terminal import say
+
+if TYPE_CHECKING:
+    from netdesign.analysis.evaluation import Evaluation, Hop
+    from netdesign.plan import Plan
+    from netdesign.scenario import Scenario
+
+_MOST_ROWS = 10
+
+
+@reading_flags
+def evaluate(
+    file: Annotated[Path, typer.Argument(metavar="FILE-OR-PLAN", help="A network with today's weights, or a plan.")],
+    fail: Annotated[
+        list[str] | None, flag("A link, node or SRLG that is down. Repeat it to fail several together.", metavar="NAME")
+    ] = None,
+    path: Annotated[
+        tuple[str, str] | None, flag("Show this demand's path, intact and under --fail.", metavar="FROM TO")
+    ] = None,
+    routing: Routing = None,
+    failures: Failures = None,
+    capacity: Capacity = None,
+    default_weight: Annotated[int | None, flag("The weight of links that have none.", metavar="W")] = None,
+    all_rows: Annotated[bool, flag("Print every row, not just the worst.", "--all")] = False,
+    as_json: Json = False,
+    *,
+    reading: Reading,
+) -> None:
+    """Show how a network behaves: loads, the worst failures, what is cut off, and how much growth fits."""
+    from netdesign.analysis.evaluation import as_data
+    from netdesign.api.evaluating import evaluate as run
+
+    evaluation = run(
+        _subject(file, reading),
+        fail=fail or (),
+        routing=word(routing),
+        failures=word(failures),
+        capacity=capacity,
+        default_weight=default_weight,
+    )
+    states = [summary.state for summary in evaluation.states[: 2 if fail else 1]]
+    paths = {state: evaluation.path(*path, state) for state in states} if path else {}
+    if as_json:
+        asked = {"paths": {state: [as_data(hop) for hop in hops] for state, hops in paths.items()}} if path else {}
+        print(json.dumps(evaluation.to_data() | asked, indent=1))
+    elif path:
+        _print_paths(paths, *path)
+    else:
+        _print_evaluation(evaluation, None if all_rows else _MOST_ROWS)
+
+
+def _subject(file: Path, reading: Reading) -> "Scenario | Plan":
+    from netdesign.formats import save_scenario
+    from netdesign.plan.file import is_plan_file, load_plan
+
+    if not is_plan_file(file):
+        return read(file, reading)
+    plan = load_plan(file)
+    if not reading:
+        return plan
+    with tempfile.TemporaryDirectory() as folder:  # other traffic is joined to a scenario as it is read
+        save_scenario(plan.scenario, stored := Path(folder, "plan.yaml"))
+        return plan.model_copy(update={"scenario": read(stored, reading)})
+
+
+def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
+    scenario, (normal, *failures) = evaluation.scenario, evaluation.states
+    several = len(scenario.traffic) > 1
+    say(f"{scenario.name}: {len(evaluation.directions) // 2} links, {scenario.routing.mode} routing")
+    worst = [("Worst failure", max(failures, key=lambda state: state.utilization))] if failures else []
+    for title, state in (("Normal state", normal), *worst):
+        where = f" on link {state.link}" * bool(state.link) + f" in {state.state}" * (state is not normal)
+        say(f"{title}: utilization {percent(state.utilization)}{where}" + f" with matrix {state.matrix}" * several)
+    if math.isfinite(growth := evaluation.growth):
+        verdict = f"can grow by {percent(growth - 1)}" if growth >= 1 else f"must shrink by {percent(1 - growth)}"
+        say(f"Traffic {verdict} for every link to stay within its limit in every state.")
+    say()
+    print_busiest(evaluation, most)
+    if failures:
+        say()
+        lost = ">" + labelled("Lost", scenario.units.traffic)
+        table(
+            ["Worst failures", ">Utilization", "On link", ">Cut off", lost, ">Ties", ">Limits broken"]
+            + ["Matrix"] * several,
+            (
+                [
+                    s.state,
+                    percent(s.utilization),
+                    s.link or "-",
+                    *map(number, (s.cut_off, s.cut_off_volume, s.ties, s.limits_broken)),
+                ]
+                + [s.matrix] * several
+                for s in failures
+            ),
+            most=most,
+        )
+    for kind in dict.fromkeys(finding.kind for finding in evaluation.findings):
+        say()
+        rows = ((f.state, f"{f.source} -> {f.target}", f.detail) for f in evaluation.findings if f.kind == kind)
+        table((f"{kind.capitalize()} in state", "Between", ""), rows, most=most and most // 2)
+
+
+def _print_paths(paths: "dict[str, tuple[Hop, ...]]", source: str, target: str) -> None:
+    for state, hops in paths.items():
+        say(f"{source} -> {target} in state {state}:" + " no path" * (not hops))
+        if hops:
+            rows = ((hop.source, hop.target, hop.link, percent(hop.share)) for hop in hops)
+            table(("From", "To", "Link", ">Share"), rows, indent="  ")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(evaluate)

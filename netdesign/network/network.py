@@ -1,0 +1,174 @@
+"""A scenario compiled to index arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.network.catalogue import Catalogue, LoadGroups, build_catalogue, build_load_groups
+from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic, build_graph, build_traffic
+from netdesign.network.states import Outage, States, build_states, outages
+from netdesign.scenario import Scenario
+
+
+class Commodities(NamedTuple):
+    """The node pairs that each need one path. Under symmetric routing both directions share it."""
+
+    source: np.ndarray
+    target: np.ndarray
+    volume: np.ndarray
+    """[commodity, matrix]: from source to target."""
+    back: np.ndarray
+    """[commodity, matrix]: from target to source, on the reversed path; zero if routing is asymmetric."""
+    max_hops: np.ndarray
+    """[state class, commodity]"""
+    max_delay: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes, links, states and matrices are numbered in the scenario's order. Never write to these arrays."""
+
+    scenario: Scenario
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+    state_names: tuple[str, ...]
+    graph: Graph
+    traffic: Traffic
+    states: States
+    catalogue: Catalogue
+    groups: LoadGroups
+    fixed_capacity: np.ndarray
+    """[arc]"""
+    candidate: np.ndarray
+    """[link]: whether it has capacity, or can get some."""
+    today: np.ndarray
+    """[arc]: today's weight, or 0."""
+    pinned: np.ndarray
+    """[link]"""
+    goal: str
+    """`cost` or `utilization`."""
+    ecmp: bool
+    symmetric: bool
+    max_weight: int
+    max_changes: int | None
+
+    @property
+    def arcs(self) -> int:
+        return 2 * len(self.links)
+
+    @property
+    def state_classes(self) -> tuple[int, ...]:
+        return (NORMAL, FAILURE) if len(self.state_names) > 1 else (NORMAL,)
+
+    @cached_property
+    def fixed_hardware(self) -> bool:
+        """Whether the weights are all that is left to choose."""
+        return bool((self.catalogue.least == self.catalogue.most).all())
+
+    @cached_property
+    def always_built(self) -> np.ndarray:
+        return self.built(self.catalogue.least)
+
+    @property
+    def free_weights(self) -> bool:
+        """Whether no weight is tied to today's."""
+        return self.max_changes is None and not self.pinned.any()
+
+    @cached_property
+    def total_traffic(self) -> float:
+        """No arc can carry more."""
+        return float(self.traffic.volume.sum(axis=(0, 1)).max())
+
+    def capacity(self, counts: np.ndarray) -> np.ndarray:
+        """[arc]"""
+        carries = self.catalogue.capacity > 0
+        added = self.catalogue.capacity[carries] * counts[carries]
+        return self.fixed_capacity + np.repeat(np.bincount(self.catalogue.link[carries], added, len(self.links)), 2)
+
+    def built(self, counts: np.ndarray) -> np.ndarray:
+        """[link]"""
+        return self.capacity(counts).reshape(-1, 2).any(axis=1)
+
+    def membership(self, counts: np.ndarray) -> np.ndarray:
+        """[group, state class, link]: whether the link has capacity in the group."""
+        member = np.zeros((len(self.groups.names), 2, len(self.links)), bool)
+        fixed = np.flatnonzero(self.fixed_capacity.reshape(-1, 2).any(axis=1))
+        items = np.flatnonzero((self.catalogue.capacity > 0) & (counts > 0))
+        for state_class in self.state_classes:
+            member[self.groups.of_link[state_class, fixed], state_class, fixed] = True
+            member[self.groups.of_item[state_class, items], state_class, self.catalogue.link[items]] = True
+        return member
+
+    @cached_property
+    def sure_membership(self) -> np.ndarray:
+        """[group, state class, link]: whether the link is in the group in every design that builds it."""
+        possible = self.membership(self.catalogue.most)
+        return self.membership(self.catalogue.least) | (possible & (possible.sum(axis=0) == 1))
+
+    @cached_property
+    def loosest_limit(self) -> np.ndarray:
+        """[state class, link]: no valid design has a higher utilization there."""
+        limit = self.groups.limit[:, None, None]
+        possible = np.where(self.membership(self.catalogue.most), limit, 0).max(axis=0)
+        return np.minimum(possible, np.where(self.sure_membership, limit, np.inf).min(axis=0))
+
+    def alive(self, state: int) -> np.ndarray:
+        """[arc]: the arcs of candidate links that work in a state."""
+        return np.repeat(self.candidate, 2) & ~self.states.down[state]
+
+    def required(self, state: int) -> np.ndarray:
+        """[target, source]: the demands that must be carried in a state."""
+        part = self.states.part[state]
+        return self.traffic.wanted & (part[:, None] == part[None, :])
+
+    def changed_links(self, weights: np.ndarray) -> np.ndarray:
+        """[link]: built links that have a weight today, and another in `weights`."""
+        return ((weights != self.today) & (self.today > 0) & (weights > 0)).reshape(-1, 2).any(axis=1)
+
+    @cached_property
+    def commodities(self) -> Commodities:
+        wanted, volume = self.traffic.wanted, self.traffic.volume
+        target, source = np.nonzero(np.tril(wanted | wanted.T) if self.symmetric else wanted)
+        hops, delay = self.traffic.max_hops, self.traffic.max_delay
+        if self.symmetric:
+            hops, delay = (np.minimum(limit, limit.transpose(0, 2, 1)) for limit in (hops, delay))
+        back = volume[source, target] * self.symmetric
+        return Commodities(
+            source, target, volume[target, source], back, hops[:, target, source], delay[:, target, source]
+        )
+
+
+def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None) -> Network:
+    """`failures` replaces the scenario's own."""
+    index = {node.id: number for number, node in enumerate(scenario.nodes)}
+    links = scenario.links
+    ends = np.array([[index[end] for end in link.ends] for link in links], np.int64).reshape(-1, 2)
+    graph = build_graph(ends, np.array([link.delay for link in links], float), len(index))
+    catalogue = build_catalogue(scenario, ends)
+    fixed_capacity = np.array([link.capacity for link in links], float).reshape(-1, 2)
+    candidate = fixed_capacity.any(axis=1)
+    candidate[catalogue.link[catalogue.capacity > 0]] = True
+    failures = list(outages(scenario)) if failures is None else failures
+    return Network(
+        scenario=scenario,
+        nodes=tuple(index),
+        links=tuple(link.name for link in links),
+        state_names=("normal", *(outage.name for outage in failures)),
+        graph=graph,
+        traffic=build_traffic(scenario, index),
+        states=build_states(failures, graph, candidate),
+        catalogue=catalogue,
+        groups=build_load_groups(scenario, catalogue),
+        fixed_capacity=fixed_capacity.ravel(),
+        candidate=candidate,
+        today=np.array([link.weight or (0, 0) for link in links], np.int64).ravel(),
+        pinned=np.array([link.pinned for link in links], bool),
+        goal=scenario.goal,
+        ecmp=scenario.routing.mode == "ecmp",
+        symmetric=scenario.routing.symmetric,
+        max_weight=scenario.routing.max_weight,
+        max_changes=scenario.routing.max_changes,
+    )

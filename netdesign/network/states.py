@@ -1,0 +1,72 @@
+"""Operating states: the normal one, then one for each failure."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from netdesign.network.graph import Graph
+from netdesign.scenario import Scenario
+from netdesign.scenario.rules import Selection
+
+
+class Outage(NamedTuple):
+    name: str
+    links: Sequence[int] = ()
+    nodes: Sequence[int] = ()
+
+
+class States(NamedTuple):
+    """State 0 is the normal one."""
+
+    down: np.ndarray
+    """[state, arc]"""
+    node_down: np.ndarray
+    """[state, node]"""
+    part: np.ndarray
+    """[state, node]: a demand must be carried in a state exactly if both its ends have the same label."""
+    first_down: np.ndarray
+    """The arcs that are down in state `f` are `down_arcs[first_down[f] : first_down[f + 1]]`."""
+    down_arcs: np.ndarray
+
+
+def outages(scenario: Scenario) -> Iterator[Outage]:
+    """The scenario's failures."""
+    links = {link.name: number for number, link in enumerate(scenario.links)}
+    nodes = {node.id: number for number, node in enumerate(scenario.nodes)}
+    srlgs: dict[str, list[int]] = {}
+    for number, link in enumerate(scenario.links):
+        for srlg in link.srlgs:
+            srlgs.setdefault(srlg, []).append(number)
+    yield from (Outage(f"link:{name}", [links[name]]) for name in _chosen(scenario.failures.links, links))
+    yield from (Outage(f"node:{name}", (), [nodes[name]]) for name in _chosen(scenario.failures.nodes, nodes))
+    yield from (Outage(f"srlg:{name}", srlgs[name]) for name in _chosen(scenario.failures.srlgs, srlgs))
+
+
+def _chosen(selection: Selection, names: Iterable[str]) -> list[str]:
+    return [name for name in names if selection == "all" or (selection != "none" and name in selection)]
+
+
+def build_states(failures: Sequence[Outage], graph: Graph, candidate: np.ndarray) -> States:
+    nodes, count = len(graph.first_out) - 1, 1 + len(failures)
+    link_down = np.zeros((count, len(candidate)), bool)
+    node_down = np.zeros((count, nodes), bool)
+    for state, outage in enumerate(failures, start=1):
+        link_down[state, list(outage.links)] = True
+        node_down[state, list(outage.nodes)] = True
+    down = np.repeat(link_down, 2, axis=1) | node_down[:, graph.tail] | node_down[:, graph.head]
+    part = parts(graph, ~down & np.repeat(candidate, 2))
+    part[0] = 0  # nothing excuses a demand in the normal state
+    first_down = np.concatenate([[0], np.cumsum(down.sum(axis=1))])
+    return States(down, node_down, part, first_down, np.nonzero(down)[1].copy())
+
+
+def parts(graph: Graph, alive: np.ndarray) -> np.ndarray:
+    """[row, node]: labels of the connected components, for each row of an [row, arc] mask."""
+    nodes = len(graph.first_out) - 1
+    row, link = np.nonzero(alive[:, ::2])
+    ends = (row * nodes + graph.tail[2 * link], row * nodes + graph.head[2 * link])
+    copies = coo_array((np.ones(len(row), bool), ends), shape=(len(alive) * nodes,) * 2)  # all rows in one graph
+    return connected_components(copies, directed=False)[1].reshape(len(alive), nodes).astype(np.int64)

@@ -1,0 +1,154 @@
+"""Weights that produce a prescribed forwarding: the LP (22) to (28), with its potentials projected out.
+
+Only the weights are variables. Rows that compare two paths are added as they are violated, so the LP stays small
+however many states there are.
+"""
+
+import math
+
+import numpy as np
+
+from netdesign.network import Network
+from netdesign.routing.fitting_kernel import keep_complete, violated_comparisons
+from netdesign.routing.forwarding import Forwarding
+from netdesign.routing.paths_kernel import new_tree
+from netdesign.solving.incremental import IncrementalLP, Undecided
+from netdesign.solving.linear import LinearModel, Row
+from netdesign.solving.task import Task
+
+_ROWS_PER_ROUND = 400
+_SCALES = (*range(1, 13), 16, 20, 24, 30, 60, 120, 420, 840)
+
+
+def complete_part(network: Network, forwarding: Forwarding) -> Forwarding:
+    """The next hops from which the prescribed paths lead all the way to the target."""
+    kept = Forwarding(*(np.array(part, order="C") for part in forwarding))
+    keep_complete(network.graph, kept, np.zeros(len(network.nodes), bool))
+    return kept
+
+
+class WeightFit:
+    """Fits weights on the `built` links to a complete forwarding. Raises Undecided if the task ends first."""
+
+    def __init__(self, network: Network, forwarding: Forwarding, built: np.ndarray, task: Task) -> None:
+        self.network, self.forwarding, self.task = network, forwarding, task
+        self.present = np.repeat(built, 2)
+        self.column = np.arange(network.arcs) // (2 if network.symmetric else 1)
+        self.columns = len(network.links) if network.symmetric else network.arcs
+        self.rows: list[Row] = []
+        self.tables: list[int] = []
+        self._next_table = 0
+        self._lp = IncrementalLP(np.ones(self.columns), np.ones(self.columns), np.full(self.columns, np.inf))
+
+    def real_weights(self) -> np.ndarray | None:
+        """[arc]: weights of at least 1 and of any size, or None if the forwarding is not admissible."""
+        while (values := self._lp.solve()) is not None:
+            rows = self._violated(values)
+            if not rows:
+                return values[self.column] * self.present
+            self._lp.add_rows(rows)
+            self.task.spend(self._lp.work)
+            self._lp.work = 0
+            if self.task.should_stop():
+                raise Undecided
+        return None
+
+    def blamed_tables(self) -> np.ndarray:
+        """After `real_weights` gave None: tables that are not admissible together."""
+        return np.unique(np.array(self.tables)[self._lp.culprits()])
+
+    def rounded(self, real: np.ndarray) -> np.ndarray | None:
+        """The least multiple of `real` that can be rounded, within the limit on weights."""
+        values = np.ones(self.columns)
+        values[self.column[self.present]] = real[self.present]
+        for scale in _SCALES:
+            whole = np.rint(values * scale)
+            if whole.max(initial=0) > self.network.max_weight:
+                break
+            if all(row.violation(whole) <= 0 for row in self.rows) and not self._violated(whole, keep=False):
+                return whole.astype(int)[self.column] * self.present
+        return None
+
+    def whole_weights(self, ceiling: int, *, least: bool) -> np.ndarray | None:
+        """Whole weights up to `ceiling` that respect pins and the limit on changes, or None if there are none."""
+        while True:
+            model = LinearModel()
+            weights = model.add_columns(self.columns, lower=1, upper=ceiling, cost=float(least), integer=True)
+            add_ties_to_today(model, self.network, weights[self.column], self.present[::2])
+            model.rows += self.rows
+            outcome = model.solve(self.task, effort="light")
+            if outcome.status == "infeasible":
+                return None
+            if outcome.values is None:
+                raise Undecided
+            whole = np.rint(outcome.values[weights])
+            if not self._violated(whole):
+                return whole.astype(int)[self.column] * self.present
+
+    def _violated(self, values: np.ndarray, keep: bool = True) -> list[Row]:
+        network = self.network
+        lengths = np.where(network.states.down | ~self.present, np.inf, values[self.column])
+        most = _ROWS_PER_ROUND if keep else 1
+        found, about = np.zeros((most, network.arcs), np.int8), np.zeros((most, 2), int)
+        scratch = new_tree(network.graph), np.zeros(len(network.nodes), int)
+        count = violated_comparisons(network.graph, lengths, self.forwarding, self._next_table, *scratch, found, about)
+        self.task.spend(1e-4 + 4e-8 * self.forwarding.arcs.size)
+        if count == most:
+            self._next_table = int(about[-1, 0])  # go on where this round stopped
+        if network.symmetric:
+            found = found[:, ::2] + found[:, 1::2]
+        rows = {}
+        for coefficients, (table, margin) in zip(found[:count], about[:count].tolist(), strict=True):
+            columns = np.flatnonzero(coefficients)
+            row = Row(columns, coefficients[columns].astype(float), margin, math.inf if margin else 0)
+            rows[coefficients.tobytes(), margin] = row, table
+        if keep:
+            self.rows += [row for row, _ in rows.values()]
+            self.tables += [table for _, table in rows.values()]
+        return [row for row, _ in rows.values()]
+
+
+def add_ties_to_today(model: LinearModel, network: Network, weights: np.ndarray, certain: np.ndarray) -> None:
+    """Pinned weights and the limit on changes, for the links that are certain to be built.
+
+    today - M x changed <= weight <= today + M x changed;  sum of changed <= max_changes
+    """
+    changes = []
+    for link in np.flatnonzero(certain & (network.today[::2] > 0)):
+        if not network.pinned[link] and network.max_changes is None:
+            continue
+        changed = model.add_columns(1, upper=0 if network.pinned[link] else 1, integer=True)[0]
+        changes.append(changed)
+        for arc in (2 * link, 2 * link + 1):
+            today = network.today[arc]
+            model.add_row([weights[arc], changed], [1, today - 1], lower=today)
+            model.add_row([weights[arc], changed], [1, -max(network.max_weight - today, 0)], upper=today)
+    if network.max_changes is not None and changes:
+        model.add_row(changes, upper=network.max_changes)
+
+
+def router_weights(network: Network, forwarding: Forwarding, built: np.ndarray, task: Task) -> np.ndarray | None:
+    """Whole weights that the scenario allows, or None if none produce the forwarding. May raise Undecided."""
+    fit = WeightFit(network, forwarding, built, task)
+    real = fit.real_weights()
+    if real is None:
+        return None
+    rounded = fit.rounded(real) if network.free_weights else None
+    return rounded if rounded is not None else fit.whole_weights(network.max_weight, least=False)
+
+
+def small_weights(network: Network, forwarding: Forwarding, built: np.ndarray, task: Task) -> np.ndarray | None:
+    """The smallest whole weights for an admissible forwarding that can be found in the time, if any."""
+    fit, best = WeightFit(network, forwarding, built, task), None
+    try:
+        real = fit.real_weights()
+        if real is not None:
+            best = fit.rounded(real)
+            if best is None or best.max(initial=0) > real.max(initial=0) + 1:
+                ceiling = network.max_weight if best is None else int(best.max()) - 1
+                fit.task = task.within(task.remaining / 2)
+                smaller = fit.whole_weights(ceiling, least=True)
+                best = best if smaller is None else smaller
+    except Undecided:
+        pass
+    return best

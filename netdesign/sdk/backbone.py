@@ -1,0 +1,65 @@
+"""What backbone plugins need: the kinds, the views they are given, and shared algorithms."""
+
+from netdesign.backbone.admissibility import conflict_row, linking_rows, out_degree_rows
+from netdesign.backbone.dimensioning import Dimensioning, load_ceiling
+from netdesign.backbone.finishing import sample_network
+from netdesign.backbone.kinds import (
+    Bound,
+    BranchingRule,
+    Heuristic,
+    Method,
+    NodeSelector,
+    Separator,
+    Tightener,
+    TreeState,
+)
+from netdesign.backbone.lattice import common_unit
+from netdesign.backbone.point import Point
+from netdesign.backbone.reductions import blocks, direct_links, usable_arcs
+from netdesign.backbone.solution import Solution
+from netdesign.backbone.task import BackboneTask
+from netdesign.conditions import Built, Constraint, Design, Rule, Units, Uses
+from netdesign.network import Network
+from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
+from netdesign.routing.conflicts import check_admissible
+from netdesign.routing.forwarding import Forwarding
+from netdesign.routing.loads import Routing, distances, route
+
+__all__ = [
+    "BackboneTask",
+    "Bound",
+    "BranchingRule",
+    "Built",
+    "Constraint",
+    "Design",
+    "Dimensioning",
+    "Forwarding",
+    "Heuristic",
+    "Method",
+    "Network",
+    "NodeSelector",
+    "Point",
+    "Routing",
+    "Rule",
+    "Separator",
+    "Solution",
+    "Tightener",
+    "TreeState",
+    "Units",
+    "Uses",
+    "blocks",
+    "check_admissible",
+    "common_unit",
+    "conflict_row",
+    "cut_arcs",
+    "cut_traffic",
+    "direct_links",
+    "distances",
+    "linking_rows",
+    "load_ceiling",
+    "node_cuts",
+    "out_degree_rows",
+    "route",
+    "sample_network",
+    "usable_arcs",
+]

@@ -1,0 +1,25 @@
+"""Compiled routing, for use inside a plugin's own kernels."""
+
+from netdesign.network import Graph, States, Traffic
+from netdesign.routing.paths_kernel import CUT_OFF, TIES, TOO_LONG, Tree, grow_tree, new_tree
+from netdesign.routing.repair_kernel import STEPS, Change, Repair, Trees, copy_tree, empty_trees, new_repair, reroute
+
+__all__ = [
+    "CUT_OFF",
+    "STEPS",
+    "TIES",
+    "TOO_LONG",
+    "Change",
+    "Graph",
+    "Repair",
+    "States",
+    "Traffic",
+    "Tree",
+    "Trees",
+    "copy_tree",
+    "empty_trees",
+    "grow_tree",
+    "new_repair",
+    "new_tree",
+    "reroute",
+]

@@ -1,0 +1,1 @@
+"""Simulated annealing on the link weights, with hardware sized as it goes."""

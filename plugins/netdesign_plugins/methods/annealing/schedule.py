@@ -1,0 +1,161 @@
+"""Restarts, temperatures, and handing results to the core."""
+
+import os
+
+import numpy as np
+
+from netdesign.sdk.backbone import BackboneTask, Network, sample_network
+from netdesign_plugins.methods.annealing.moves_kernel import Rules
+from netdesign_plugins.methods.annealing.score_kernel import Tuning
+from netdesign_plugins.methods.annealing.walk_kernel import BROKEN, OBJECTIVE, PENALTY, Position
+from netdesign_plugins.methods.annealing.walker import Walker
+
+_SECONDS_PER_STEP = 4e-8
+_CHUNKS = 30
+
+
+def P(name, default):
+    return float(os.environ.get(name, default))
+
+
+class Annealer:
+    """Keeps its place between calls, so that a later call goes on with longer runs."""
+
+    def __init__(self, task: BackboneTask) -> None:
+        self.network = network = task.network
+        self.walker = Walker(network, task.side_rows)
+        self._offset = network.catalogue.cost(network.catalogue.least) if network.goal == "cost" else 0.0
+        self._duration = 0.02
+        self._moves_per_second = 0.0
+        self._strictness = 1.0
+        self._elite: Position | None = None
+        self._offered = (np.inf, np.inf)
+        self._next_offer = 0.0
+        self._runs = 0
+
+    def run(self, task: BackboneTask) -> None:
+        while not task.should_stop():
+            duration = self._duration if task.remaining > 2.5 * self._duration else task.remaining
+            self._one_run(task, duration)
+            # Runs grow until each weight gets many moves; from then on, more restarts pay better.
+            enough = P("ENOUGH", 20000) * len(self.network.links) / max(self._moves_per_second, 1)
+            self._duration = min(2 * self._duration, max(enough, 0.02))
+
+    def _one_run(self, task: BackboneTask, duration: float) -> None:
+        walker, began = self.walker, task.elapsed
+        effort = self._moves_per_second * duration / len(self.network.links)  # moves for each link
+        resume = self._elite is not None and (effort < P("RESUME", 300) or task.rng.random() < P("RP", 0.3))
+        rules = self._begin(task, resume)
+        by_cost = self.network.goal == "cost"
+        hot = P("HOT", 0.01) * min(1.0, (effort + 3) / P("EFF", 1000)) ** 0.5 * (P("RH", 0.5) if resume else 1.0)
+        cold = hot * P("COLD", 0.1)
+        steps = int(min(duration / _CHUNKS, 0.1) / _SECONDS_PER_STEP)
+        total = 0
+        while (progress := (task.elapsed - began) / duration) < 1 or not total:
+            tuning = Tuning(
+                int(P("SQ", 4)) + (progress > P("SQP", 0.8)), 1.0, P("SM", 0.3), self._strictness, P("SCR", 0.8)
+            )
+            temperature = hot * (cold / hot) ** min(progress, 1)
+            seed = int(task.rng.integers(2**31))
+            spent, moves, acc = walker.advance(rules, tuning, temperature, max(steps, 4 * walker.survey_steps), seed)
+            task.spend(3e-4 + spent * _SECONDS_PER_STEP)
+            total += moves
+            self._strictness = float(np.clip(self._strictness * (0.9 if walker.valid else 1.2), 0.5, 100))
+            if task.elapsed >= self._next_offer or task.remaining < 0.3:
+                self._offer(task)
+            if task.should_stop():
+                break
+        self._offer(task)
+        best = walker.walk.best
+        if os.environ.get("TRACE"):
+            print(
+                f"run {duration:.2f}s resume={resume} effort={effort:.0f} moves={total} acc={acc / moves:.2f} ns/step={(task.elapsed - began) / total * moves / spent * 1e9:.0f} best={best.verdict}"
+            )
+        if self._elite is None or _rank(best) <= _rank(self._elite):
+            self._elite = Position(*(array.copy() for array in best))
+        self._moves_per_second = total / max(task.elapsed - began, 1e-6)
+        self._runs += 1
+
+    def _begin(self, task: BackboneTask, resume: bool) -> Rules:
+        network, rng = self.network, task.rng
+        tied = not network.free_weights
+        highest = min(network.max_weight, P("EW", 60) if network.ecmp else 65534)
+        if tied:
+            highest = min(network.max_weight, max(4 * network.today.max(), 60 if network.ecmp else 1000))
+        rules = _rules(network, highest, P("FOCUS", 0.0 if network.goal == "cost" and task.best else 0.3))
+        if resume and self._elite is not None:
+            self.walker.start(self._elite.weights, self._elite.preferred, self._elite.aim)
+            return rules
+        capacity = network.capacity(network.catalogue.least)
+        bias = (
+            (capacity.max() / np.maximum(capacity, 0.02 * capacity.max())) ** 0.5
+            if network.fixed_hardware and capacity.any()
+            else 1.0
+        )
+        weights = bias * rng.uniform(1, 2 if self._runs else 1.3, network.arcs)
+        weights = np.clip(
+            np.rint(weights * highest / 5 / weights.mean() + rng.random(network.arcs)), rules.lowest, highest
+        )
+        if network.symmetric:
+            weights[1::2] = weights[::2]
+        keep = np.repeat(network.pinned, 2) | ((network.today > 0) & (network.max_changes is not None))
+        weights[keep] = np.minimum(network.today, highest)[keep]
+        if network.symmetric:
+            weights[1::2] = weights[::2]
+        weights[~network.alive(0)] = np.inf
+        aim = np.inf
+        if network.goal == "utilization" and not network.fixed_hardware:
+            self.walker.start(weights, -1, 1e-9)  # with all hardware, to see how low utilization could go
+            aim = (
+                float(self.walker.walk.trial.verdict[OBJECTIVE] / (network.groups.weight.sum() or 1))
+                * 4 ** rng.random()
+                or 1.0
+            )
+        self.walker.start(weights, -1, aim)
+        return rules
+
+    def _offer(self, task: BackboneTask) -> None:
+        """Hand over the run's best position, if it promises a better plan. Checking is kept to a tenth of the time."""
+        best, tables, began = self.walker.walk.best, self.walker.tables, task.elapsed
+        objective, penalty = best.verdict[OBJECTIVE] + self._offset, best.verdict[PENALTY]
+        # Where the tables only approximate the hardware, an exact fit may do better, or succeed where they fail.
+        inexact = not tables.exact or (self.network.goal == "utilization" and not self.network.fixed_hardware)
+        promising = penalty == 0 and objective < task.objective * (1.01 if inexact else 1 - 1e-10)
+        hopeful = inexact and task.best is None and best.verdict[BROKEN] == 0
+        if not (promising or hopeful) or _rank(best) == self._offered:
+            return
+        self._offered = _rank(best)
+        routing = task.route(best.weights)
+        valid = penalty == 0 and task.offer(routing, tables.counts(best.chosen, best.counts))
+        if inexact or not valid:
+            task.offer(routing)
+        self._next_offer = task.elapsed + 10 * (task.elapsed - began)
+
+
+def _rank(position: Position) -> tuple[float, float]:
+    return float(position.verdict[PENALTY]), float(position.verdict[OBJECTIVE])
+
+
+def _rules(network: Network, highest: float, focus: float) -> Rules:
+    optional = network.candidate & ~network.always_built
+    return Rules(
+        movable=np.flatnonzero(np.repeat(network.candidate & (optional | ~network.pinned), 2)),
+        optional=optional,
+        pinned=network.pinned,
+        today=network.today.astype(float),
+        max_changes=-1 if network.max_changes is None else network.max_changes,
+        lowest=1.0
+        if network.ecmp or not network.free_weights
+        else float(1 + highest // 500),  # small weights tie often
+        highest=float(highest),
+        symmetric=network.symmetric,
+        ecmp=network.ecmp,
+        focus=focus,
+    )
+
+
+def compile_kernels() -> None:
+    network = sample_network()
+    walker = Walker(network)
+    walker.start(np.ones(network.arcs), -1, np.inf)
+    walker.advance(_rules(network, 10, 0.5), Tuning(4, 1.0, 0.3, 1.0, 1.0), 0.01, 1, 0)

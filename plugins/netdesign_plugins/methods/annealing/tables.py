@@ -1,0 +1,177 @@
+"""The hardware catalogue as the tables that the score kernel reads."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from netdesign.sdk.backbone import Network
+from netdesign_plugins.methods.annealing.score_kernel import GLOBAL, LINK, NODE, Goal, LinkOptions, Parts, supply
+
+_MOST_OPTIONS = 600
+
+
+class Tables:
+    """Traffic and capacity are divided by `unit`."""
+
+    def __init__(self, network: Network, side_rows: Sequence[Any], unit: float) -> None:
+        self.network, self.unit, self._side_rows = network, unit, side_rows
+        catalogue = network.catalogue
+        self._net = np.column_stack([catalogue.net, *(-row.items for row in side_rows)])
+        self.exact = not self._net.any() and not side_rows
+        """Whether the cheapest option for each link's load makes the cheapest hardware."""
+        self._prices, order = _resource_prices(catalogue.price, catalogue.net, catalogue.most > catalogue.least)
+        self.parts = self._parts(order)
+        self._kinds: dict[bytes, int] = {}
+        self._counts: list[tuple[np.ndarray, np.ndarray]] = []
+        self.options = self._link_options()
+        groups = network.groups
+        member = np.array([np.frombuffer(kind, bool) for kind in self._kinds]).reshape(-1, len(groups.names))
+        by_cost, choose = network.goal == "cost", len(self.options.cost) > len(network.links)
+        typical = 0.1 * float(catalogue.price.sum() or 1) if by_cost else 0.0
+        budget = catalogue.budget - catalogue.cost(catalogue.least)
+        classes = len(network.state_classes)
+        self.goal = Goal(by_cost, float(budget), typical, member, groups.weight, groups.limit, classes, choose)
+
+    def _parts(self, order: np.ndarray) -> Parts:
+        network, catalogue = self.network, self.network.catalogue
+        nodes = len(network.nodes)
+        offset = {"node": 0, "global": nodes, "link": nodes + 1}
+        place = np.array([offset[item.at] + item.place for item in catalogue.items], int)
+        items = np.flatnonzero(catalogue.capacity == 0)
+        self._part_items = items = items[np.argsort(place[items], kind="stable")]
+        resources = network.scenario.hardware.resources
+        scope = [{"node": NODE, "link": LINK, "global": GLOBAL}[scope] for scope in resources.values()]
+        free = np.zeros((nodes + 1, self._net.shape[1]))
+        free[:nodes, : len(scope)] = [
+            [node.provides.get(name, 0) for name in resources] for node in network.scenario.nodes
+        ]
+        free[nodes, len(scope) :] = [row.limit for row in self._side_rows]
+        uses = np.maximum(-self._net, 0)
+        return Parts(
+            first=np.searchsorted(place[items], np.arange(nodes + len(network.links) + 2)),
+            price=catalogue.price[items],
+            full_price=(catalogue.price + uses[:, : len(scope)] @ self._prices)[items],
+            least=catalogue.least[items],
+            most=catalogue.most[items],
+            net=self._net[items],
+            scope=np.array(scope + [GLOBAL] * len(self._side_rows), int),
+            order=np.concatenate([order, len(scope) + np.arange(len(self._side_rows)), order]),
+            free=free,
+            unit=np.where(uses.any(axis=0), uses.max(axis=0, initial=0), 1.0),
+        )
+
+    def _link_options(self) -> LinkOptions:
+        network, catalogue = self.network, self.network.catalogue
+        resources = len(self._prices)
+        # A node resource is used at both ends.
+        prices = self._prices * np.where(self.parts.scope[:resources] == NODE, 2, 1)
+        full_price = catalogue.price + np.maximum(-catalogue.net, 0) @ prices
+        columns: list[list[np.ndarray]] = [[], [], [], [], []]
+        first, slope = [0], []
+        for link in range(len(network.links)):
+            carriers = catalogue.carriers(link)
+            carriers = carriers[catalogue.most[carriers] > 0]
+            items, counts = self._with_supplies(link, carriers, self._combinations(carriers, full_price))
+            capacity, net = counts @ catalogue.capacity[items], counts @ self._net[items]
+            built = (capacity > 0) | network.always_built[link]
+            net[:, resources:] -= np.outer(built, [row.links[link] for row in self._side_rows])
+            cost = (counts - catalogue.least[items]) @ catalogue.price[items]
+            merit = counts[:, : len(carriers)] @ full_price[carriers]
+            kinds = [self._kind(link, carriers, state_class, counts[:, : len(carriers)]) for state_class in (0, 1)]
+            for column, values in zip(
+                columns,
+                (capacity / self.unit, cost, first[-1] + _suffix_best(merit), np.column_stack(kinds), net),
+                strict=True,
+            ):
+                column.append(values)
+            self._counts.append((items, counts))
+            first.append(first[-1] + len(counts))
+            buyable = carriers[catalogue.most[carriers] > catalogue.least[carriers]]
+            slope.append((full_price[buyable] / catalogue.capacity[buyable]).min() * self.unit if len(buyable) else 0.0)
+        joined = (np.concatenate(column) for column in columns)
+        fixed = network.fixed_capacity / self.unit
+        return LinkOptions(np.array(first), *joined, fixed, np.array(slope), network.graph.tail.reshape(-1, 2))
+
+    def _combinations(self, carriers: np.ndarray, full_price: np.ndarray) -> np.ndarray:
+        """[option, carrier]: for each capacity the cheapest counts, and those that spare each resource most."""
+        network, catalogue = self.network, self.network.catalogue
+        limits = network.groups.limit
+        enough = network.total_traffic / limits[limits > 0].min(initial=1) if network.goal == "cost" else np.inf
+        capacity = catalogue.capacity[carriers]
+        burdens = [full_price[carriers], *(-column for column in self._net[carriers].T if column.any())]
+        if np.ptp(network.groups.of_item[:, carriers], axis=1).any() if len(carriers) else False:
+            burdens += list(np.eye(len(carriers)))  # doing without one kind may change the link's load group
+        counts = catalogue.least[carriers][None]
+        for position, item in enumerate(carriers):
+            more = int(min(catalogue.most[item] - catalogue.least[item], np.ceil(enough / capacity[position])))
+            steps = (
+                _thinned(np.arange(more + 1))
+                if more < 10**5
+                else np.unique(np.geomspace(1, more + 1, 400).astype(int)) - 1
+            )
+            counts = np.repeat(counts, len(steps), axis=0)
+            counts[:, position] += np.tile(steps, len(counts) // len(steps))
+            total, price = np.minimum(counts @ capacity, enough), counts @ burdens[0]
+            fronts = [_front(total, counts @ burden + 1e-9 * price / (price.max() or 1)) for burden in burdens]
+            kept = np.unique(np.concatenate([[0], *fronts]))
+            counts = counts[_thinned(kept[np.argsort(counts[kept] @ capacity, kind="stable")])]
+            self.exact &= max(more + 1, len(kept)) <= _MOST_OPTIONS and len(burdens) == 1
+        return counts
+
+    def _with_supplies(self, link: int, carriers: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Add the link's other components, such as a fibre, that each option needs."""
+        place = len(self.network.nodes) + 1 + link
+        own = slice(self.parts.first[place], self.parts.first[place + 1])
+        supplies = np.zeros((len(counts), own.stop - own.start), int)
+        scratch = np.zeros(len(self._part_items), int)
+        for option in range(len(counts) if supplies.size else 0):
+            supply(self.parts, place, 1 << LINK, False, counts[option] @ self._net[carriers], scratch)
+            supplies[option] = scratch[own]
+        return np.concatenate([carriers, self._part_items[own]]), np.column_stack([counts, supplies])
+
+    def _kind(self, link: int, carriers: np.ndarray, state_class: int, counts: np.ndarray) -> np.ndarray:
+        groups = self.network.groups
+        member = (counts > 0) @ (groups.of_item[state_class, carriers][:, None] == np.arange(len(groups.names)))
+        member[:, groups.of_link[state_class, link]] |= self.network.fixed_capacity[2 * link : 2 * link + 2].any()
+        return np.array([self._kinds.setdefault(row.tobytes(), len(self._kinds)) for row in member])
+
+    def counts(self, chosen: np.ndarray, part_counts: np.ndarray) -> np.ndarray:
+        """[item], from the kernel's choices."""
+        counts = self.network.catalogue.least.copy()
+        counts[self._part_items] = np.maximum(counts[self._part_items], part_counts)
+        for (items, table), option in zip(self._counts, chosen - self.options.first[:-1], strict=True):
+            counts[items] = table[option]
+        return counts
+
+
+def _front(capacity: np.ndarray, burden: np.ndarray) -> np.ndarray:
+    """The entries that no other matches in capacity with less burden."""
+    order = np.lexsort((burden, -capacity))
+    lowest_so_far = np.concatenate([[np.inf], np.minimum.accumulate(burden[order])[:-1]])
+    return order[burden[order] < lowest_so_far]
+
+
+def _thinned(entries: np.ndarray) -> np.ndarray:
+    """All of the first entries, and ever fewer of the later ones."""
+    if len(entries) <= _MOST_OPTIONS:
+        return entries
+    return entries[np.unique(np.rint(np.geomspace(1, len(entries), _MOST_OPTIONS)).astype(int)) - 1]
+
+
+def _suffix_best(merit: np.ndarray) -> np.ndarray:
+    records = np.flatnonzero(merit == np.minimum.accumulate(merit[::-1])[::-1])
+    return records[np.searchsorted(records, np.arange(len(merit)))]
+
+
+def _resource_prices(price: np.ndarray, net: np.ndarray, buyable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least cost of a unit of each resource, and an order with ports before slots."""
+    prices, depth = np.zeros(net.shape[1]), np.zeros(net.shape[1])
+    for _ in range(net.shape[1]):
+        for resource, gives in enumerate(net.T):
+            providers = (gives > 0) & buyable
+            if providers.any():
+                uses = np.maximum(-net[providers], 0)
+                prices[resource] = ((price[providers] + uses @ prices) / gives[providers]).min()
+                depth[resource] = 1 + depth[uses.any(axis=0)].max(initial=0)
+    return prices, np.argsort(-depth, kind="stable")

@@ -1,0 +1,54 @@
+"""The annealing search, as a method and as a start heuristic of branch-and-cut."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from netdesign.sdk import Options
+from netdesign.sdk.backbone import BackboneTask, Heuristic, Method, Network
+from netdesign_plugins.methods.annealing.schedule import Annealer, compile_kernels
+
+
+def _nothing_to_search(network: Network) -> str | None:
+    return None if network.candidate.any() else "no link can be built"
+
+
+class Search(Method):
+    """Simulated annealing on the weights. It sizes the hardware as it goes, and proves nothing."""
+
+    name = "search"
+    role = "search"
+
+    def __init__(self, options: Any = None) -> None:
+        super().__init__(options)
+        self._annealer: Annealer | None = None
+
+    def prepare(self, network: Network) -> None:
+        compile_kernels()
+
+    def run(self, task: BackboneTask) -> None:
+        if not _nothing_to_search(task.network):
+            self._annealer = self._annealer or Annealer(task)
+            self._annealer.run(task)
+
+
+class ShortSearch(Heuristic):
+    """A short run of the annealing search, to give the tree a good cutoff."""
+
+    name = "short-search"
+    priority = 100
+
+    class Options(Options):
+        seconds: float = 1.0
+
+    def declines(self, network: Network) -> str | None:
+        return _nothing_to_search(network)
+
+    def prepare(self, network: Network) -> None:
+        compile_kernels()
+
+    def start(self, task: BackboneTask) -> Iterable[np.ndarray]:
+        if task.best is None:
+            Annealer(task).run(task.within(min(self.options.seconds, 2e-3 * task.network.arcs**1.5)))
+        return ()

@@ -1,0 +1,252 @@
+"""Seeded tiny scenarios that mix every backbone feature, and their optimum by plain enumeration."""
+
+import itertools
+import math
+import random
+from functools import cache
+
+from netdesign.scenario import build_scenario
+
+
+def tiny_scenario(seed, mode="single-path", **changes):
+    rng = random.Random(seed)
+    nodes = list("ABCD")
+    rng.shuffle(nodes)
+    symmetric = rng.random() < 0.65
+    ends = [(nodes[i], nodes[(i + 1) % 4]) for i in range(4 - (rng.random() < 0.15))]
+    ends += [tuple(rng.sample(nodes, 2)) for _ in range(rng.randint(1, 2) if symmetric else 1)]  # may be parallel
+    with_hardware, goal = rng.random() < 0.65, rng.choice(["cost", "utilization"])
+    links = []
+    for number, pair in enumerate(ends):
+        link = {"id": f"l{number}", "ends": pair, "delay": rng.randint(1, 3), "length": rng.randint(1, 4)}
+        if not with_hardware or rng.random() < 0.3:
+            link["capacity"] = rng.choice([8, 12, 20, [20, 10]])
+        if with_hardware:
+            link["components"] = rng.choice(
+                [["small"], ["big"], {"small": {"max": 1}, "big": {}}, {"small": {"installed": 1}}]
+            )
+        if rng.random() < 0.3:
+            link["srlgs"] = ["duct"]
+        links.append(link)
+
+    def demands():
+        rows = []
+        for source, target in rng.sample(list(itertools.permutations(nodes, 2)), rng.randint(3, 7)):
+            row = {"from": source, "to": target, "volume": rng.choice([1, 2, 3, 4, 5, 2.5])}
+            if rng.random() < 0.15:
+                row |= rng.choice(
+                    [{"max_hops": 2}, {"max_delay": 4}, {"max_hops_on_failure": 2}, {"max_delay_on_failure": 7}]
+                )
+            rows.append(row)
+        return rows
+
+    data = {
+        "nodes": sorted(nodes),
+        "links": links,
+        "demands": demands(),
+        "routing": {
+            "mode": mode,
+            "symmetric": symmetric,
+            "max_weight": rng.choice([3 if symmetric else 2, 65534, 65534]),
+        },
+        "failures": rng.choice(
+            [{}, {}, {"links": "all"}, {"nodes": "all"}, {"links": ["l0"], "nodes": ["A"], "srlgs": "all"}]
+        ),
+        "objective": goal if with_hardware else "utilization",
+    }
+    if rng.random() < 0.2:
+        data["matrices"] = [{"name": "night", "demands": demands()}]
+    if with_hardware:
+        data["hardware"] = _hardware(rng, goal)
+    if rng.random() < 0.45:
+        first = {"name": "first", "states": rng.choice(["normal", "all"]), "max": rng.choice([0.8, 1, 2])}
+        first |= rng.choice([{}, {"links": ["l0", "l2"]}, {"components": ["big"]} if with_hardware else {}])
+        data["load_groups"] = [first, {"name": "second", "states": rng.choice(["failures", "all"]), "weight": 0.5}]
+    return build_scenario(data | changes)
+
+
+def _hardware(rng, goal):
+    components = {
+        "small": {"at": "link", "capacity": 7, "cost": 3, "cost_per_length": 0.5, "max": 2},
+        "big": {"at": "link", "capacity": 20, "cost": 9, "max": 1},
+    }
+    hardware = {"components": components, "resources": {}}
+    if rng.random() < 0.6:
+        hardware["resources"]["ports"] = rng.choice(["node", "node", "link"])
+        components["small"]["uses"], components["big"]["uses"] = {"ports": 1}, {"ports": 2}
+        components["card"] = {"at": "node", "cost": 2, "provides": {"ports": 3}, "max": 2}
+    if rng.random() < 0.3:
+        hardware["resources"]["licences"] = "global"
+        components["big"]["uses"] = components["big"].get("uses", {}) | {"licences": 1}
+        components["pack"] = {"at": "global", "cost": 4, "provides": {"licences": 2}, "max": 1}
+    if rng.random() < (0.7 if goal == "utilization" else 0.15):
+        hardware["budget"] = rng.randint(25, 60)
+    return hardware
+
+
+def enumerated_optimum(scenario, accept=lambda weights, counts, paths: True):
+    """The best objective over all hardware and all weights up to 3 (2 if asymmetric); infinity if none is valid."""
+    return _Enumeration(scenario, accept).best()
+
+
+class _Enumeration:
+    def __init__(self, scenario, accept):
+        self.scenario, self.accept, self.links = scenario, accept, scenario.links
+        self.states = [(set(), None)]
+        for kind, names in (
+            ("links", [x.id for x in self.links]),
+            ("nodes", [n.id for n in scenario.nodes]),
+            ("srlgs", ["duct"]),
+        ):
+            chosen = getattr(scenario.failures, kind)
+            for name in {"all": names, "none": []}.get(chosen, chosen):
+                down = {i for i, x in enumerate(self.links) if name == x.id or name in x.ends or name in x.srlgs}
+                if down:
+                    self.states.append((down, name if kind == "nodes" else None))
+        self.paths = cache(self.paths)
+        self.peaks = cache(self.peaks)
+
+    def paths(self, source, target, usable, seen=()):
+        if source == target:
+            return [()]
+        return [
+            ((i, way), *rest)
+            for i in usable
+            for way in (0, 1)
+            if self.links[i].ends[way] == source and self.links[i].ends[1 - way] not in seen
+            for rest in self.paths(self.links[i].ends[1 - way], target, usable, (*seen, source))
+        ]
+
+    def peaks(self, built):
+        """The peak loads[state class, link, direction] of every valid choice of weights, with weights that give them."""
+        routing = self.scenario.routing
+        values = range(1, min(routing.max_weight, 3 if routing.symmetric else 2) + 1)
+        pairs = [(w, w) for w in values] if routing.symmetric else list(itertools.product(values, repeat=2))
+        choices = [
+            [self.links[i].weight] if self.links[i].pinned else {*pairs, self.links[i].weight or pairs[0]}
+            for i in built
+        ]
+        found = {}
+        for chosen in itertools.product(*choices):
+            weights = dict(zip(built, chosen, strict=True))
+            changes = sum(self.links[i].weight not in (None, weights[i]) for i in built)
+            if (routing.max_changes is None or changes <= routing.max_changes) and (routed := self.route(weights)):
+                found[routed] = weights
+        return found
+
+    def route(self, weights):
+        peak, used = {}, set()
+        for number, (down, dead) in enumerate(self.states):
+            for demands in self.scenario.traffic.values():
+                load = {}
+                for demand in demands:
+                    if dead in (demand.source, demand.target):
+                        continue
+                    paths = self.paths(demand.source, demand.target, tuple(i for i in weights if i not in down))
+                    if not paths:
+                        if self.paths(demand.source, demand.target, tuple(set(range(len(self.links))) - down)):
+                            return None
+                        continue
+                    lengths = [sum(weights[i][way] for i, way in path) for path in paths]
+                    shortest = [path for path, length in zip(paths, lengths, strict=True) if length == min(lengths)]
+                    if len(shortest) > 1 and self.scenario.routing.mode != "ecmp":
+                        return None
+                    hops = demand.max_hops_on_failure if number else demand.max_hops
+                    delay = demand.max_delay_on_failure if number else demand.max_delay
+                    for path in shortest:
+                        if len(path) > (hops or 9) or sum(self.links[i].delay for i, _ in path) > (delay or 99):
+                            return None
+                        splits = math.prod(len({p[k] for p in shortest if p[:k] == path[:k]}) for k in range(len(path)))
+                        for step in path:
+                            load[step] = load.get(step, 0) + demand.volume / splits
+                            used |= set() if number else {(demand.source, demand.target, self.links[step[0]].id)}
+                for step, amount in load.items():
+                    key = (min(number, 1), *step)
+                    peak[key] = max(peak.get(key, 0), amount)
+        return tuple(sorted(peak.items())), frozenset(used if self.scenario.constraints else ())
+
+    def cheapest_rest(self, counts):
+        """The least cost of cards and licences for these link components."""
+        scenario, parts = self.scenario, self.scenario.hardware.components
+        need = lambda i, resource: sum(n * parts[c].uses.get(resource, 0) for c, n in counts[i].items())  # noqa: E731
+        licences = sum(need(i, "licences") for i in range(len(counts)))
+        cost = math.inf if licences > 2 else 4 * (licences > 0)
+        if "card" not in parts:
+            return cost
+        names = [node.id for node in scenario.nodes]
+        if scenario.hardware.resources["ports"] == "node":
+            cards = [
+                math.ceil(sum(need(i, "ports") for i, x in enumerate(self.links) if n in x.ends) / 3) for n in names
+            ]
+            return cost + (2 * sum(cards) if max(cards) <= 2 else math.inf)
+        return cost + 2 * min(
+            sum(cards)
+            for cards in itertools.product(range(3), repeat=len(names))
+            if all(need(i, "ports") <= 3 * sum(cards[names.index(e)] for e in x.ends) for i, x in enumerate(self.links))
+        )
+
+    def groups(self, link, counts, state_class):
+        kinds = [name for name, units in counts.items() if units] + [None] * any(link.capacity)
+        states, groups = ("all", ("normal", "failures")[state_class]), self.scenario.load_groups
+        return {
+            next(
+                (
+                    j
+                    for j, g in enumerate(groups)
+                    if g.states in states and link.id in (g.links or [link.id]) and kind in (g.components or [kind])
+                ),
+                len(groups),
+            )
+            for kind in kinds
+        }
+
+    def best(self):
+        scenario, best = self.scenario, math.inf
+        by_cost, groups = scenario.goal == "cost", scenario.load_groups
+        default = 1 if by_cost else math.inf
+        limits = [default if g.max is None else g.max for g in groups] + [default]
+        factors = [g.weight for g in groups] + [0 if groups else 1]
+        offers = [scenario.offered(link) for link in self.links]
+        options = [
+            [
+                dict(zip(offer, units, strict=True))
+                for units in itertools.product(*(range(c.installed, c.max + 1) for c in offer.values()))
+            ]
+            for offer in offers
+        ]
+        for counts in itertools.product(*options):
+            cost = self.cheapest_rest(counts) + sum(
+                (n - offer[c].installed) * (offer[c].cost + offer[c].cost_per_length * link.length)
+                for link, offer, own in zip(self.links, offers, counts, strict=True)
+                for c, n in own.items()
+            )
+            if cost > (scenario.hardware.budget or 1e9) or (by_cost and cost >= best):
+                continue
+            added = [
+                sum(n * offer[c].capacity for c, n in own.items()) for offer, own in zip(offers, counts, strict=True)
+            ]
+            built = tuple(i for i, link in enumerate(self.links) if added[i] or any(link.capacity))
+            member = {(k, i): self.groups(self.links[i], counts[i], k) for k in (0, 1) for i in built}
+            for (peak, used), weights in self.peaks(built).items():
+                highest = [0] * len(limits)
+                for (state_class, i, way), load in peak:
+                    for j in member[state_class, i]:
+                        highest[j] = max(highest[j], load / (self.links[i].capacity[way] + added[i]))
+                if all(u <= limit + 1e-9 for u, limit in zip(highest, limits, strict=True)) and self.accept(
+                    weights, counts, used
+                ):
+                    best = min(best, cost if by_cost else sum(f * u for f, u in zip(factors, highest, strict=True)))
+        return best
+
+
+def assert_agrees(plan, optimum):
+    """The solver proves a value no worse than enumeration's, and the same where that tried every weight."""
+    result = plan.backbone
+    if result.status == "infeasible":
+        assert optimum == math.inf
+        assert result.reason
+        return
+    assert result.status == "optimal"
+    assert result.bound <= result.objective <= optimum + 1e-9
+    if plan.scenario.routing.max_weight <= 3:
+        assert math.isclose(result.objective, optimum, abs_tol=1e-9)
