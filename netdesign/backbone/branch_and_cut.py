@@ -195,9 +195,9 @@ class _Driver:
             needed[table] = router_weights(self.network, forwarding.take(needed), built, self.task) is not None
         row = conflict_row(point, choices(point, forwarding.take(needed)))
         optional = point.columns.built[built & ~self.network.always_built]
-        columns = np.array([*row.columns, *optional], int)
-        factors = np.array([*row.coefficients, *np.ones(len(optional))])
-        return Row(columns[columns >= 0], factors[columns >= 0], upper=row.upper + len(optional))
+        return Row(
+            [*row.columns, *optional], [*row.coefficients, *[1] * len(optional)], upper=row.upper + len(optional)
+        )
 
     def _broken_states(self, point: Point, routing: Routing) -> list[int]:
         """The states outside the model in which the routing does worst against what the point allows."""

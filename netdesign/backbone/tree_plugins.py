@@ -118,4 +118,4 @@ def _checked(row: Row, point: Point) -> Row:
         raise ValueError("a row has unknown columns, or not one coefficient for each")
     if not (np.abs(coefficients) < 1e15).all() or not row.lower <= row.upper or math.inf in (row.lower, -row.upper):
         raise ValueError("a row has a number that is not finite, or sides that contradict each other")
-    return Row(columns[columns >= 0], coefficients[columns >= 0], float(row.lower), float(row.upper))
+    return row._cleaned()

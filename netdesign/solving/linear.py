@@ -25,9 +25,15 @@ class Row(NamedTuple):
         coefficients = np.asarray(self.coefficients, float).ravel()
         return columns, np.full(len(columns), coefficients[0]) if len(coefficients) == 1 else coefficients
 
+    def _cleaned(self) -> "Row":
+        """The same row without zero terms, and without negative columns, which stand for variables that are zero."""
+        columns, coefficients = self.terms()
+        kept = (columns >= 0) & (coefficients != 0)
+        return Row(columns[kept], coefficients[kept], float(self.lower), float(self.upper))
+
     def violation(self, values: np.ndarray) -> float:
         """By how much `values` miss this row; not positive if they meet it."""
-        columns, coefficients = self.terms()
+        columns, coefficients, *_ = self._cleaned()
         activity = float(values[columns] @ coefficients)
         return max(self.lower - activity, activity - self.upper)
 
@@ -74,9 +80,7 @@ class LinearModel:
         self, columns: ArrayLike, coefficients: ArrayLike = 1.0, *, lower: float = -math.inf, upper: float = math.inf
     ) -> int:
         """Add a row and return its number. A negative column stands for a variable that is zero."""
-        numbers, factors = Row(columns, coefficients).terms()
-        kept = (numbers >= 0) & (factors != 0)
-        self.rows.append(Row(numbers[kept], factors[kept], float(lower), float(upper)))
+        self.rows.append(Row(columns, coefficients, lower, upper)._cleaned())
         return len(self.rows) - 1
 
     def solve(

@@ -60,7 +60,7 @@ class Session:
     def add_constraint(self, row: Row) -> Any:
         """Add a row that SCIP must never forget."""
         constraint = self.model.addCons(scip.ExprCons(scip.Expr(), lhs=max(row.lower, -1e20), rhs=min(row.upper, 1e20)))
-        columns, coefficients = row.terms()
+        columns, coefficients, *_ = row._cleaned()
         for column, coefficient in zip(columns.tolist(), coefficients.tolist(), strict=True):
             self.model.addCoefLinear(constraint, self.variables[column], coefficient)
         return constraint
@@ -70,7 +70,7 @@ class Session:
         model, variables = self.model, self.transformed
         cut = model.createEmptyRowUnspec(lhs=_side(row.lower), rhs=_side(row.upper), local=False, removable=True)
         model.cacheRowExtensions(cut)
-        columns, coefficients = row.terms()
+        columns, coefficients, *_ = row._cleaned()
         for column, coefficient in zip(columns.tolist(), coefficients.tolist(), strict=True):
             model.addVarToRow(cut, variables[column], coefficient)
         model.flushRowExtensions(cut)
