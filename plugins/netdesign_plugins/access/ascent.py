@@ -1,0 +1,83 @@
+"""Climbing the Lagrangian over one set of choices."""
+
+import numpy as np
+
+from netdesign.sdk.access import AccessProblem, AccessTask, Choices
+from netdesign_plugins.access.lagrangian_kernel import climb
+from netdesign_plugins.access.records import records
+from netdesign_plugins.access.relaxation import relax
+
+_SECONDS_PER_WORK = 6e-9
+_WORK_AT_ONCE = 5_000_000
+_ROUNDING = 1e-11  # of the summed multipliers
+
+
+class Ascent:
+    def __init__(self, problem: AccessProblem, choices: Choices) -> None:
+        self.problem = problem
+        self.relaxation = relax(problem, choices)
+        self._states = records(
+            1, "iterations most_iterations failures patience most_nodes detailed", "bound ceiling pace least_pace blend shares"
+        )
+        self._guess = problem.cost[problem.first_connection[: problem.demand_nodes]].sum() + problem.stage_cost.mean()
+        self._guess += problem.cost.mean() + problem.closing_cost.mean() + 1e-30
+
+    def start(self, choices: Choices, prices: np.ndarray, root: bool) -> None:
+        """The root gets a long climb from afar, a branch a short one from its parent's prices."""
+        relaxation, state = self.relaxation, self._states[0]
+        self._choices = choices
+        relaxation.connections["allowed"], relaxation.stages["allowed"] = choices.connections, choices.stages
+        relaxation.sites["may_close"], relaxation.rows["best"] = choices.closed, prices
+        state["iterations"] = state["failures"] = state["shares"] = 0
+        relaxation.stages["share"] = relaxation.connections["share"] = 0
+        state["bound"], state["most_nodes"] = 0, int(__import__("os").environ.get("NODES",200))
+        state["ceiling"] = self._guess if root else 0
+        import os
+        settings = (5000, 20, 0.1, 3e-4, 0.05) if root else eval(os.environ.get("BR","(200, 8, 0.1, 3e-3, 0.1)"))
+        for name, value in zip(("most_iterations", "patience", "pace", "least_pace", "blend"), settings, strict=True):
+            state[name] = value
+
+    def climb(self, task: AccessTask) -> bool:
+        """Climb for a moment. True if the climb is over."""
+        cutoff, state = task.cutoff, self._states[0]
+        work = climb(self.relaxation, self._states, cutoff, _WORK_AT_ONCE)
+        task.spend(1e-4 + _SECONDS_PER_WORK * work)
+        return bool(work < _WORK_AT_ONCE or state["bound"] >= cutoff)
+
+    @property
+    def bound(self) -> float:
+        return float(self._states[0]["bound"]) - self._error()
+
+    @property
+    def shares(self) -> np.ndarray:
+        """How far the recent solutions built each stage."""
+        return self.relaxation.stages["share"] / max(1, self._states[0]["shares"])
+
+    @property
+    def connection_shares(self) -> np.ndarray:
+        return self.relaxation.connections["share"] / max(1, self._states[0]["shares"])
+
+    def prices(self) -> np.ndarray:
+        return self.relaxation.rows["best"].astype(np.float32)
+
+    def _error(self) -> float:
+        return _ROUNDING * float(np.abs(self.relaxation.rows["best"]).sum())
+
+    def choices_below(self, cutoff: float) -> Choices:
+        """The choices whose forced use does not lift the bound to `cutoff`."""
+        problem, relaxation = self.problem, self.relaxation
+        relaxation.connections["excess"] = relaxation.stages["excess"] = np.inf
+        states = np.zeros_like(self._states)
+        for name, value in (("detailed", 1), ("most_iterations", 1), ("pace", 1), ("most_nodes", 2000)):
+            states[name] = value
+        climb(relaxation, states, np.inf, 1)
+        value = relaxation.sites["value"]
+        room = cutoff - states[0]["bound"] + self._error()
+        # A connection from a demand node belongs to its first-level site's problem, or else to none.
+        from_node = problem.level[problem.child] < 0
+        owner = np.where(from_node & (problem.level[problem.parent] == 0), problem.parent, problem.child)
+        return self._choices & Choices(
+            relaxation.connections["excess"] - value[owner] < room,
+            relaxation.stages["excess"] - value[problem.stage_site] < room,
+            problem.closing_cost - value < room,
+        )

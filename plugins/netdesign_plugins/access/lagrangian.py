@@ -1,0 +1,135 @@
+"""A Lagrangian bound that follows each demand node to its top site, with branching on sites."""
+
+import heapq
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from netdesign.sdk.access import AccessBound, AccessProblem, AccessTask, Choices
+from netdesign_plugins.access.ascent import Ascent
+
+_MOST_BYTES = 200_000_000
+
+
+@dataclass(order=True)
+class _Branch:
+    """A part of the designs that may still hold a better one."""
+
+    bound: float
+    choices: Choices = field(compare=False)
+    prices: np.ndarray = field(compare=False)
+    depth: int = field(compare=False, default=0)
+    cutoff: float = field(compare=False, default=np.inf)
+    """The cutoff that its choices were last narrowed by."""
+
+
+class Lagrangian(AccessBound):
+    """Bounds by one knapsack for each site, linked across levels; rules choices out by reduced cost; branches on sites."""
+
+    name = "access-lagrangian"
+    _ascent: Ascent | None = None
+
+    def prepare(self, example: AccessProblem, task: AccessTask) -> None:
+        self.run(example, task)
+
+    def run(self, problem: AccessProblem, task: AccessTask) -> None:
+        if self._ascent is None:
+            choices = task.choices
+            self._ascent = Ascent(problem, choices)
+            task.spend(1e-3 + 1e-7 * len(self._ascent.relaxation.step_row))
+            self._waiting: list[_Branch] = []
+            self._leaves: list[_Branch] = []
+            self._current: _Branch | None = _Branch(0.0, choices, self._ascent.prices())
+            self._ascent.start(choices, self._current.prices, root=True)
+        ascent = self._ascent
+        for leaf in self._leaves:
+            if leaf.cutoff > task.cutoff:
+                heapq.heappush(self._waiting, leaf)
+        self._leaves = [leaf for leaf in self._leaves if leaf.cutoff <= task.cutoff]
+        while branch := self._current or self._next(ascent, task):
+            over = ascent.climb(task)
+            branch.bound = max(branch.bound, ascent.bound)
+            if branch.depth == 0 or (over and branch.bound < task.cutoff):
+                task.suggest(ascent.shares)
+            if over:
+                self._current = None
+                self._split(problem, ascent, branch, task)
+            known = task.objective
+            task.prove(min([known, *(other.bound for other in (*self._waiting[:1], *self._leaves, self._current) if other)]))
+            if task.should_stop():
+                break
+        self._narrow(problem, task)
+
+    def _next(self, ascent: Ascent, task: AccessTask) -> _Branch | None:
+        if not self._waiting or self._waiting[0].bound >= task.cutoff:
+            self._waiting.clear()
+            task.prove(min([task.objective, *(leaf.bound for leaf in self._leaves)]))
+            return None
+        self._current = branch = heapq.heappop(self._waiting)
+        ascent.start(branch.choices, branch.prices, root=False)
+        return branch
+
+    def _split(self, problem: AccessProblem, ascent: Ascent, branch: _Branch, task: AccessTask) -> None:
+        cutoff = task.cutoff
+        if branch.bound >= cutoff:
+            return
+        choices, prices = ascent.choices_below(cutoff).tidied(problem), ascent.prices()
+        task.spend(3e-4 + 1e-7 * len(problem.child))
+        if choices.leave_a_gap(problem):
+            return
+        size = prices.nbytes + sum(flags.nbytes for flags in choices) + 1000
+        halves = _halves(problem, choices, ascent.shares)
+        import os
+        if not halves and os.environ.get("B"):
+            halves = _homing_halves(problem, choices, ascent.connection_shares)
+        if not halves and task.best is not None and task.within(1).solve_within(choices):
+            return
+        if not halves or size * (len(self._waiting) + len(self._leaves)) > _MOST_BYTES or task.best is None:
+            self._leaves.append(_Branch(branch.bound, choices, prices, branch.depth + 1, cutoff))
+            return
+        for half in halves:
+            if not (half := half.tidied(problem)).leave_a_gap(problem):
+                heapq.heappush(self._waiting, _Branch(branch.bound, half, prices, branch.depth + 1))
+
+    def _narrow(self, problem: AccessProblem, task: AccessTask) -> None:
+        left = Choices(*(np.zeros_like(flags) for flags in Choices.every(problem)))
+        for branch in (*self._waiting, *self._leaves, self._current):
+            if branch and branch.bound < task.cutoff:
+                left |= branch.choices
+        task.narrow(left)
+        import os
+        if os.environ.get("DBG"): print("lag", round(task.elapsed,1), task.bound, task.objective, len(self._waiting), len(self._leaves), [f.sum() for f in left])
+
+
+def _halves(problem: AccessProblem, choices: Choices, shares: np.ndarray) -> tuple[Choices, ...]:
+    """Split on whether a site opens, or on its stage: wherever the most money is undecided. Nothing if all is decided."""
+    site, shares = problem.stage_site, np.clip(shares, 0, 1) * choices.stages
+    options = np.bincount(site[choices.stages], minlength=problem.members)
+    opened = np.minimum(1, np.bincount(site, shares, problem.members))
+    price = problem.stage_cost + problem.stage_cost.mean() * 0.1 + 1e-30
+    site_price = np.bincount(site, price * (shares + 1e-9), problem.members) / (opened + 1e-9 * np.maximum(1, options))
+    by_site = ((opened + 1e-3) * (1.002 - opened) * site_price) * (choices.closed & (options > 0))
+    by_stage = ((shares + 1e-3) * (opened[site] - shares + 1e-3) * price / 2) * (choices.stages & (options[site] > 1))
+    if max(by_site.max(), by_stage.max()) <= 0:
+        return ()
+    if by_site.max() >= by_stage.max():
+        chosen, stages = by_site.argmax(), site == by_site.argmax()
+    else:
+        chosen, stages = site[by_stage.argmax()], np.arange(len(site)) == by_stage.argmax()
+    built = choices._replace(
+        stages=choices.stages & (stages | (site != chosen)), closed=choices.closed & (np.arange(problem.members) != chosen)
+    )
+    return built, choices._replace(stages=choices.stages & ~stages)
+
+
+def _homing_halves(problem: AccessProblem, choices: Choices, shares: np.ndarray) -> tuple[Choices, ...]:
+    """Split on the connection that is most in doubt, of a large member for preference."""
+    usable, child, shares = choices.connections, problem.child, np.clip(shares, 0, 1)
+    size = (problem.need / (problem.need.max(axis=0) + 1e-300)).max(axis=1) + (problem.level >= 0) + 0.01
+    doubt = (shares + 1e-3) * (1.002 - shares) * size[child] * usable
+    doubt *= np.bincount(child[usable], minlength=problem.members)[child] > 1
+    if doubt.max() <= 0:
+        return ()
+    chosen = np.arange(len(child)) == doubt.argmax()
+    alone = usable & (chosen | (child != child[chosen]))
+    return choices._replace(connections=alone), choices._replace(connections=usable & ~chosen)
