@@ -204,4 +204,4 @@ def _print(document: str) -> None:
 
 def register(app: typer.Typer) -> None:
     for name, command in (("init", init), ("import", import_), ("validate", validate), ("schema", schema)):
-        app.command(name)(command)  # type: ignore[type-var]
+        app.command(name)(command)

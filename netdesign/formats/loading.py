@@ -3,8 +3,10 @@
 import copy
 import gc
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -149,10 +151,21 @@ def _checked(data: Record, earlier: list[Problem]) -> Scenario:
     except InputError as error:
         earlier = [*earlier, *error.problems]
     if earlier:
-        raise InputError(
-            sorted(earlier, key=lambda found: (found.file != data.file, found.file or "", found.line or 0))
-        )
+        earlier.sort(key=lambda found: (found.file != data.file, found.file or "", found.line or 0))
+        raise InputError(_condensed(earlier))
     return scenario
+
+
+def _condensed(problems: list[Problem]) -> Iterator[Problem]:
+    """One slip may fill thousands of rows, and must not crowd out the others."""
+    alike: dict[tuple, list[Problem]] = {}
+    for problem in problems:
+        alike.setdefault((problem.file, problem.cause, re.sub(r"\d+", "", problem.place or "")), []).append(problem)
+    for first, *others in alike.values():
+        if len(others) > 2:
+            yield replace(first, cause=f"{first.cause} (and in {len(others):,} more places)")
+        else:
+            yield from (first, *others)
 
 
 def _completed(scenario: Scenario, gravity: float | str | None, foreign: bool, notice: Notify) -> Scenario:

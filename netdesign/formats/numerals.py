@@ -6,6 +6,7 @@ from typing import Any
 
 _NUMBER = re.compile(r"([+\-\u2212]?)([\d.,](?:[\d.,]|[ '\u2019\u00a0\u202f\u2009](?=\d{3}))*)(.*)", re.DOTALL)
 _BLANKS = re.compile(r"[ '\u2019\u00a0\u202f\u2009]")
+_PLAIN = re.compile(r"\d+(\.(\d{1,2}|\d{4,}))?")  # most cells, which can be read one way only
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN_WITH = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?"),
@@ -26,7 +27,7 @@ class Numerals:
 
     def plain(self, cell: Any, *, small: bool = False) -> Any:
         """The cell with a decimal point and no grouping; unchanged if it is no number. `small` is never thousands."""
-        if not isinstance(cell, str) or cell.isdigit() or not (match := _NUMBER.fullmatch(cell)):
+        if not isinstance(cell, str) or _PLAIN.fullmatch(cell) or not (match := _NUMBER.fullmatch(cell)):
             return cell
         sign, digits, rest = match[1].replace("\u2212", "-"), _BLANKS.sub("", match[2]), match[3]
         marks = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(digits)]
@@ -59,7 +60,9 @@ def _is_fraction(match: re.Match) -> bool:
 
 
 def _evident_mark(cell: str) -> str | None:
-    if cell.isdigit() or not (match := _NUMBER.fullmatch(cell)):
+    if plain := _PLAIN.fullmatch(cell):
+        return "." if plain[1] else None
+    if not (match := _NUMBER.fullmatch(cell)):
         return None
     digits = _BLANKS.sub("", match[2])
     marks = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(digits)]

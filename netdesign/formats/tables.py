@@ -6,13 +6,14 @@ from typing import Any
 
 from netdesign.errors import InputError, Problem
 from netdesign.formats.columns import DIMENSION, FIELDS, TEXT_FIELDS, column, squeezed, with_directions
-from netdesign.formats.grids import Cells, Grid, as_text, is_workbook, text_grid, workbook_grids
+from netdesign.formats.grids import Cells, Grid, as_text, text_grid
 from netdesign.formats.layouts import Layout, find_layout
 from netdesign.formats.numerals import Numerals
 from netdesign.formats.quantities import is_plain, state_unit, stated_unit, unit_named
 from netdesign.formats.reader import Draft, some
-from netdesign.formats.records import record
+from netdesign.formats.records import Record, record
 from netdesign.formats.source import Source
+from netdesign.formats.workbook import is_workbook, workbook_grids
 from netdesign.scenario.names import nearest
 
 _TOTALS = frozenset(("total", "totals", "sum", "grandtotal", "summe", "gesamt"))
@@ -64,10 +65,12 @@ class _Table:
         self._line, header = grid.rows[layout.header]
         self._header = [as_text(cell) for cell in header]
         self._body = [row for row in grid.rows[layout.header + 1 :] if not _is_comment(row[1]) and row[1] != header]
+        if remarks := [str(line) for line, cells in grid.rows[layout.header + 1 :] if _is_comment(cells)]:
+            self._notice(f"left out as comments, since they start with #: line {some(remarks)}")
 
     def read(self, matrix: str | None) -> None:
         section = self._layout.section
-        if self._layout.rival:
+        if self._layout.is_unclear:
             cause = "this may be a table of links or of demands: call the column `capacity` or `volume`"
             self._complain(cause, self._line)
         if not self._body:
@@ -108,6 +111,16 @@ class _Table:
         self._notice(f"traffic is taken to be in {unit}, as the title says")
         return unit
 
+    def _lift_units(self) -> None:
+        """A row of units under the header belongs to it."""
+        units = [as_text(cell).strip("()[] ") for cell in self._body[0][1]] if self._body else []
+        stated = {at: unit for at, unit in enumerate(units[: len(self._header)]) if unit not in _NOTHING}
+        fields = [(column(self._header[at], self._layout.section) or ("", None))[0] for at in stated]
+        if stated and all(field in DIMENSION for field in fields) and not any(map(str.isdigit, "".join(units))):
+            for position, unit in stated.items():
+                self._header[position] += f" ({unit})"
+            del self._body[0]
+
     def _columns(self) -> dict[str, tuple[int, str]]:
         """Each field's position, and the suffix for its numbers."""
         section = self._layout.section
@@ -133,7 +146,8 @@ class _Table:
             self._draft.directed = False
         return columns
 
-    def _rows(self) -> list[dict[str, Any]]:
+    def _rows(self) -> list[Record]:
+        self._lift_units()
         columns, section, file = self._columns(), self._layout.section, self._grid.file
         if self.problems:
             return []
@@ -153,6 +167,8 @@ class _Table:
                         row[field] = as_text(cell)
                 elif cell not in _NOTHING:
                     row[field] = self._number(numerals, cell, suffix, line, field)
+            if section == "nodes" and line == self._body[-1][0] and squeezed(row.get("id", "")) in _TOTALS:
+                del row["id"]
             if missing := [name for name in names if name not in row]:
                 if any(squeezed(as_text(cell)) in _TOTALS for cell in cells):
                     self._notice(f"left out the total on line {line}")
@@ -178,7 +194,7 @@ class _Table:
             return cell
         return f"{number}{suffix}" if suffix and is_plain(number) else number
 
-    def _matrix(self) -> list[dict[str, Any]]:
+    def _matrix(self) -> list[Record]:
         """Rows send, columns receive."""
         suffix = self._suffix("traffic", self._title_unit())
         margin = min(next(at for at, cell in enumerate(cells) if cell != "") for _, cells in self._body)

@@ -1,10 +1,9 @@
 """XML as a small tree that knows its lines. Entities are refused, so nothing can expand."""
 
-import io
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
+from xml.parsers import expat
 
 from netdesign.formats.limits import MAX_DEPTH
 from netdesign.formats.source import Source
@@ -20,50 +19,48 @@ class Element:
     text: str = ""
     children: list["Element"] = field(default_factory=list)
 
-    def all(self, *path: str) -> Iterator["Element"]:
+    def all(self, *path: str) -> list["Element"]:
         """The elements that this path of tags leads to."""
-        for child in self.children:
-            if child.tag == path[0]:
-                yield from child.all(*path[1:]) if path[1:] else (child,)
+        found = [self]
+        for tag in path:
+            found = [child for parent in found for child in parent.children if child.tag == tag]
+        return found
 
-    def value(self, *path: str) -> str | None:
-        """The text of the first of them."""
-        return next((found.text for found in self.all(*path)), None)
+    def value(self, tag: str, *rest: str) -> str | None:
+        """The text at the end of this path, through the first element of each tag."""
+        for child in self.children:
+            if child.tag == tag:
+                return child.value(*rest) if rest else child.text
+        return None
 
 
 def read_xml(source: Source) -> Element:
     """The root element."""
-    from xml.sax import ContentHandler, InputSource, SAXParseException
-
-    from defusedxml import DefusedXmlException
-    from defusedxml.expatreader import create_parser
-
-    parser = create_parser()
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
     document = Element("", {}, 0)
-    open_elements: list[tuple[Element, list[str]]] = [(document, [])]
+    open_elements = [document]
+    texts: list[list[str]] = [[]]
 
-    class Builder(ContentHandler):
-        def startElement(self, name: str, attrs: Any) -> None:
-            if len(open_elements) > MAX_DEPTH:
-                raise source.error(f"nested deeper than the limit of {MAX_DEPTH} levels", parser.getLineNumber())
-            element = Element(name.rpartition(":")[2], dict(attrs.items()), parser.getLineNumber())
-            open_elements[-1][0].children.append(element)
-            open_elements.append((element, []))
+    def start(name: str, attributes: dict[str, str]) -> None:
+        if len(open_elements) > MAX_DEPTH:
+            raise source.error(f"nested deeper than the limit of {MAX_DEPTH} levels", parser.CurrentLineNumber)
+        element = Element(name.rpartition(":")[2], attributes, parser.CurrentLineNumber)
+        open_elements[-1].children.append(element)
+        open_elements.append(element)
+        texts.append([])
 
-        def endElement(self, name: str) -> None:
-            element, pieces = open_elements.pop()
-            element.text = "".join(pieces).strip()
+    def end(_: str) -> None:
+        open_elements.pop().text = "".join(texts.pop()).strip()
 
-        def characters(self, content: str) -> None:
-            open_elements[-1][1].append(content)
+    def refuse(*_: Any) -> None:
+        raise source.error("XML entities and DTD defaults are not allowed", parser.CurrentLineNumber)
 
-    stream = InputSource()
-    stream.setCharacterStream(io.StringIO(re.sub(r"\A(\s*)<\?xml[^>\n]*\?>", r"\1", source.text)))
-    parser.setContentHandler(Builder())
-    try:
-        parser.parse(stream)
-    except SAXParseException as error:
-        raise source.error(f"not valid XML: {error.getMessage()}", error.getLineNumber()) from None
-    except DefusedXmlException:
-        raise source.error("XML entities and external references are not allowed", parser.getLineNumber()) from None
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = lambda text: texts[-1].append(text)
+    parser.EntityDeclHandler = parser.AttlistDeclHandler = parser.SkippedEntityHandler = refuse
+    try:  # the text is decoded already, so its declaration has nothing more to say
+        parser.Parse(re.sub(r"\A(\s*)<\?xml[^>\n]*\?>", r"\1", source.text), True)
+    except expat.ExpatError as error:
+        raise source.error(f"not valid XML: {expat.ErrorString(error.code)}", error.lineno) from None
     return document.children[0]

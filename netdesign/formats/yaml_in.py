@@ -11,7 +11,7 @@ import yaml
 
 from netdesign.errors import InputError, Problem
 from netdesign.formats.limits import MAX_ALIASED, MAX_DEPTH, MAX_VALUES
-from netdesign.formats.records import Items, Record
+from netdesign.formats.records import Items, Record, origin
 from netdesign.formats.source import Source
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -19,7 +19,7 @@ _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _NAME_KEYS = frozenset(("id", "from", "to", "name"))
 _OPTION_SECTIONS = ("plugins", "constraints")
 _CORE_TAGS = {"!"} | {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")}
-_SURROGATES = re.compile(r"(?<!\\)\\u(d[89ab]\w\w)\\u(d[c-f]\w\w)", re.IGNORECASE)
+_SURROGATES = re.compile(r"\\\\|\\u(d[89ab]\w\w)\\u(d[c-f]\w\w)", re.IGNORECASE)
 
 
 def parse_yaml(source: Source) -> tuple[Any, list[Problem]]:
@@ -40,7 +40,7 @@ def parse_yaml(source: Source) -> tuple[Any, list[Problem]]:
 
 def _joined(match: re.Match) -> str:
     try:
-        return bytes.fromhex(match[1] + match[2]).decode("utf-16-be")
+        return bytes.fromhex(match[1] + match[2]).decode("utf-16-be") if match[1] else match[0]
     except ValueError:
         return match[0]
 
@@ -49,8 +49,12 @@ def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> InputError:
     lines = source.text.rstrip("\n").split("\n")
     line = min(error.problem_mark.line + 1, len(lines)) if error.problem_mark else None
     cause = f"not valid YAML: {error.problem}"
-    if line and "\t" in lines[line - 1][: len(lines[line - 1]) - len(lines[line - 1].lstrip())]:
+    if "nesting depth" in str(error.problem):  # libyaml reads ahead, and may meet its own limit first
+        cause = f"nested deeper than the limit of {MAX_DEPTH} levels"
+    elif line and "\t" in lines[line - 1][: len(lines[line - 1]) - len(lines[line - 1].lstrip())]:
         cause = "not valid YAML: indent with spaces, not tabs"
+    elif line and any("\u00a0" in text for text in lines[max(line - 2, 0) : line]):
+        cause += "; there is a no-break space here or just above, which YAML does not take for a space"
     elif error.context and error.context_mark and error.context_mark.line + 1 != line:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
     return source.error(cause, line)
@@ -72,7 +76,7 @@ class _Builder:
         data = self._value(self._next(), 0)
         self._next()
         while not isinstance(event := self._next(), yaml.StreamEndEvent):
-            if not isinstance(event, yaml.DocumentStartEvent | yaml.DocumentEndEvent) and getattr(event, "value", 1):
+            if not isinstance(event, yaml.DocumentStartEvent | yaml.DocumentEndEvent) and getattr(event, "value", True):
                 raise self._error("a second YAML document starts here; a scenario is one document", event)
         return data
 
@@ -91,6 +95,7 @@ class _Builder:
             raise self._error(f"more values than the limit of {MAX_VALUES:,}", event)
         before = self._values
         self._values += 1
+        value: Any
         if kind is yaml.MappingStartEvent:
             value = self._mapping(event, depth)
         elif kind is yaml.SequenceStartEvent:
@@ -139,6 +144,7 @@ class _Builder:
         next_event, scalar, end = self._next, yaml.ScalarEvent, yaml.MappingEndEvent
         plain_text = self._section not in _OPTION_SECTIONS and depth > 0
         merged = []
+        value: Any
         while type(at := next_event()) is not end:
             key = at.value if type(at) is scalar and not at.anchor else self._key(at, depth)
             if not depth:
@@ -154,7 +160,7 @@ class _Builder:
                 merged += self._merged(value, at)
                 continue
             if key in fields:
-                earlier = (fields.lines or {}).get(key, fields.line)
+                earlier = origin(fields, (key,))[1]
                 cause = f"the key {key!r} is repeated; it is first given on line {earlier}"
                 self.problems.append(Problem(cause, fields.file, at.start_mark.line + 1))
             fields[key] = value
@@ -177,7 +183,7 @@ class _Builder:
         if getattr(event, "style", None):
             return False
         needs_name = key in _NAME_KEYS and self._section != "links" and not getattr(at, "style", None)
-        return not (needs_name and getattr(event, "value", ""))
+        return not (needs_name and getattr(event, "value", None))
 
     def _merged(self, value: Any, event: Any) -> list[Record]:
         parts = value if isinstance(value, list) else [value]

@@ -17,7 +17,7 @@ class GraphMl(Reader):
 
     def read(self, source: Source) -> Draft:
         root = read_xml(source)
-        graphs = list(root.all("graph"))
+        graphs = root.all("graph")
         if len(graphs) != 1:
             raise source.error(f"expected one <graph>, but there are {len(graphs)}", root.line)
         graph, keys = graphs[0], _Keys(root)

@@ -53,7 +53,8 @@ def _tables(source: Source) -> dict[str, Rows]:
     delimiter = header[1] if header else "\t"
     tables: dict[str, Rows] = {}
     problems = []
-    table, columns = "", []
+    table = ""
+    columns: list[str] = []
     for line, text in enumerate(source.text.split("\n"), 1):
         cells = [cell.strip().strip('"') for cell in text.split(delimiter)]
         while cells and not cells[-1]:

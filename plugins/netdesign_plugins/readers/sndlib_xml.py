@@ -40,6 +40,6 @@ class SndlibXml(SndlibReader):
         for demand in root.all("demands", "demand"):
             ends = needed(demand, "source"), needed(demand, "target")
             network.demand(demand.line, *ends, needed(demand, "demandValue"), demand.value("maxPathLength"))
-            if any(demand.all("admissiblePaths", "admissiblePath")):
+            if demand.value("admissiblePaths", "admissiblePath") is not None:
                 network.left_out["admissible paths"] = None
         return network.draft()
