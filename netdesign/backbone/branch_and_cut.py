@@ -1,25 +1,20 @@
 """The general exact method: branch-and-cut on a growing set of operating states."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from netdesign.backbone.admissibility import choices, conflict_row, linking_rows, out_degree_rows
 from netdesign.backbone.formulation import Formulation, model_size
-from netdesign.backbone.kinds import BackbonePlugin, Method, NodeSelector, TreeState
+from netdesign.backbone.kinds import Method, NodeSelector, TreeState
 from netdesign.backbone.point import Point
+from netdesign.backbone.realizing import weights_or_objections
 from netdesign.backbone.solution import utilization
 from netdesign.backbone.task import BackboneTask
 from netdesign.backbone.tree_plugins import Rounds, TreePlugins
 from netdesign.network import Network
 from netdesign.registry import Options
-from netdesign.routing.conflicts import check_admissible, irreducible_conflict
-from netdesign.routing.fitting import complete_part, router_weights
-from netdesign.routing.forwarding import Forwarding
 from netdesign.routing.loads import Routing
 from netdesign.scenario.base import Amount, Positive
-from netdesign.solving.incremental import Undecided
 from netdesign.solving.linear import Row
 from netdesign.solving.tree import TreeNode, explore
 
@@ -39,8 +34,6 @@ class BranchAndCut(Method):
         cuts_per_round: Positive = 50
         gain: Amount = 0.01
         """Below the root, stop separating when a round lifts the LP's value by less than this fraction."""
-
-    helpers: Sequence[BackbonePlugin] = ()
 
     def declines(self, network: Network) -> str | None:
         if (size := model_size(network, 1)) > _MOST_COLUMNS:
@@ -149,10 +142,7 @@ class _Driver:
         before = self._unsolved
         self.give_up_node(node.objective)  # stands unless the node is settled below
         point = self._point(node)
-        try:
-            rows = [row for row in self._objections(point) if point.violation(row) > 1e-3]
-        except Undecided:
-            return []
+        rows = [row for row in self._objections(point) if point.violation(row) > 1e-3]
         if rows or node.objective >= self.cutoff():
             self._unsolved = before
         self.task._board.count(BranchAndCut.name, cuts=len(rows))
@@ -160,44 +150,17 @@ class _Driver:
 
     def _objections(self, point: Point) -> list[Row]:
         """Rows against an integral point. If there are none, its design has been offered."""
-        network, task = self.network, self.task
-        if rows := linking_rows(point, 0.01, 200) + out_degree_rows(point, 0.01):
-            return rows
-        forwarding = point.forwarding(0.6)
-        looping = np.flatnonzero((complete_part(network, forwarding).arcs != forwarding.arcs).any(axis=1))
-        if len(looping):
-            conflict = irreducible_conflict(network, forwarding.take(looping[:1]), task)
-            return [conflict_row(point, conflict)] if conflict else []
-        counts = np.rint(point.counts).astype(int)
-        built = network.built(counts)
-        if conflict := check_admissible(network, forwarding, task).conflict:
-            return [conflict_row(point, conflict)]
-        if forwarding.arcs[:, ~np.repeat(built, 2)].any():
-            return []
-        if point.any_weights or not network.free_weights:
-            weights = router_weights(network, forwarding, built, task)
-        else:
-            weights = np.rint(point.value(self.formulation.weights)) * np.repeat(built, 2)
+        task = self.task
+        weights, rows = weights_or_objections(point, task, any_size=self._assumes_any_weights)
         if weights is None:
-            return [] if self._assumes_any_weights else [self._beyond_weight_limits(point, forwarding, built)]
+            return rows
+        counts = np.rint(point.counts).astype(int)
         routing = task.route(weights)
         solution = task._consider(routing, counts)
         self.missing_states = self.missing_states or self._broken_states(point, routing)
         if solution is None or self.missing_states:
             task._consider(routing, None)
         return []
-
-    def _beyond_weight_limits(self, point: Point, forwarding: Forwarding, built: np.ndarray) -> Row:
-        """The routing needs weights that the scenario forbids. So it does with any further links built."""
-        needed = np.ones(len(forwarding.state), bool)
-        for table in reversed(range(len(needed))):
-            needed[table] = False
-            needed[table] = router_weights(self.network, forwarding.take(needed), built, self.task) is not None
-        row = conflict_row(point, choices(point, forwarding.take(needed)))
-        optional = point.columns.built[built & ~self.network.always_built]
-        return Row(
-            [*row.columns, *optional], [*row.coefficients, *[1] * len(optional)], upper=row.upper + len(optional)
-        )
 
     def _broken_states(self, point: Point, routing: Routing) -> list[int]:
         """The states outside the model in which the routing does worst against what the point allows."""

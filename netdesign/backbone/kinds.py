@@ -1,6 +1,6 @@
 """The kinds of plugin that take part in a backbone solve. Their docstrings are the contracts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -14,6 +14,9 @@ from netdesign.solving.linear import Row
 
 
 class BackbonePlugin(Plugin):
+    serves: ClassVar[tuple[str, ...]] = ("branch-and-cut",)
+    """The methods that get it among their `helpers`. Methods and bounds serve none."""
+
     def declines(self, network: Network) -> str | None:
         """Why this plugin cannot work on the network, or None if it can."""
         return None
@@ -86,6 +89,7 @@ class NodeSelector(BackbonePlugin):
 
 class Bound(BackbonePlugin):
     kind = "bound"
+    serves = ()
     share: ClassVar[float] = 0.25
     """The part of the remaining time that it may take."""
 
@@ -98,6 +102,9 @@ class Method(BackbonePlugin):
     """A whole way to solve, chosen with `--method`."""
 
     kind = "method"
+    serves = ()
+    helpers: Sequence[BackbonePlugin] = ()
+    """Set before `run`: the plugins that serve this method, are on, and suit the network."""
     role: ClassVar[Literal["search", "proof"] | None] = None
     """Its part in `auto`, if any. A search is called again and again; a proof once, before branch-and-cut."""
     share: ClassVar[float] = 0.5

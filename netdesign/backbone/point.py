@@ -74,6 +74,11 @@ class Point:
         prices[rows >= 0] = np.abs(self._row_duals(rows[rows >= 0]))
         return prices.sum(axis=2)
 
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """[arc]: in some unit; empty if the model has no weights."""
+        return self.value(self._formulation.weights)
+
     @property
     def any_weights(self) -> bool:
         """Whether the model lets weights be of any size, so that an argument may rescale them."""
@@ -92,7 +97,7 @@ class Point:
     def forwarding(self, threshold: float) -> Forwarding:
         """The next hops whose variables reach `threshold`, which must be above one half."""
         marked = self.forward >= threshold
-        if not self.network.ecmp:  # a next-hop variable may stand at 1 with no path on it
+        if self.columns.flow.size:  # a next-hop variable may stand at 1 with no path on it
             _, target, columns = self.paths
             layer, path, arc = np.nonzero(self.value(columns) >= threshold)
             on_path = np.zeros(marked.shape, bool)

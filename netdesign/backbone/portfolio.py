@@ -28,19 +28,19 @@ class Portfolio:
         classes = registry.active(BackbonePlugin)
         if settings.method != "auto":
             self.named = self._named(registry.find(settings.method, Method))
-            exact = isinstance(self.named, BranchAndCut)
-            wanted = Bound if self.named.role == "search" else BackbonePlugin if exact else ()
-            classes = [
-                c for c in classes if issubclass(c, wanted) and not issubclass(c, (Method, Bound) if exact else ())
-            ]
+            served = BranchAndCut.name if isinstance(self.named, BranchAndCut) else self.named.name
+            bounds = Bound if self.named.role == "search" else ()
+            classes = [c for c in classes if served in c.serves or issubclass(c, bounds)]
         else:
-            classes = [c for c in classes if not issubclass(c, Method) or c.role]
+            classes = [
+                c for c in classes if BranchAndCut.name in c.serves or issubclass(c, Bound) or getattr(c, "role", None)
+            ]
         self._plugins = [plugin for made in classes if (plugin := self._ready(made))]
         self._tree = self.named if isinstance(self.named, BranchAndCut) else None
         if self.named is None:
             self._tree = self._ready(BranchAndCut)
-        if self._tree:
-            self._tree.helpers = self._plugins
+        if helped := self._tree or self.named:
+            helped.helpers = [plugin for plugin in self._plugins if plugin.serves]
 
     def _named(self, method: type[Method]) -> Method:
         plugin = self._registry.make(method)

@@ -108,8 +108,10 @@ class WeightFit:
         return [row for row, _ in rows.values()]
 
 
-def add_ties_to_today(model: LinearModel, network: Network, weights: np.ndarray, certain: np.ndarray) -> None:
-    """Pinned weights and the limit on changes, for the links that are certain to be built.
+def add_ties_to_today(
+    model: LinearModel, network: Network, weights: np.ndarray, certain: np.ndarray, step: float = 1
+) -> None:
+    """Pinned weights and the limit on changes, for the links that are certain to be built. A weight of 1 is `step`.
 
     today - M x changed <= weight <= today + M x changed;  sum of changed <= max_changes
     """
@@ -121,8 +123,8 @@ def add_ties_to_today(model: LinearModel, network: Network, weights: np.ndarray,
         changes.append(changed)
         for arc in (2 * link, 2 * link + 1):
             today = network.today[arc]
-            model.add_row([weights[arc], changed], [1, today - 1], lower=today)
-            model.add_row([weights[arc], changed], [1, -max(network.max_weight - today, 0)], upper=today)
+            model.add_row([weights[arc], changed], [1, (today - 1) * step], lower=today * step)
+            model.add_row([weights[arc], changed], [1, -max(network.max_weight - today, 0) * step], upper=today * step)
     if network.max_changes is not None and changes:
         model.add_row(changes, upper=network.max_changes)
 

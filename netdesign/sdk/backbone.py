@@ -1,8 +1,10 @@
 """What backbone plugins need: the kinds, the views they are given, and shared algorithms."""
 
 from netdesign.backbone.admissibility import conflict_row, linking_rows, out_degree_rows
+from netdesign.backbone.branch_and_cut import BranchAndCut
 from netdesign.backbone.dimensioning import Dimensioning, load_ceiling
 from netdesign.backbone.finishing import sample_network
+from netdesign.backbone.formulation import Formulation, model_size
 from netdesign.backbone.kinds import (
     Bound,
     BranchingRule,
@@ -15,9 +17,11 @@ from netdesign.backbone.kinds import (
 )
 from netdesign.backbone.lattice import common_unit
 from netdesign.backbone.point import Point
+from netdesign.backbone.realizing import weights_or_objections
 from netdesign.backbone.reductions import blocks, direct_links, usable_arcs
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask
+from netdesign.backbone.tree_plugins import TreePlugins
 from netdesign.conditions import Built, Constraint, Design, Rule, Units, Uses
 from netdesign.network import Network
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
@@ -28,11 +32,13 @@ from netdesign.routing.loads import Routing, distances, route
 __all__ = [
     "BackboneTask",
     "Bound",
+    "BranchAndCut",
     "BranchingRule",
     "Built",
     "Constraint",
     "Design",
     "Dimensioning",
+    "Formulation",
     "Forwarding",
     "Heuristic",
     "Method",
@@ -44,6 +50,7 @@ __all__ = [
     "Separator",
     "Solution",
     "Tightener",
+    "TreePlugins",
     "TreeState",
     "Units",
     "Uses",
@@ -57,9 +64,11 @@ __all__ = [
     "distances",
     "linking_rows",
     "load_ceiling",
+    "model_size",
     "node_cuts",
     "out_degree_rows",
     "route",
     "sample_network",
     "usable_arcs",
+    "weights_or_objections",
 ]
