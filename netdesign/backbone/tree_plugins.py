@@ -51,7 +51,7 @@ class TreePlugins:
             with self._task._calling(separator.name) as task:
                 task.spend(1e-4 + 3e-8 * point.columns.flow.size)
                 for row in separator.separate(point, task):
-                    if point.violation(row := _checked(row, point)) > _VIOLATED:
+                    if point.violation(row := checked_row(row, point)) > _VIOLATED:
                         rows.append(row)
                     if len(rows) >= most:
                         break
@@ -62,7 +62,7 @@ class TreePlugins:
         rows: list[Row] = []
         for tightener in self.of(Tightener):
             with self._task._calling(tightener.name) as task:
-                found = [_checked(row, point) for row in tightener.tighten(point, task)]
+                found = [checked_row(row, point) for row in tightener.tighten(point, task)]
                 task._board.count(tightener.name, cuts=len(found))
                 rows += found
         return rows
@@ -110,7 +110,7 @@ def _offer_all(proposals: Iterable[np.ndarray], task: BackboneTask) -> None:
             return
 
 
-def _checked(row: Row, point: Point) -> Row:
+def checked_row(row: Row, point: Point) -> Row:
     if not isinstance(row, Row):
         raise TypeError(f"it gave {type(row).__name__} where a Row belongs")
     columns, coefficients = row.terms()

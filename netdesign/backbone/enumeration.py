@@ -1,0 +1,127 @@
+"""Every valid design of a tiny network, found by trying weights on explicit paths. It shares no code with the router."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from netdesign.backbone.solution import hardware_is_valid, utilization
+from netdesign.network import TOLERANCE, Network
+
+_MOST_TRIALS = 50_000
+_MOST_HARDWARE = 5_000
+
+
+class Designs:
+    """A design is a routing and a choice of hardware; `objective[routing, hardware]` is infinite if it is not valid.
+
+    Routings are those of the whole candidate network. Leaving out a link that carries nothing changes none of them.
+    """
+
+    def __init__(self, network: Network, trials: int = _MOST_TRIALS) -> None:
+        self.network = network
+        states, nodes = len(network.state_names), len(network.nodes)
+        wanted = network.traffic.wanted
+        routed = wanted | wanted.T if network.symmetric and not network.ecmp else wanted
+        self._pairs = [
+            (state, target, source, self._paths(state, source, target))
+            for state, part in enumerate(network.states.part)
+            for target, source in np.argwhere(routed & (part[:, None] == part)).tolist()
+        ]
+        self.weights = self._distinct(_trial_weights(network, trials))
+        """[routing, arc]: one set of weights that produces the routing."""
+        self.share = np.zeros((len(self.weights), states, nodes, nodes, network.arcs))
+        """[routing, state, target, source, arc]: the part of the demand that takes the arc."""
+        for state, target, source, paths in self._pairs:
+            self.share[:, state, target, source] = self._split(_shortest(self.weights, paths) @ paths > 0, source)
+        self.counts = _all_hardware(network)
+        """[hardware, item]"""
+        load = np.einsum("rotsa,tsm->roam", self.share, network.traffic.volume).max(axis=3)
+        self.peak = np.stack([load[:, 0], load[:, 1:].max(axis=1, initial=0)], axis=1)
+        """[routing, state class, arc]"""
+        self.utilization = np.zeros((len(self.weights), len(self.counts), len(network.groups.names)))
+        """[routing, hardware, group]"""
+        self.objective = np.full(self.utilization.shape[:2], np.inf)
+        for number, counts in enumerate(self.counts):
+            self._assess(number, counts)
+
+    def _paths(self, state: int, source: int, target: int) -> np.ndarray:
+        """[path, arc]"""
+        graph, alive = self.network.graph, np.flatnonzero(self.network.alive(state)).tolist()
+
+        def onward(visited: list[int], arcs: list[int]) -> Iterator[np.ndarray]:
+            if visited[-1] == target:
+                yield np.bincount(arcs, minlength=self.network.arcs)
+                return
+            for arc in alive:
+                if graph.tail[arc] == visited[-1] and graph.head[arc] not in visited:
+                    yield from onward([*visited, graph.head[arc]], [*arcs, arc])
+
+        return np.array(list(onward([source], [])), float).reshape(-1, self.network.arcs)
+
+    def _distinct(self, weights: np.ndarray) -> np.ndarray:
+        """The first row of weights for each routing that keeps to the rules on ties, hops and delay."""
+        network, traffic = self.network, self.network.traffic
+        routing = np.zeros(len(weights), np.int64)
+        for state, target, source, paths in self._pairs:
+            shortest, limit = _shortest(weights, paths), (min(state, 1), target, source)
+            too_long = paths.sum(axis=1) > traffic.max_hops[limit]
+            too_long |= paths @ network.graph.delay > traffic.max_delay[limit]
+            count = shortest.sum(axis=1)
+            good = ~shortest[:, too_long].any(axis=1) & (count > 0 if network.ecmp else count == 1)
+            weights, routing = weights[good], routing[good]
+            for byte in np.packbits(shortest[good], axis=1).T:
+                if routing.max(initial=0) >= 2**54:
+                    routing = np.unique(routing, return_inverse=True)[1]
+                routing = routing * 256 + byte
+        return weights[np.sort(np.unique(routing, return_index=True)[1])]
+
+    def _split(self, used: np.ndarray, source: int) -> np.ndarray:
+        """[routing, arc]: one unit from `source`, split evenly over the `used` arcs at each router."""
+        graph, nodes = self.network.graph, np.arange(len(self.network.nodes))
+        fraction = used / np.maximum(used @ (graph.tail[:, None] == graph.tail).astype(float), 1)
+        share = np.zeros(used.shape)
+        for _ in nodes:
+            share = fraction * (share @ (graph.head[:, None] == nodes) + (nodes == source))[:, graph.tail]
+        return share
+
+    def _assess(self, number: int, counts: np.ndarray) -> None:
+        network = self.network
+        per_arc = utilization(self.peak, network.capacity(counts))
+        member = np.repeat(network.membership(counts), 2, axis=2)
+        used = np.where(member, per_arc[:, None], 0).max(axis=(2, 3))
+        valid = np.isfinite(per_arc).all(axis=(1, 2)) & (used <= network.groups.limit * (1 + TOLERANCE)).all(axis=1)
+        self.utilization[valid, number] = used[valid]
+        by_cost = network.goal == "cost"
+        self.objective[valid, number] = (
+            network.catalogue.cost(counts) if by_cost else used[valid] @ network.groups.weight
+        )
+
+
+def _shortest(weights: np.ndarray, paths: np.ndarray) -> np.ndarray:
+    lengths = paths @ weights.T
+    return (lengths == lengths.min(axis=0, initial=np.inf)).T
+
+
+def _trial_weights(network: Network, trials: int) -> np.ndarray:
+    """All small weights, and random ones of very different sizes for the routings that small ones cannot produce."""
+    free = len(network.links) if network.symmetric else network.arcs
+    if 2**free > trials:
+        raise ValueError(f"a network with {free} weights is too large to enumerate")
+    top = min(network.max_weight, 6, int(trials ** (1 / free)))
+    weights = np.indices((top,) * free).reshape(free, -1).T + 1.0
+    if top < network.max_weight:
+        spread = np.random.default_rng(0).uniform(0, math.log(min(network.max_weight, 40)), (trials // 2, free))
+        spread *= np.linspace(0.5, 1, len(spread))[:, None]  # small weights tie more often
+        weights = np.concatenate([weights, np.rint(np.exp(spread))])
+    return np.repeat(weights, network.arcs // free, axis=1)
+
+
+def _all_hardware(network: Network) -> np.ndarray:
+    catalogue = network.catalogue
+    sizes = catalogue.most - catalogue.least + 1
+    if sizes.prod() > _MOST_HARDWARE:
+        raise ValueError("there are too many choices of hardware to enumerate: give each component a small `max`")
+    choices = [catalogue.least + np.array(extra, int) for extra in np.ndindex(*sizes.astype(int))]
+    valid = [counts for counts in choices if hardware_is_valid(network, counts)]
+    return np.array(valid, int).reshape(len(valid), len(sizes))

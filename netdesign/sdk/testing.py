@@ -1,0 +1,57 @@
+"""For the tests of a plugin's author."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from netdesign.backbone.hardware_limits import with_hardware_limits
+from netdesign.backbone.kinds import Separator
+from netdesign.backbone.samples import tiny_scenarios
+from netdesign.backbone.task import BackboneTask, Job
+from netdesign.backbone.tree_plugins import checked_row
+from netdesign.backbone.validity import Proving
+from netdesign.conditions import Conditions
+from netdesign.network import compile_network
+from netdesign.registry import Options, Registry
+from netdesign.scenario import Scenario
+from netdesign.solving.board import Board
+from netdesign.solving.settings import Settings
+
+__all__ = ["check_separator", "tiny_scenarios"]
+
+
+def check_separator(
+    separator: type[Separator], scenarios: Iterable[Scenario] | None = None, *, options: Options | None = None
+) -> int:
+    """Hold every row that the separator gives against all valid designs of tiny networks.
+
+    Raises AssertionError, with the row and the design, if a row cuts off a design that still matters. Returns how many
+    rows cut off the point that they were made for: assert that there are some.
+
+    `scenarios` replaces `tiny_scenarios()`. Routings are found by trying some 70,000 sets of weights, which may miss
+    a few beyond six links (four if asymmetric). Constraints, pins and the limit on changes are ignored.
+    """
+    cuts = 0
+    for scenario in tiny_scenarios() if scenarios is None else scenarios:
+        proving, plugin = _proving(scenario.model_dump_json()), separator(options)
+        network = proving.network
+        if plugin.declines(network):
+            continue
+        plugin.prepare(network)
+        job = Job(network, Conditions(network.scenario, Registry()))
+        task = BackboneTask(Board(Settings(work_limit=1e9)), job, separator.name)
+        for point in proving.points():
+            for given in plugin.separate(point, task):
+                row = checked_row(given, point)
+                if design := proving.counterexample(row, point.target):
+                    raise AssertionError(
+                        f"{separator.name} is not valid on the scenario {scenario.name!r}: for the target "
+                        f"{point.target:g} it gave\n  {proving.in_words(row)}\nwhich cuts off the design with {design}"
+                    )
+                cuts += point.violation(row) > 1e-4
+    return cuts
+
+
+@lru_cache(maxsize=32)
+def _proving(text: str) -> Proving:
+    scenario = Scenario.model_validate_json(text).model_copy(update={"constraints": ()})
+    return Proving(with_hardware_limits(compile_network(scenario)))
