@@ -6,7 +6,8 @@ from dataclasses import replace
 from importlib.metadata import version
 from typing import Any, Literal
 
-from netdesign.backbone import solve_backbone
+from netdesign.api.fewest_changes import check_target, restricted
+from netdesign.api.replanning import plan_backbone
 from netdesign.backbone.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError, VerificationError
 from netdesign.files import StrPath
@@ -20,6 +21,7 @@ from netdesign.solving.settings import Settings, available_cores
 from netdesign.verify import plan_faults
 
 _ACCESS_SHARE = 0.4
+_ROLLOUT_EFFORT = 0.2  # a long roll-out is replayed in part; `verify` replays every step
 
 
 def new_registry(plugins: Iterable[type[Plugin]] = ()) -> Registry:
@@ -37,6 +39,7 @@ def solve(
     failures: Literal["none", "links", "nodes", "all"] | None = None,
     capacity: float | None = None,
     max_changes: int | None = None,
+    target_utilization: float | None = None,
     time_limit: float = 60,
     work_limit: float | None = None,
     gap: float = 0,
@@ -74,6 +77,8 @@ def solve(
         capacity=capacity,
         max_changes=max_changes,
     )
+    if target_utilization is not None:
+        check_target(scenario, phase, target_utilization)
     registry = new_registry(plugins)
     registry.configure(scenario.plugins, enable=enable, disable=disable, no_plugins=no_plugins)
     for failure in registry.failures:
@@ -84,7 +89,7 @@ def solve(
     def during(name: str, settings: Settings) -> Settings:
         return replace(settings, on_progress=lambda state: on_progress(name, state)) if on_progress else settings
 
-    plan = _run(scenario, phase, access, settings, registry, during)
+    plan = _run(scenario, phase, access, target_utilization, settings, registry, during)
     designed = {name: part if part and part.found else None for name, part in plan if name in ("access", "backbone")}
     if any(designed.values()) and (faults := _uninterrupted(plan.model_copy(update=designed), registry)):
         raise VerificationError("\n".join(["the solver's plan failed the independent check:", *faults[:20]]))
@@ -106,6 +111,7 @@ def _run(
     scenario: Scenario,
     phase: str,
     given: Plan | StrPath | None,
+    target: float | None,
     settings: Settings,
     registry: Registry,
     during: Callable[[str, Settings], Settings],
@@ -120,9 +126,11 @@ def _run(
     elif scenario.access is not None and phase == "backbone":
         settings.on_notice("no access plan was given, so every node is taken as a backbone node")
     elif scenario.access is not None:
-        from netdesign.access import solve_access
+        from netdesign.access import check_handover, solve_access
 
         both = phase == "all" and any(scenario.traffic.values())
+        if both:
+            check_handover(scenario)
         first = _scaled(settings, _ACCESS_SHARE) if both else settings
         if both and settings.method not in ("search", BranchAndCut.name):
             first = replace(first, method="auto")
@@ -133,7 +141,10 @@ def _run(
         settings = _scaled(settings, left)
     if not any(scenario.traffic.values()):
         raise InputError("the scenario has no demands: add some, or give --demands or --gravity")
-    backbone = solve_backbone(backbone_of(plan), during("backbone", settings), registry)
+    backbone = plan_backbone(backbone_of(plan), target, during("backbone", settings), registry)
+    if target is not None:
+        changes = backbone.fewest_changes.changes if backbone.fewest_changes else scenario.routing.max_changes
+        plan = plan.model_copy(update={"scenario": restricted(scenario, target, changes)})
     return plan.model_copy(update={"backbone": backbone})
 
 
@@ -160,9 +171,9 @@ def _stored_access(given: Plan | StrPath, plan: Plan, registry: Registry) -> Acc
 def _uninterrupted(plan: Plan, registry: Registry) -> list[str]:
     """The first Ctrl-C during the check must not lose the plan."""
     try:
-        return plan_faults(plan, registry)
+        return plan_faults(plan, registry, _ROLLOUT_EFFORT)
     except KeyboardInterrupt:
-        return plan_faults(plan, registry)
+        return plan_faults(plan, registry, _ROLLOUT_EFFORT)
 
 
 def backbone_of(plan: Plan) -> Scenario:
