@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation
     from netdesign.api.evaluating import evaluate
+    from netdesign.api.exporting import export_plan
     from netdesign.api.planning import solve, verify_plan
     from netdesign.errors import InputError, NetdesignError, PluginError, VerificationError
     from netdesign.formats import from_networkx, load, save_scenario
     from netdesign.plan import Plan, load_plan
+    from netdesign.report import write_report
     from netdesign.scenario import Scenario
 
 __all__ = [
@@ -24,16 +26,18 @@ __all__ = [
     "Scenario",
     "VerificationError",
     "evaluate",
+    "export_plan",
     "from_networkx",
     "load",
     "load_plan",
     "save_scenario",
     "solve",
     "verify_plan",
+    "write_report",
 ]
 
 # Searched from the lightest up, on first use, so that `netdesign --help` loads no solver.
-_HOMES = ("errors", "scenario", "plan", "formats", "api.planning", "api.evaluating")
+_HOMES = ("errors", "scenario", "plan", "formats", "api.planning", "api.evaluating", "api.exporting", "report")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,5 @@
+"""A plan as one HTML page, and its map as SVG."""
+
+from netdesign.report.writing import write_report
+
+__all__ = ["write_report"]

@@ -1,0 +1,91 @@
+"""Writing a plan in other formats."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from netdesign.api.planning import backbone_of, new_registry
+from netdesign.errors import InputError, NetdesignError, PluginError, Problem, VerificationError
+from netdesign.exporting.deployed import Deployed
+from netdesign.exporting.exporter import Export, Exporter
+from netdesign.exporting.protocols import LIMITS, Protocol, misfit, refitted
+from netdesign.exporting.steps import check_rollout
+from netdesign.exporting.text import visible
+from netdesign.exporting.writing import check_output, keep_apart, write_folder
+from netdesign.files import StrPath, write_atomically
+from netdesign.plan import Plan, load_plan
+from netdesign.registry import Plugin, Registry, last_error
+from netdesign.scenario.names import unknown
+from netdesign.verify import plan_faults
+
+_MOST_FAULTS = 20
+
+
+def export_plan(
+    plan: Plan | StrPath,
+    path: StrPath,
+    *,
+    format: str,
+    protocol: Protocol | None = None,
+    steps: bool = False,
+    options: Mapping[str, Any] | None = None,
+    plugins: Iterable[type[Plugin]] = (),
+    on_notice: Callable[[str], None] | None = None,
+) -> list[Path]:
+    """Write a plan with the exporter called `format`, and return the files. The arguments match `netdesign export`.
+
+    `options` are the exporter's own. A plan that fails `verify` raises VerificationError. Weights that the protocol
+    cannot carry are replaced by smaller ones with the same paths; if there are none, InputError is raised.
+    """
+    notify, registry, output = on_notice or (lambda _: None), new_registry(plugins), Path(path)
+    formats = {kind.format or kind.name: kind for kind in reversed(registry.of_kind(Exporter))}
+    if format not in formats:
+        cause = f"{unknown('format', format, formats)} (there are {', '.join(sorted(formats))})"
+        raise InputError(map(Problem, [cause, *registry.failures]))
+    kind = formats[format]
+    protocol = protocol or kind.protocol
+    if protocol and protocol not in LIMITS:
+        raise InputError(unknown("protocol", protocol, LIMITS))
+    if steps and not kind.has_steps:
+        able = ", ".join(sorted(name for name, other in formats.items() if other.has_steps))
+        raise InputError(f"the format {format} has no roll-out steps; these have: {able}")
+    plan, source = (plan, None) if isinstance(plan, Plan) else (load_plan(plan), Path(plan))
+    exporter = registry.make(kind, plan.scenario.plugins.get(kind.name, {}) | dict(options or {}))
+    require_valid(plan, registry, source)
+    deployed, limits = deployed_backbone(plan), LIMITS[protocol] if protocol else None
+    if steps:
+        if deployed is None:
+            raise InputError("there are no steps to export: the plan has no backbone")
+        check_rollout(deployed, limits)
+    elif deployed and limits and (cause := misfit(deployed.network, deployed.weights, limits)):
+        plan = plan.model_copy(update={"backbone": (backbone := refitted(deployed, limits, cause))})
+        if faults := plan_faults(plan, registry):
+            raise InputError(f"{cause}. Smaller weights with the same paths break a rule: {faults[0]}")
+        deployed = Deployed(deployed.scenario, backbone)
+        notify(
+            f"{cause}. The weights were refitted to at most {deployed.weights.max()}, with the same paths in every "
+            f"state. Load them on all routers; other formats get the same weights with --protocol {protocol}"
+        )
+    try:
+        texts = exporter.export(Export(plan, deployed, output, protocol, steps, notify))
+    except NetdesignError:
+        raise
+    except Exception as error:
+        raise PluginError(f"exporter {format!r} failed: {last_error()}") from error
+    check_output(format, texts)
+    if not isinstance(texts, str):
+        return write_folder(output, texts, source, notify)
+    file = output / f"plan{kind.suffix}" if output.is_dir() else output
+    keep_apart(file, source)
+    write_atomically(file, texts)
+    return [file]
+
+
+def require_valid(plan: Plan, registry: Registry, source: Path | None) -> None:
+    if faults := plan_faults(plan, registry):
+        head = f"{source or 'the plan'} fails the check, so nothing was written:"
+        raise VerificationError("\n".join(map(visible, [head, *faults[:_MOST_FAULTS]])))
+
+
+def deployed_backbone(plan: Plan) -> Deployed | None:
+    return Deployed(backbone_of(plan), plan.backbone) if plan.backbone and plan.backbone.found else None

@@ -1,0 +1,74 @@
+"""A plan's backbone, routed."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from netdesign.analysis.evaluation import Evaluation, Hop
+from netdesign.analysis.subject import as_planned
+from netdesign.network import compile_network
+from netdesign.plan import BackbonePlan
+from netdesign.routing.loads import Routing, route
+from netdesign.scenario import Scenario
+
+
+class Deployed:
+    """`scenario` is the backbone's, after any hand-over from the access phase."""
+
+    def __init__(self, scenario: Scenario, plan: BackbonePlan) -> None:
+        self.scenario, self.plan = scenario, plan
+        self.network = compile_network(scenario)
+        self.weights, self.counts = as_planned(self.network, plan)
+
+    @cached_property
+    def routing(self) -> Routing:
+        return route(self.network, self.weights)
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return Evaluation(self.routing, self.counts)
+
+    @cached_property
+    def changes(self) -> dict[str, str]:
+        """For each built link: `new`, `upgraded` (it gets more capacity) or `kept`."""
+        network = self.network
+        before, after = network.capacity(network.catalogue.installed), network.capacity(self.counts)
+        existing, grown = network.built(network.catalogue.installed), (after > before)[::2]
+        return {
+            network.links[link]: "new" if not existing[link] else "upgraded" if grown[link] else "kept"
+            for link in np.flatnonzero(self.weights[::2]).tolist()
+        }
+
+    def most_next_hops(self, weights: np.ndarray) -> np.ndarray:
+        """[node]: the most equal-cost next hops over which it spreads traffic, in any state."""
+        most = np.ones(len(self.network.nodes), int)
+        if self.network.ecmp:
+            routing = self.routing if np.array_equal(weights, self.weights) else route(self.network, weights)
+            for state, target in np.argwhere(routing.rerouted).tolist():
+                spread = routing.towards(target, state)[1]
+                np.maximum(most, spread.branches, out=most, where=spread.active)
+        return most
+
+    def paths(self, state: int) -> Iterator[tuple[str, str, float, list[Hop]]]:
+        """As `Evaluation.path` for every demand, but with one shortest-path tree for each target."""
+        network = self.network
+        tail, head = network.graph.tail.tolist(), network.graph.head.tolist()
+        names = [
+            (network.links[arc // 2], network.nodes[tail[arc]], network.nodes[head[arc]]) for arc in range(len(tail))
+        ]
+        for target in np.flatnonzero(network.traffic.wanted.any(axis=1)).tolist():
+            tree, spread = self.routing.towards(target, state)
+            distance, volume = tree.distance.tolist(), network.traffic.volume[target].max(axis=1).tolist()
+            onward: list[list[int]] = [[] for _ in network.nodes]
+            for arc in np.flatnonzero(spread.used).tolist():
+                onward[tail[arc]].append(arc)
+            for source in np.flatnonzero(network.traffic.wanted[target]).tolist():
+                arriving, hops = {source: 1.0}, []
+                while arriving:
+                    node = max(arriving, key=distance.__getitem__)
+                    share = arriving.pop(node) / max(len(onward[node]), 1)
+                    for arc in onward[node]:
+                        arriving[head[arc]] = arriving.get(head[arc], 0) + share
+                        hops.append(Hop(*names[arc], share))
+                yield network.nodes[source], network.nodes[target], volume[source], hops

@@ -1,0 +1,96 @@
+"""What metrics each protocol can carry, and new weights for a plan whose own are too large."""
+
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from netdesign.errors import InputError
+from netdesign.exporting.deployed import Deployed
+from netdesign.network import Network
+from netdesign.plan import BackbonePlan
+from netdesign.routing.fitting import WeightFit
+from netdesign.routing.forwarding import forwarding_of
+from netdesign.routing.loads import as_lengths, distances, route
+from netdesign.solving.incremental import Undecided
+from netdesign.solving.task import allowance
+
+Protocol = Literal["ospf", "isis", "isis-narrow"]
+
+
+class Limits(NamedTuple):
+    title: str
+    metric: int
+    path: int
+
+
+_PREFIX_METRIC = 10  # what routers add by default for the destination's own interface
+LIMITS: dict[str, Limits] = {
+    "ospf": Limits("OSPF", 65534, 2**24 - 2 - _PREFIX_METRIC),
+    "isis": Limits("IS-IS with wide metrics", 2**24 - 2, 0xFE000000 - _PREFIX_METRIC),
+    "isis-narrow": Limits("IS-IS with narrow metrics", 63, 1023 - _PREFIX_METRIC),
+}
+_WORK = 30  # counted, not timed, so that each export of a plan arrives at the same weights
+
+
+def misfit(network: Network, weights: np.ndarray, limits: Limits) -> str | None:
+    """Why the protocol cannot carry these weights, if it cannot."""
+    if weights.max(initial=0) > limits.metric:
+        link = network.links[weights.argmax() // 2]
+        return f"link {link} has the weight {weights.max()}, and {limits.title} allows at most {limits.metric}"
+    heaviest = np.sort(weights.reshape(-1, 2).max(axis=1))[::-1]
+    if heaviest[: len(network.nodes) - 1].sum() <= limits.path:
+        return None
+    for name, down in zip(network.state_names, network.states.down, strict=True):
+        table = distances(network.graph, np.where(down, np.inf, as_lengths(weights)))
+        table[np.isinf(table)] = 0
+        target, source = np.unravel_index(table.argmax(), table.shape)
+        if table.max() > limits.path:
+            return (
+                f"in state {name} the path from {network.nodes[source]} to {network.nodes[target]} has the metric "
+                f"{table.max():.0f}, and {limits.title} allows at most {limits.path}"
+            )
+    return None
+
+
+def refitted(deployed: Deployed, limits: Limits, cause: str) -> BackbonePlan:
+    """The plan with weights that fit, and that give every demand the same paths in every state."""
+    network = deployed.network
+    largest = min(limits.metric, deployed.weights.max() - 1)
+    advice = f"plan again with `routing.max_weight` at {largest} or less, or choose another protocol"
+    try:
+        weights = _same_paths(deployed, limits)
+    except Undecided:
+        raise InputError(f"{cause}. The search for smaller weights with the same paths ran out: {advice}") from None
+    if weights is None:
+        ties = "" if network.free_weights else " that respect the pinned links and `max_changes`"
+        raise InputError(f"{cause}. No smaller weights{ties} were found that keep the paths: {advice}")
+    plan, pairs = deployed.plan, dict(zip(network.links, map(tuple, weights.reshape(-1, 2).tolist()), strict=True))
+    changed = tuple(network.links[link] for link in np.flatnonzero(network.changed_links(weights)))
+    return plan.model_copy(
+        update={
+            "links": {name: link.model_copy(update={"weight": pairs[name]}) for name, link in plan.links.items()},
+            "before": plan.before and plan.before.model_copy(update={"changed_links": changed}),
+            "rollout": (),  # it was ordered for the other weights
+        }
+    )
+
+
+def _same_paths(deployed: Deployed, limits: Limits) -> np.ndarray | None:
+    network = replace(deployed.network, max_weight=min(limits.metric, deployed.network.max_weight))
+    if network.free_weights:
+        divided = deployed.weights // np.gcd.reduce(deployed.weights)
+        if not misfit(network, divided, limits):
+            return divided
+    if (network.today[np.repeat(network.pinned, 2) & (deployed.weights > 0)] > network.max_weight).any():
+        return None
+    forwarding = forwarding_of(deployed.routing)
+    fit = WeightFit(network, forwarding, deployed.weights[::2] > 0, allowance(_WORK, counts_work=True))
+    real = fit.real_weights()
+    weights = fit.rounded(real) if real is not None and network.free_weights else None
+    if real is not None and (weights is None or misfit(network, weights, limits)):
+        weights = fit.whole_weights(network.max_weight, least=True)
+    if weights is None or misfit(network, weights, limits):
+        return None
+    result = forwarding_of(route(network, weights))
+    return weights if all(map(np.array_equal, forwarding, result)) else None

@@ -1,0 +1,42 @@
+"""Users' names, made harmless for the place where they are written."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_STEERING = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_LONGEST_COMMENT, _LONGEST_FILE_NAME = 200, 50
+
+
+def visible(text: str) -> str:
+    """`text` on one line, with control characters spelled out. The result is legal in XML."""
+    return _STEERING.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def comment_text(text: str) -> str:
+    """Short, printable ASCII. A 7-bit console would turn other bytes into control characters, and `?` asks for help."""
+    bare = "".join(letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
+    escaped = visible(bare).encode("ascii", "backslashreplace").decode().replace("?", r"\x3f")
+    return escaped[:_LONGEST_COMMENT].rstrip("\\ ")
+
+
+def file_names(names: Iterable[str]) -> dict[str, str]:
+    """A plain file name for each name, distinct even where the file system ignores case."""
+    wanted = {name: _file_name(name) for name in names}
+    chosen: dict[str, str] = {}
+    taken: set[str] = set()
+    for name in sorted(wanted, key=lambda name: wanted[name] != name):  # a name that is fine keeps its file
+        stem, copy = wanted[name], 1
+        while stem.casefold() in taken:
+            copy += 1
+            stem = f"{wanted[name]}-{copy}"
+        taken.add(stem.casefold())
+        chosen[name] = stem
+    return chosen
+
+
+def _file_name(name: str) -> str:
+    stem = re.sub(r"[^\w.-]|\.\.+|^[.-]", "_", unicodedata.normalize("NFC", name))[:_LONGEST_FILE_NAME]
+    stem = stem.removesuffix(".")
+    return f"_{stem}" if _DEVICES.match(stem) else stem

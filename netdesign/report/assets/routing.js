@@ -1,0 +1,117 @@
+// Shortest-path routing, split evenly at ties. Link l has the arcs 2l and 2l + 1, so the reverse of arc a is a ^ 1.
+
+const headOf = (arc) => net.tail[arc ^ 1];
+const leaving = data.nodes.map(() => []);
+const demandsTo = data.nodes.map(() => []);
+net?.tail.forEach((node, arc) => leaving[node].push(arc));
+net?.demands.target.forEach((node, demand) => demandsTo[node].push(demand));
+
+// `design` is "plan", "today", or the number of roll-out steps that are done. A weight of 0 is out of service.
+function designOf(design) {
+  if (typeof design === "string") return net[design];
+  const weight = [...net.plan.weight];
+  for (const step of net.steps.slice(design).reverse()) weight.splice(2 * step.link, 2, ...(step.before ?? [0, 0]));
+  return { weight, capacity: net.plan.capacity };
+}
+
+function working(design, state) {
+  const weight = [...designOf(design).weight];
+  for (const link of net.states[state].links) weight[2 * link] = weight[2 * link + 1] = 0;
+  return weight;
+}
+
+// The nodes that reach the target, nearest first, and the next hops of each.
+function treeTo(target, weight) {
+  const distance = new Float64Array(leaving.length).fill(Infinity);
+  const order = [];
+  const next = [];
+  const queue = [[0, target]]; // sorted, with the nearest last
+  distance[target] = 0;
+  while (queue.length) {
+    const [reach, node] = queue.pop();
+    if (reach > distance[node]) continue;
+    order.push(node);
+    next[node] = leaving[node].filter((arc) => weight[arc] && distance[headOf(arc)] + weight[arc] === reach);
+    for (const arc of leaving[node]) {
+      const further = reach + weight[arc ^ 1];
+      if (!weight[arc ^ 1] || further >= distance[headOf(arc)]) continue;
+      distance[headOf(arc)] = further;
+      let at = queue.length;
+      for (; at && queue[at - 1][0] < further; at--) queue[at] = queue[at - 1];
+      queue[at] = [further, headOf(arc)];
+    }
+  }
+  return { order, next, distance };
+}
+
+// Pushes what enters at each node down the tree, and reports each arc's part.
+function spread(tree, passing, carry) {
+  for (let at = tree.order.length - 1; at > 0; at--) {
+    const node = tree.order[at];
+    if (!passing[node]) continue;
+    const part = passing[node] / tree.next[node].length;
+    for (const arc of tree.next[node]) {
+      passing[headOf(arc)] += part;
+      carry(arc, part);
+    }
+  }
+}
+
+const volumesOf = (matrix) => (matrix === "all" ? net.demands.volume : [net.demands.volume[matrix]]);
+const volumeOf = (demand, matrix) => Math.max(...volumesOf(matrix).map((volume) => volume[demand]));
+
+function routeAll({ design, state, matrix }) {
+  const weight = working(design, state === "worst" ? 0 : state);
+  const { capacity } = designOf(design);
+  const trees = demandsTo.map((demands, target) => demands.length && treeTo(target, weight));
+  const load = state === "worst" ? net.peak.load : loadsOn(trees, matrix);
+  const used = load.map((value, arc) => (value ? value / capacity[arc] : 0));
+  const failed = new Set(net.states[state]?.nodes);
+  const lost = net.demands.target.flatMap((target, demand) => {
+    const source = net.demands.source[demand];
+    const cut = !trees[target].next[source] && !failed.has(source) && !failed.has(target);
+    return cut && volumeOf(demand, matrix) ? [demand] : [];
+  });
+  return { weight, capacity, trees, load, used, lost, ofLink: (link) => Math.max(used[2 * link], used[2 * link + 1]) };
+}
+
+// Each arc's largest load over the chosen matrices.
+function loadsOn(trees, matrix) {
+  let largest = new Float64Array(net.tail.length);
+  for (const volume of volumesOf(matrix)) {
+    const load = new Float64Array(net.tail.length);
+    trees.forEach((tree, target) => {
+      if (!tree) return;
+      const passing = new Float64Array(leaving.length);
+      for (const demand of demandsTo[target]) passing[net.demands.source[demand]] = volume[demand];
+      spread(tree, passing, (arc, part) => (load[arc] += part));
+    });
+    largest = largest.map((value, arc) => Math.max(value, load[arc]));
+  }
+  return Array.from(largest);
+}
+
+function hopsOf(demand, routed) {
+  const hops = [];
+  const passing = new Float64Array(leaving.length);
+  passing[net.demands.source[demand]] = 1;
+  spread(routed.trees[net.demands.target[demand]], passing, (arc, share) => hops.push({ arc, share }));
+  return hops;
+}
+
+// The demands that cross a link, with the traffic that each puts on it, largest first.
+function demandsOver(link, routed, matrix) {
+  const found = [];
+  routed.trees.forEach((tree, target) => {
+    if (!tree) return;
+    const share = new Float64Array(leaving.length);
+    for (const node of tree.order) {
+      for (const arc of tree.next[node]) share[node] += (arc >> 1 === link ? 1 : share[headOf(arc)]) / tree.next[node].length;
+    }
+    for (const demand of demandsTo[target]) {
+      const part = share[net.demands.source[demand]];
+      if (part && volumeOf(demand, matrix)) found.push([demand, part * volumeOf(demand, matrix)]);
+    }
+  });
+  return found.sort((one, other) => other[1] - one[1]);
+}

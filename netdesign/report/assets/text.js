@@ -1,0 +1,42 @@
+// Figures and small elements. Names only ever enter the page as text nodes.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const net = data.backbone;
+const byId = (id) => document.getElementById(id);
+
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children.flat().filter((child) => child || child === 0));
+  return made;
+}
+
+const LARGE = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+const SMALL = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+const amount = (value, unit) => (Math.abs(value) < 1 ? SMALL : LARGE).format(value) + (unit ? ` ${unit}` : "");
+const traffic = (value) => amount(value, data.units.traffic);
+const percent = (fraction) => (fraction > 1e300 ? "infinite" : `${(100 * fraction).toFixed(1)}%`);
+const bandOf = (used) => data.bands.find((band) => used <= band.up_to * (1 + 1e-9)) ?? data.bands.at(-1);
+const nodeName = (node) => data.nodes[node].name;
+
+function stateName(state) {
+  if (state === "worst") return "Each link at its worst";
+  const kinds = { link: "Link", node: "Node", srlg: "SRLG" };
+  const [kind, ...name] = net.states[state].name.split(":");
+  return state ? `${kinds[kind]} ${name.join(":")}` : "Normal operation";
+}
+
+function meter(used) {
+  const bar = element("i");
+  bar.style.width = `${100 * Math.min(used, 1)}%`;
+  bar.style.background = bandOf(used).colour;
+  return element("span", { className: "load" }, percent(used), element("span", { className: "meter" }, bar));
+}
+
+// A name that changes what the map shows.
+function jump(text, change) {
+  const onclick = (event) => {
+    event.stopPropagation();
+    show(change, true);
+  };
+  return element("button", { className: "jump", onclick }, text);
+}

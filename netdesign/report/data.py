@@ -1,0 +1,117 @@
+"""What the page's script works from.
+
+It gets weights and demands, and routes them itself: the loads and paths of every state would not fit in a page.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from netdesign.exporting.deployed import Deployed
+from netdesign.exporting.text import visible
+from netdesign.report.drawing import BANDS
+from netdesign.report.story import verdicts
+from netdesign.report.subject import Subject
+from netdesign.report.tables import Section, Table, listed
+
+
+def page_data(subject: Subject, sections: Sequence[Section], state: str) -> dict[str, Any]:
+    tables = {table.id: _table(table) for section in sections for table in section.tables}
+    bought = defaultdict(list)
+    for line in subject.materials:
+        bought[line.at, line.place].append(line)
+    data = {
+        "units": dict(subject.units),
+        "bands": [band._asdict() for band in BANDS],
+        "nodes": [{"name": node.id, "bought": listed(bought["node", node.id])} for node in subject.nodes],
+        "levels": [
+            {"name": level.name, "stages": {subject.number[site]: stage for site, stage in level.stages.items()}}
+            for level in subject.levels
+        ],
+        "homings": subject.homings,
+        "progress": [
+            {
+                "measure": verdict.measure,
+                "percent": verdict.as_percent,
+                "points": [(at.seconds, at.objective, at.bound) for at in (*verdict.phase.history, verdict.phase)],
+            }
+            for verdict in verdicts(subject)
+        ],
+        "tables": tables,
+        "backbone": None,
+    }
+    if deployed := subject.deployed:
+        names = deployed.network.state_names
+        data["backbone"] = _backbone(subject, deployed) | {
+            "bought": [listed(bought["link", link.name]) for link in subject.links],
+            "steps": [
+                dict(step) | {"link": deployed.network.links.index(step.link)}
+                for step in deployed.plan.rollout
+                if "rollout" in tables
+            ],
+            "start": "worst" if state == "worst" else names.index(state),
+        }
+    return _plain(data)
+
+
+def _table(table: Table) -> dict[str, Any]:
+    kept = [index for index, kind in enumerate(table.columns.values()) if kind]
+    columns = [{"title": title, "kind": kind} for title, kind in table.columns.items() if kind]
+    return {"columns": columns, "rows": [[row[index] for index in kept] for row in table.rows]}
+
+
+def _backbone(subject: Subject, deployed: Deployed) -> dict[str, Any]:
+    network, used = deployed.network, subject.used
+    place = np.array([subject.number[name] for name in network.nodes])
+    target, source = np.nonzero(network.traffic.wanted)
+    by_state = used.max(axis=2)
+    worst = (by_state >= by_state.max(axis=0) * (1 - 1e-12)).argmax(axis=0)
+    installed = network.catalogue.installed
+    in_service = np.repeat(network.built(installed), 2)
+    return {
+        "links": network.links,
+        "changes": [deployed.changes.get(name) for name in network.links],
+        "tail": place[network.graph.tail],
+        "delay": network.graph.delay,
+        "plan": {"weight": deployed.weights, "capacity": network.capacity(deployed.counts)},
+        "today": subject.today and {"weight": network.today * in_service, "capacity": network.capacity(installed)},
+        "peak": {
+            "load": deployed.routing.load.max(axis=(0, 2)),
+            "state": worst,
+            "matrix": used[worst, np.arange(network.arcs)].argmax(axis=1),
+        },
+        "states": [
+            {"name": name, "links": np.flatnonzero(down[::2]), "nodes": place[failed], "used": highest.max(initial=0)}
+            for name, down, failed, highest in zip(
+                network.state_names, network.states.down, network.states.node_down, by_state, strict=True
+            )
+        ],
+        "matrices": list(deployed.scenario.traffic),
+        "demands": {
+            "source": place[source],
+            "target": place[target],
+            "volume": network.traffic.volume[target, source].T,
+        },
+    }
+
+
+def _plain(value: Any) -> Any:
+    """For JSON: short numbers, and names without control characters."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if value.dtype.kind == "i" else _plain(value.tolist())
+    if isinstance(value, float):
+        return (
+            1e308
+            if not math.isfinite(value)
+            else int(value)
+            if value.is_integer() and value < 1e15
+            else float(f"{value:.12g}")
+        )
+    if isinstance(value, str):
+        return visible(value)
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,82 @@
+"""What the parts of a report share: the plan, the places on its map, and how today's network does."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.analysis.evaluation import Evaluation, StateSummary
+from netdesign.analysis.subject import as_today
+from netdesign.backbone.solution import utilization
+from netdesign.errors import InputError
+from netdesign.exporting.deployed import Deployed
+from netdesign.exporting.materials import Material, bill_of_materials
+from netdesign.plan import Plan
+from netdesign.routing.loads import route
+from netdesign.scenario import Link
+
+
+class Homing(NamedTuple):
+    """One edge of the access trees, between numbered places."""
+
+    member: int
+    site: int
+    level: int
+    of_site: bool
+    """Whether the member is a site of the level below, and not a demand node."""
+
+
+class Subject:
+    def __init__(self, plan: Plan, deployed: Deployed | None) -> None:
+        self.plan, self.deployed, self.units = plan, deployed, plan.scenario.units
+        self.levels = plan.access.levels if plan.access and plan.access.found else ()
+        self.links: tuple[Link, ...] = deployed.scenario.links if deployed else ()
+        """The backbone's links, built or not."""
+        self.core = {node.id for node in plan.scenario.nodes if node.backbone}
+        self.core.update(deployed.network.nodes if deployed else self.levels[-1].stages if self.levels else ())
+        used = self.core.union(
+            *(names for level in self.levels for names in (level.stages, level.parents, level.direct))
+        )
+        self.nodes = [node for node in plan.scenario.nodes if node.id in used and (deployed or self.levels)]
+        """The places on the map."""
+        self.number = {node.id: number for number, node in enumerate(self.nodes)}
+        self.homings = [
+            Homing(self.number[member], self.number[site], index, index > 0 and homes is level.parents)
+            for index, level in enumerate(self.levels)
+            for homes in (level.parents, level.direct)
+            for member, site in homes.items()
+        ]
+
+    @cached_property
+    def materials(self) -> list[Material]:
+        return bill_of_materials(self.plan, self.deployed)
+
+    @cached_property
+    def used(self) -> np.ndarray:
+        """[state, arc, matrix]: utilization."""
+        assert self.deployed
+        load, capacity = self.deployed.routing.load, self.deployed.network.capacity(self.deployed.counts)
+        return np.stack([utilization(load[:, :, matrix], capacity) for matrix in range(load.shape[2])], axis=2)
+
+    @cached_property
+    def failures(self) -> list[StateSummary]:
+        """From the highest utilization down."""
+        states = self.deployed.evaluation.states[1:] if self.deployed else ()
+        return sorted(states, key=lambda state: -state.utilization)
+
+    @cached_property
+    def worst_matrix(self) -> str | None:
+        """The matrix with the highest utilization in any state, if there are several."""
+        names = list(self.plan.scenario.traffic)
+        return names[self.used.max(axis=(0, 1), initial=0).argmax()] if self.deployed and len(names) > 1 else None
+
+    @cached_property
+    def today(self) -> Evaluation | None:
+        """The same traffic on today's hardware and weights, if the scenario gives them."""
+        if self.deployed is None:
+            return None
+        try:
+            weights, counts = as_today(self.deployed.network, None)
+        except InputError:
+            return None
+        return Evaluation(route(self.deployed.network, weights), counts)

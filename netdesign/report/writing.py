@@ -1,0 +1,95 @@
+"""The page and the map, put together from their parts."""
+
+import base64
+import hashlib
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from netdesign.api.exporting import deployed_backbone, require_valid
+from netdesign.api.planning import new_registry
+from netdesign.errors import InputError
+from netdesign.exporting.text import visible
+from netdesign.exporting.writing import keep_apart
+from netdesign.files import StrPath, check_writable, write_atomically
+from netdesign.plan import Plan, load_plan
+from netdesign.registry import Plugin
+from netdesign.report import story
+from netdesign.report.data import page_data
+from netdesign.report.drawing import BANDS, draw
+from netdesign.report.subject import Subject
+from netdesign.report.tables import sections
+from netdesign.scenario.names import unknown
+
+_ASSETS = Path(__file__).with_name("assets")
+_SCRIPTS = ("text.js", "routing.js", "map.js", "details.js", "tables.js", "charts.js", "page.js")
+
+
+def write_report(
+    plan: Plan | StrPath, path: StrPath, *, state: str = "normal", plugins: Iterable[type[Plugin]] = ()
+) -> None:
+    """Write one HTML page that works offline or, if `path` ends in `.svg`, just the map.
+
+    `state` is what the map shows at first: `normal`, a failure such as `link:a-b`, or `worst` for each link's worst.
+    A design that fails `verify` raises VerificationError.
+    """
+    check_writable(path)
+    plan, source = (plan, None) if isinstance(plan, Plan) else (load_plan(plan), Path(plan))
+    keep_apart(Path(path), source)
+    designed = {name: part if part and part.found else None for name, part in plan if name in ("access", "backbone")}
+    if any(designed.values()) or not (plan.access or plan.backbone):
+        require_valid(plan.model_copy(update=designed), new_registry(plugins), source)
+    subject = Subject(plan, deployed_backbone(plan))
+    known = ["normal", "worst", *(subject.deployed.network.state_names if subject.deployed else ())]
+    if state not in known:
+        raise InputError(unknown("state", state, known))
+    parts = {"name": plan.scenario.name, "map": draw(subject, state), "bands": BANDS, "cards": story.cards(subject)}
+    if Path(path).suffix.lower() == ".svg":
+        text = _templates().get_template("map.svg").render(parts, caption=story.caption(subject, state))
+    else:
+        text = _page(subject, state, parts)
+    write_atomically(path, text)
+
+
+def _page(subject: Subject, state: str, parts: dict[str, object]) -> str:
+    library = f"/*\n{_asset('vendor/d3.LICENSE')}*/\n{_asset('vendor/d3.min.js')}"
+    scripts = [library, '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))]
+    shown = list(sections(subject))
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            parts,
+            summary=story.summary(subject),
+            verdicts=story.verdicts(subject),
+            sections=shown,
+            data=page_data(subject, shown, state),
+            style=_asset("page.css"),
+            scripts=scripts,
+            # The browser runs these two scripts and nothing else, whatever a name may hold.
+            digests=[base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts],
+            version=version("netdesign"),
+        )
+    )
+
+
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text(encoding="utf-8")
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        extensions=["jinja2.ext.do"],
+    )
+    templates.filters["visible"] = visible
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return templates

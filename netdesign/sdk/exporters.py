@@ -1,0 +1,9 @@
+"""For plugins that write a plan in a foreign format."""
+
+from netdesign.exporting.exporter import Export, Exporter
+from netdesign.exporting.protocols import Protocol
+from netdesign.exporting.routers import Interface, RouterExporter
+from netdesign.exporting.text import file_names, visible
+from netdesign.formats import scenario_yaml
+
+__all__ = ["Export", "Exporter", "Interface", "Protocol", "RouterExporter", "file_names", "scenario_yaml", "visible"]
