@@ -26,8 +26,11 @@ from netdesign.conditions import Built, Constraint, Design, Rule, Units, Uses
 from netdesign.network import Network
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
 from netdesign.routing.conflicts import check_admissible
+from netdesign.routing.fitting import router_weights
 from netdesign.routing.forwarding import Forwarding
+from netdesign.routing.live import LiveRouting
 from netdesign.routing.loads import Routing, distances, route
+from netdesign.solving.incremental import Undecided
 
 __all__ = [
     "BackboneTask",
@@ -41,6 +44,7 @@ __all__ = [
     "Formulation",
     "Forwarding",
     "Heuristic",
+    "LiveRouting",
     "Method",
     "Network",
     "NodeSelector",
@@ -52,6 +56,7 @@ __all__ = [
     "Tightener",
     "TreePlugins",
     "TreeState",
+    "Undecided",
     "Units",
     "Uses",
     "blocks",
@@ -68,6 +73,7 @@ __all__ = [
     "node_cuts",
     "out_degree_rows",
     "route",
+    "router_weights",
     "sample_network",
     "usable_arcs",
     "weights_or_objections",

@@ -1,0 +1,1 @@
+"""A dynamic program over a tree decomposition. docs/methods.md gives its states and recurrence."""
