@@ -36,6 +36,9 @@ class Lattice:
         self._factors: list[float] = []
         self._sums: np.ndarray | None = None
         catalogue, weights = network.catalogue, network.groups.weight
+        self._highest = math.inf
+        if network.goal == "utilization":
+            self._highest = float(weights[weights > 0] @ network.groups.limit[weights > 0])
         if network.goal == "cost":
             bought = catalogue.most > catalogue.installed
             self._factors = [unit] if (unit := common_unit(catalogue.price[bought])) else []
@@ -47,10 +50,11 @@ class Lattice:
                 self._sums = _subset_sums(np.rint(volumes / unit).astype(int))
 
     def round_up(self, bound: float) -> float:
-        """The least value that is not below `bound`."""
-        if not self._factors:
-            return bound
-        return min(factor * self._up(math.ceil(bound * (1 - _MARGIN) / factor)) for factor in self._factors)
+        """The least value that is not below `bound`; infinity if the load groups' limits allow none."""
+        if self._factors:
+            lifted = min(factor * self._up(math.ceil(bound * (1 - _MARGIN) / factor)) for factor in self._factors)
+            bound = lifted if lifted < math.inf else bound
+        return math.inf if bound > self._highest * (1 + 10 * _MARGIN) + 1e-12 else bound
 
     def below(self, objective: float) -> float:
         """No better solution has an objective above this."""
@@ -65,9 +69,11 @@ class Lattice:
         previous = self.below(objective)
         return min(objective * (1 - 5e-7), max(previous + 0.1 * (objective - previous), previous * (1 + 10 * _MARGIN)))
 
-    def _up(self, steps: int) -> int:
-        if self._sums is None or steps > self._sums[-1]:
+    def _up(self, steps: int) -> float:
+        if self._sums is None:
             return steps
+        if steps > self._sums[-1]:  # more than all the traffic
+            return math.inf
         return int(self._sums[np.searchsorted(self._sums, steps)])
 
     def _down(self, steps: int) -> int:
