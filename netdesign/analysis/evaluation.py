@@ -85,6 +85,10 @@ class Evaluation:
         """The largest in the normal state."""
         self.peak_utilization = float(self._used.max(initial=0))
         """The largest in any state."""
+        each = utilization(routing.load.max(axis=0).T, self._capacity).max(axis=1, initial=0)
+        self.matrices: dict[str, float] = dict(zip(self._matrices, each.tolist(), strict=True))
+        """The largest in any state, under each traffic matrix."""
+        self.worst_matrix: str = self._matrices[each.argmax()]
 
     @property
     def growth(self) -> float:
@@ -233,6 +237,8 @@ class Evaluation:
         figures = {"utilization": self.utilization, "peak_utilization": self.peak_utilization, "growth": self.growth}
         tables = {"directions": self.directions, "states": self.states, "findings": self.findings}
         head = {"routing": self.scenario.routing.mode} | _for_json(figures)
+        head["worst_matrix"] = self.worst_matrix
+        head["matrices"] = {name: None if used == np.inf else used for name, used in self.matrices.items()}
         return head | {name: [as_data(row) for row in rows] for name, rows in tables.items()}
 
 

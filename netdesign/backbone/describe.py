@@ -65,6 +65,10 @@ def full_plan(solution: Solution, outcome: dict[str, Any], before: Baseline | No
         "load_groups": {name: used[group] for group, name in enumerate(network.groups.names) if filled[group]},
         "before": before,
     }
+    if len(matrices := network.scenario.traffic) > 1:
+        each = utilization(routing.load.max(axis=0).T, capacity).max(axis=1, initial=0)
+        details["matrices"] = dict(zip(matrices, each.tolist(), strict=True))
+        details["worst_matrix"] = list(matrices)[each.argmax()]
     return plan.model_copy(update=outcome | details)
 
 

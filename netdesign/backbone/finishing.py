@@ -1,4 +1,4 @@
-"""The last touches to the best solution: no idle hardware, and small weights."""
+"""The last touches to the best solution: no idle hardware, no needless change, and small weights."""
 
 from functools import cache
 
@@ -35,6 +35,12 @@ def finished(solution: Solution, job: Job, *, keep_weights: bool, settings: Sett
                 network, solution.routing.peak, job.side_rows, task.within(_SECONDS / 2), cutoff, True
             )
             solution = better(None if counts is None else task._checked(solution.routing, counts))
+        for link in np.flatnonzero(network.changed_links(solution.weights) & (network.max_changes is not None)):
+            if task.remaining <= routing_work(network):
+                break
+            task.spend(routing_work(network))
+            weights = np.where(np.arange(network.arcs) // 2 == link, network.today, solution.weights)
+            solution = better(task._checked(route(network, weights), solution.counts))
         if network.free_weights and not keep_weights and routing_work(network) < _SECONDS / 20:
             weights = small_weights(network, forwarding_of(solution.routing), solution.weights[::2] > 0, task)
             if weights is not None and weights.max(initial=0) < solution.weights.max(initial=0):

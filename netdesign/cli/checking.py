@@ -2,13 +2,16 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from netdesign.cli.flags import Json
 from netdesign.cli.tables import number, table
 from netdesign.cli.terminal import Exit, note, say
+
+if TYPE_CHECKING:
+    from netdesign.plan import Plan
 
 
 def verify(file: Annotated[Path, typer.Argument(metavar="PLAN")]) -> None:
@@ -27,6 +30,17 @@ def verify(file: Annotated[Path, typer.Argument(metavar="PLAN")]) -> None:
     for name, phase, goal in (("access", plan.access, "cost"), ("backbone", plan.backbone, plan.scenario.goal)):
         if phase:
             say(f"  {name}: every rule holds, and the {goal} is {number(phase.objective)} as stated")
+    if plan.backbone and len(plan.scenario.traffic) > 1:
+        worst = plan.backbone.worst_matrix or _worst_matrix(plan)
+        say(f"  backbone: the worst of {len(plan.scenario.traffic)} traffic matrices is {worst}")
+    if plan.backbone and plan.backbone.rollout:
+        say("  backbone: the roll-out leads to the plan, and each step is as stated")
+
+
+def _worst_matrix(plan: "Plan") -> str:
+    from netdesign.api.evaluating import evaluate
+
+    return evaluate(plan).worst_matrix
 
 
 def plugins(as_json: Json = False) -> None:

@@ -85,6 +85,8 @@ def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
     for title, state in (("Normal state", normal), *worst):
         where = f" on link {state.link}" * bool(state.link) + f" in {state.state}" * (state is not normal)
         say(f"{title}: utilization {percent(state.utilization)}{where}" + f" with matrix {state.matrix}" * several)
+    if several:
+        say(f"Worst of {len(scenario.traffic)} traffic matrices: {evaluation.worst_matrix}")
     if math.isfinite(growth := evaluation.growth):
         verdict = f"can grow by {percent(growth - 1)}" if growth >= 1 else f"must shrink by {percent(1 - growth)}"
         say(f"Traffic {verdict} for every link to stay within its limit in every state.")
@@ -108,6 +110,10 @@ def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
             ),
             most=most,
         )
+    if several:
+        say()
+        ranked = sorted(evaluation.matrices.items(), key=lambda entry: -entry[1])
+        table(("Worst matrices", ">Utilization"), ((name, percent(used)) for name, used in ranked), most=most)
     for kind in dict.fromkeys(finding.kind for finding in evaluation.findings):
         say()
         rows = ((f.state, f"{f.source} -> {f.target}", f.detail) for f in evaluation.findings if f.kind == kind)

@@ -38,6 +38,9 @@ def plan(
     failures: Failures = None,
     capacity: Capacity = None,
     max_changes: Annotated[int | None, flag("At most N links get a weight other than today's.", metavar="N")] = None,
+    target_utilization: Annotated[
+        float | None, flag("Find the fewest new weights that keep every link at or under U.", metavar="U")
+    ] = None,
     time_limit: Annotated[float, flag("Wall-clock limit.", metavar="SECONDS")] = 60,
     work_limit: Annotated[
         float | None,
@@ -76,6 +79,7 @@ def plan(
             failures=word(failures),
             capacity=capacity,
             max_changes=max_changes,
+            target_utilization=target_utilization,
             time_limit=time_limit,
             work_limit=work_limit,
             gap=gap,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from netdesign.cli.access_summary import print_access
+from netdesign.cli.replanning_summary import print_fewest_changes, print_rollout
 from netdesign.cli.tables import labelled, number, percent, table
 from netdesign.cli.terminal import say
 
@@ -56,13 +57,19 @@ def _print_backbone(plan: BackbonePlan, evaluation: Evaluation) -> None:
     )
     if plan.before:
         _before_and_after(plan.before, plan)
+    if plan.fewest_changes:
+        print_fewest_changes(plan.fewest_changes)
+    if plan.worst_matrix:
+        say(f"Worst of {len(plan.matrices)} traffic matrices: {plan.worst_matrix}, at {percent(plan.utilization or 0)}.")
     if plan.purchases:
         _purchases(plan.purchases, scenario)
-    if scenario.load_groups:
+    if len(scenario.load_groups) > bool(plan.fewest_changes):  # a target adds a group of its own
         say()
         table(("Load group", ">Utilization"), ((name, percent(used)) for name, used in plan.load_groups.items()))
     say()
     print_busiest(evaluation, _BUSIEST, each_link_once=True)
+    if plan.rollout:
+        print_rollout(plan, len(evaluation.states) > 1)
     if plan.unprotectable:
         states = list(dict.fromkeys(entry.state for entry in plan.unprotectable))
         say()

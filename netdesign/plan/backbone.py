@@ -1,5 +1,7 @@
 """The result of the backbone phase."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from netdesign.plan.phase import Phase
@@ -62,9 +64,18 @@ class Step(Model):
     utilization: float | None = None
     """The largest in the normal state after this step; None if it is infinite."""
     peak_utilization: float | None = None
-    """The largest in any state after this step."""
+    """The largest in any state after this step; None if it is infinite, or if `rollout_states` is `normal`."""
     tie: bool = False
     """Whether the step leaves equal-cost paths in single-path mode."""
+
+
+class FewestChanges(Model):
+    """The answer to a target utilization. The count is proved least if it equals `at_least`."""
+
+    target: float
+    changes: Count
+    at_least: Count
+    """No plan with fewer changes reaches the target."""
 
 
 class BackbonePlan(Phase):
@@ -81,6 +92,14 @@ class BackbonePlan(Phase):
     """The largest over all links, operating states and traffic matrices."""
     load_groups: dict[str, float] = {}
     """The utilization of each load group."""
+    matrices: dict[str, float] = {}
+    """With several traffic matrices: the largest utilization under each."""
+    worst_matrix: str | None = None
     before: Baseline | None = None
+    fewest_changes: FewestChanges | None = None
     rollout: tuple[Step, ...] = ()
     """The order in which to go from today's weights to these."""
+    rollout_optimal: bool | None = None
+    """Whether it is proved that no order has a lower worst utilization."""
+    rollout_states: Literal["all", "normal"] | None = None
+    """The operating states in which the steps were judged: `normal` where time was too short for all."""

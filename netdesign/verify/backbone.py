@@ -44,6 +44,8 @@ def _weight_rules(scenario: Scenario, plan: BackbonePlan) -> Iterator[str]:
         yield f"{len(changed)} links get a new weight, but `max_changes` is {scenario.routing.max_changes}"
     if plan.before and set(plan.before.changed_links) != set(changed):
         yield "the list of changed links is wrong"
+    if (count := plan.fewest_changes) and not count.at_least <= count.changes == len(changed):
+        yield f"{len(changed)} links get a new weight, but {count.changes} are stated, of at least {count.at_least}"
 
 
 def _groups_of(scenario: Scenario, inventory: Inventory, link: Link, states: str) -> set[int]:
@@ -82,6 +84,7 @@ def _traffic_faults(scenario: Scenario, plan: BackbonePlan, inventory: Inventory
     limits = [default if group.max is None else group.max for group in scenario.load_groups] + [default]
     factors = [group.weight for group in scenario.load_groups] + [0 if scenario.load_groups else 1]
     highest = [0.0] * len(limits)
+    by_matrix = np.zeros(len(matrices))
     loads = np.array([result.load for result in results])
     for number, link in enumerate(simulation.links):
         load, capacity = loads[:, number], inventory.capacity(link)
@@ -92,6 +95,7 @@ def _traffic_faults(scenario: Scenario, plan: BackbonePlan, inventory: Inventory
                 worst, matrix = np.unravel_index(part.argmax(), part.shape)
                 peak = float(part[worst, matrix])
                 used = peak / capacity[direction] if capacity[direction] else math.inf if peak else 0.0
+                by_matrix = np.maximum(by_matrix, part.max(axis=0) / (capacity[direction] or math.inf))
                 for group in groups:
                     highest[group] = max(highest[group], used)
                 limit = min(limits[group] for group in groups)
@@ -111,6 +115,9 @@ def _traffic_faults(scenario: Scenario, plan: BackbonePlan, inventory: Inventory
     yield from _differs("the objective", plan.objective, inventory.cost if goal == "cost" else weighted)
     yield from _differs("the cost", plan.cost, inventory.cost)
     yield from _differs("the utilization", plan.utilization, max(highest))
+    if plan.fewest_changes and max(highest) > plan.fewest_changes.target * (1 + SLACK):
+        yield f"the utilization of {max(highest):.10g} is above the target of {plan.fewest_changes.target:g}"
+    yield from _matrix_faults(plan, dict(zip(matrices, by_matrix.tolist(), strict=True)))
     for group, used in zip(scenario.load_groups, highest, strict=False):
         yield from _differs(f"the utilization of load group {group.name}", plan.load_groups.get(group.name), used)
     if plan.purchases is not None:
@@ -118,6 +125,14 @@ def _traffic_faults(scenario: Scenario, plan: BackbonePlan, inventory: Inventory
         for key in sorted(bought.keys() | inventory.purchases.keys(), key=str):
             what = f"the purchase of {key[2]} at {key[1] or 'the network'} (units, cost)"
             yield from _differs(what, bought.get(key, (0, 0)), inventory.purchases.get(key, (0, 0)))
+
+
+def _matrix_faults(plan: BackbonePlan, found: dict[str, float]) -> Iterator[str]:
+    for name, stated in plan.matrices.items():
+        yield from _differs(f"the utilization with matrix {name}", stated, found.get(name, math.nan))
+    worst = max(found, key=found.__getitem__)
+    if plan.worst_matrix is not None and found.get(plan.worst_matrix, -1) < found[worst] * (1 - SLACK):
+        yield f"the worst matrix is stated as {plan.worst_matrix}, but is {worst}"
 
 
 def _differs(what: str, stated: float | tuple[float, ...] | None, found: float | tuple | np.ndarray) -> Iterator[str]:

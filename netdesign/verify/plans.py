@@ -1,13 +1,16 @@
 """Checks a whole plan, phase by phase."""
 
+import math
+
 from netdesign.conditions import Conditions
 from netdesign.plan import Plan
 from netdesign.registry import Registry
 from netdesign.verify.backbone import backbone_faults
 from netdesign.verify.claims import claim_faults
+from netdesign.verify.rollout import rollout_faults
 
 
-def plan_faults(plan: Plan, registry: Registry) -> list[str]:
+def plan_faults(plan: Plan, registry: Registry, rollout_effort: float = math.inf) -> list[str]:
     scenario, faults = plan.scenario, []
     if plan.access is None and plan.backbone is None:
         return ["the plan has neither an access nor a backbone part"]
@@ -28,5 +31,6 @@ def plan_faults(plan: Plan, registry: Registry) -> list[str]:
             found += backbone_faults(scenario, plan.backbone)
             if not found:
                 found += Conditions(scenario, registry).violations(plan.backbone)
+                found += rollout_faults(scenario, plan.backbone, rollout_effort)
         faults += [f"backbone: {fault}" for fault in found]
     return faults

@@ -1,0 +1,53 @@
+"""The parts of a plan's summary that concern a network in service."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from netdesign.cli.tables import percent, table
+from netdesign.cli.terminal import say
+
+if TYPE_CHECKING:
+    from netdesign.plan.backbone import BackbonePlan, FewestChanges
+
+_MOST_STEPS = 30
+
+
+def print_fewest_changes(count: FewestChanges) -> None:
+    proof = (
+        "proved least"
+        if count.at_least == count.changes
+        else "not proved least" + f"; it takes at least {count.at_least}" * (count.at_least > 0)
+    )
+    say(f"Changes to reach a utilization of {percent(count.target)}: {count.changes}, {proof}.")
+
+
+def print_rollout(plan: BackbonePlan, has_failures: bool) -> None:
+    steps, failures = plan.rollout, has_failures and plan.rollout_states != "normal"
+    figures = [step.peak_utilization if failures else step.utilization for step in steps]
+    worst = None if None in figures else max(figure or 0 for figure in figures)
+    quality = "the least of any order" if plan.rollout_optimal else "in the best order found, which is not proved least"
+    say()
+    say(f"Roll-out: the worst utilization after a step is {_used(worst)}, {quality}.")
+    if has_failures and not failures:
+        say("This is for the normal state only: a longer --time-limit lets it judge each step in every failure.")
+    if ties := sum(step.tie for step in steps):
+        say(f"Warning: {ties} of {len(steps)} steps leave{'s' * (ties == 1)} equal-cost paths until a later step.")
+    table(
+        [">Step", "Link", ">Today", ">New", ">Normal"] + [">Worst"] * failures + [""],
+        (
+            [str(number), step.link, _weight(step.before), _weight(step.after), _used(step.utilization)]
+            + [_used(step.peak_utilization)] * failures
+            + ["tie" * step.tie]
+            for number, step in enumerate(steps, start=1)
+        ),
+        most=_MOST_STEPS if len(steps) <= _MOST_STEPS else _MOST_STEPS // 3,
+    )
+
+
+def _used(utilization: float | None) -> str:
+    return "infinite" if utilization is None else percent(utilization)
+
+
+def _weight(pair: tuple[int, int] | None) -> str:
+    return "down" if pair is None else "/".join(map(str, dict.fromkeys(pair)))
