@@ -66,8 +66,8 @@ class AccessBoard(Board[Design]):
                 self._bounds.pop(CORE, None)  # the exact model may have relied on it
             super().distrust(source, cause)
 
-    def prove_unless_doubted(self, bound: float, doubts: int, reason: str | None = None) -> None:
+    def prove_unless_doubted(self, bound: float, doubts: int) -> None:
         """Take a bound that rests on the choices as they were when `doubts` was read."""
         with self._lock:
             if doubts == self.doubts:
-                self.prove(bound, CORE, reason)
+                self.prove(bound, CORE)

@@ -104,7 +104,7 @@ def _short_levels(instance: Instance) -> Iterator[str]:
             )
 
 
-def binding_rule(instance: Instance, task: Task) -> str:
+def binding_rule(instance: Instance, task: Task) -> str | None:
     """For a problem that is proved infeasible: the first rule found whose removal lets a design exist."""
     problem = instance.problem
     free = problem._replace(**{key: 0 * getattr(problem, key) for key in ("cost", "unit_cost", "stage_cost")})
@@ -116,8 +116,8 @@ def binding_rule(instance: Instance, task: Task) -> str:
         share = task.within(2 * task.remaining / (len(trials) - done))
         branch_and_cut(relaxed, Choices.every(relaxed), share, np.inf, designs.append)
         if any(cost_of(relaxed, design) < np.inf for design in designs):
-            return f"no design meets all rules; one exists without {rule}"
-    return "no design meets the capacities, the connections and the limits on open sites and children together"
+            return rule
+    return None
 
 
 def _without_one_rule(instance: Instance, problem: AccessProblem) -> Iterator[tuple[str, AccessProblem]]:

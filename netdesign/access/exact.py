@@ -26,7 +26,8 @@ def branch_and_cut(
 
     `on_bound` gets bounds that hold for the designs below `cutoff`. Without it the solver works lightly.
     """
-    choices = choices.tidied(problem)
+    affordable = Choices(problem.cost < cutoff, problem.stage_cost < cutoff, problem.closing_cost < cutoff)
+    choices = (choices & affordable).tidied(problem)
     if choices.leave_a_gap(problem):
         return True
     reference = cutoff if math.isfinite(cutoff) else _typical_cost(problem, choices)

@@ -7,16 +7,14 @@ from functools import partial
 from itertools import count
 
 from netdesign.access.board import CORE, AccessBoard
-from netdesign.access.causes import binding_rule
 from netdesign.access.exact import branch_and_cut
-from netdesign.access.instance import Instance
 from netdesign.access.plugins import AccessBound, AccessHeuristic, AccessMethod, AccessTask
 from netdesign.registry import Registry
 
 AnyPlugin = AccessHeuristic | AccessBound | AccessMethod
 _MOST_STEPS = 12_000  # beyond this, linking the levels makes the LP too slow
 _WORTH_SOLVING = 8_000  # connections left; with more, SCIP adds nothing to a bound plugin
-_DIAGNOSIS = 10.0
+_HEAD_START = 5.0  # the plugins prove most small problems sooner than SCIP does
 
 
 class Worker:
@@ -37,8 +35,8 @@ class Worker:
 
 
 class Schedule:
-    def __init__(self, instance: Instance, board: AccessBoard, registry: Registry) -> None:
-        self.instance, self.board, self.registry = instance, board, registry
+    def __init__(self, board: AccessBoard, registry: Registry) -> None:
+        self.board, self.registry = board, registry
         self.task = AccessTask(board)
         self.searchers: list[Worker] = []
 
@@ -106,9 +104,11 @@ class Schedule:
 
     def _exact_pays(self, provers: list[Worker]) -> bool:
         helped = any(worker.alive for worker in provers) and any(worker.alive for worker in self.searchers)
-        if not helped or (self.board.best is None and self.board.now > min(10, self.board.limit / 4)):
+        if not helped:
             return True
-        return bool(self.board.choices.connections.sum() <= _WORTH_SOLVING)
+        if self.board.now < min(_HEAD_START, self.board.limit / 4):
+            return False
+        return self.board.best is None or bool(self.board.choices.connections.sum() <= _WORTH_SOLVING)
 
     def exact(self, allowance: float = math.inf) -> None:
         """SCIP on the choices that are left, looking only for designs better than the best."""
@@ -123,9 +123,6 @@ class Schedule:
 
         try:
             if branch_and_cut(board.problem, choices, task, cutoff, task.propose, on_bound, _MOST_STEPS):
-                reason = None
-                if board.best is None:
-                    reason = binding_rule(self.instance, self.task.within(min(_DIAGNOSIS, self.task.remaining / 2)))
-                board.prove_unless_doubted(board.objective, doubts, reason)
+                board.prove_unless_doubted(board.objective, doubts)
         finally:
             board.count(CORE, calls=1, seconds=time.perf_counter() - began)

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 from netdesign.access.board import AccessBoard
-from netdesign.access.causes import evident_cause
+from netdesign.access.causes import binding_rule, evident_cause
 from netdesign.access.instance import Instance, access_of
 from netdesign.access.plugins import AccessBound, AccessHeuristic, AccessMethod, AccessTask
 from netdesign.access.problem import AccessProblem
@@ -16,12 +17,15 @@ from netdesign.plan.access import AccessPlan
 from netdesign.registry import Registry, last_error
 from netdesign.scenario import Scenario, build_scenario
 from netdesign.scenario.names import unknown
+from netdesign.solving.board import Board
 from netdesign.solving.kernels import announcing_compilation
 from netdesign.solving.lanes import run_lanes
 from netdesign.solving.settings import Settings
+from netdesign.solving.task import Task
 
 _BUILT_IN = ("auto", "search", "branch-and-cut")
 _COUNTING = "counting"
+_DIAGNOSIS = 10.0
 
 
 def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> AccessPlan:
@@ -39,10 +43,24 @@ def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> 
         board.prove(math.inf, _COUNTING, cause)
     else:
         board.prove(simple_bound(board.problem, board.possible), _COUNTING)
-        run_lanes(board, _lanes(Schedule(instance, board, registry), plugins))
+        run_lanes(board, _lanes(Schedule(board, registry), plugins))
+        if board.bound == math.inf and board.reason is None:
+            board.reason = _diagnosis(instance, board)
     if settings.method in board.errors and board.best is None:
         raise PluginError(f"method {settings.method!r} failed: {board.errors[settings.method]}")
     return AccessPlan(**board.outcome(), levels=() if board.best is None else instance.level_plans(board.best))
+
+
+def _diagnosis(instance: Instance, solved: AccessBoard) -> str:
+    """The cause of a proved infeasibility, looked for in the time that is left."""
+    limit = min(_DIAGNOSIS, max(1.0, solved.limit - solved.now))
+    work_limit = solved.settings.work_limit and limit
+    board: Board = Board(replace(solved.settings, time_limit=limit, work_limit=work_limit, on_progress=lambda _: None))
+    rules: list[str | None] = []
+    run_lanes(board, [lambda: rules.append(binding_rule(instance, Task(board)))])
+    if rules and rules[0]:
+        return f"no design meets all rules; one exists without {rules[0]}"
+    return "no design meets the capacities, the connections and the limits on open sites and children together"
 
 
 def _plugins(method: str, registry: Registry) -> list[type[AnyPlugin]]:

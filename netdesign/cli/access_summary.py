@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from netdesign.cli.terminal import plain, say
+from netdesign.cli.tables import labelled, number, table
+from netdesign.cli.terminal import say
 
 if TYPE_CHECKING:
     from netdesign.plan.access import AccessPlan, LevelPlan
@@ -41,11 +42,9 @@ def _costs(access: AccessPlan, unit: str | None) -> None:
             "stages": f"stages ({kinds}{', ...' * (len(set(plan.stages.values())) > 4)})",
             "connections": f"connections ({len(plan.parents) + len(plan.direct)})",
         }
-        rows += [(plan.name, details.get(item, item), _number(cost)) for item, cost in plan.cost or () if cost]
+        rows += [(plan.name, details.get(item, item), number(cost)) for item, cost in plan.cost or () if cost]
     say()
-    _table(
-        ("Level", "Item", f"Cost ({unit})" if unit else "Cost"), [*rows, ("Total", "", _number(access.objective))], {2}
-    )
+    table(("Level", "Item", labelled(">Cost", unit)), [*rows, ("Total", "", number(access.objective))])
 
 
 def _sites(section: Access, level: Level, plan: LevelPlan, above: dict[str, str] | None) -> None:
@@ -57,7 +56,7 @@ def _sites(section: Access, level: Level, plan: LevelPlan, above: dict[str, str]
         load = (plan.loads or {}).get(site, {})
         fills = [(amount / provides[name], name) for name, amount in load.items() if provides.get(name)]
         fill, name = max(fills, default=(0.0, ""))
-        fullest = f"{_number(load[name])} of {_number(provides[name])} {name}" if name else ""
+        fullest = f"{number(load[name])} of {number(provides[name])} {name}" if name else ""
         parent = (above[site],) if above is not None else ()
         rows.append((fill, (site, stage, str(children[site]), f"{fill:.0%}", fullest, *parent)))
     rows.sort(key=lambda row: -row[0])
@@ -65,11 +64,8 @@ def _sites(section: Access, level: Level, plan: LevelPlan, above: dict[str, str]
     say()
     say(f"Level {level.name}: {len(rows)} of {len(level.sites)} sites open{direct}")
     if rows:
-        shown = rows if len(rows) <= _MOST_SITES + 1 else rows[:_MOST_SITES]
-        header = ("Site", "Stage", "Children", "Fill", "Fullest resource", *(("Hangs on",) * (above is not None)))
-        _table(header, [cells for _, cells in shown], {2, 3})
-        if rest := rows[len(shown) :]:
-            say(f"  ... and {len(rest)} more, filled {rest[-1][0]:.0%} to {rest[0][0]:.0%}; the plan file lists all")
+        header = ("Site", "Stage", ">Children", ">Fill", "Fullest resource", *(("Hangs on",) * (above is not None)))
+        table(header, [cells for _, cells in rows], most=_MOST_SITES)
 
 
 def _changes(section: Access, access: AccessPlan) -> Iterator[str]:
@@ -94,16 +90,3 @@ def _changes(section: Access, access: AccessPlan) -> Iterator[str]:
             if items:
                 more = f" and {len(items) - _MOST_CHANGES} more" if len(items) > _MOST_CHANGES else ""
                 yield f"{level.name}: {verb} {', '.join(items[:_MOST_CHANGES])}{more}"
-
-
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]], numeric: set[int]) -> None:
-    lines = [[plain(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = (cell.rjust(widths[at]) if at in numeric else cell.ljust(widths[at]) for at, cell in enumerate(line))
-        say(("  " + "  ".join(cells)).rstrip())
-
-
-def _number(value: float | None) -> str:
-    value = value or 0.0
-    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"

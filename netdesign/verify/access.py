@@ -19,15 +19,15 @@ def access_faults(scenario: Scenario, access: AccessPlan) -> list[str]:
     """Every rule that the design breaks, and every figure that it misstates."""
     section = scenario.access
     if section is None:
-        return ["access: the scenario has no `access` section"]
+        return ["the scenario has no `access` section"]
     if not access.found:
-        return [f"access: the status is {access.status}, yet the plan holds a design"] if access.levels else []
+        return [f"the status is {access.status}, yet the plan holds a design"] if access.levels else []
     names, expected = [plan.name for plan in access.levels], [level.name for level in section.levels]
     if names != expected:
-        return [f"access: the plan has the levels {names}, the scenario {expected}"]
+        return [f"the plan has the levels {names}, the scenario {expected}"]
     needs = demand_needs(scenario)
     faults = list(_shape_faults(section, access, needs))  # loads and costs mean nothing without a forest
-    return [f"access: {fault}" for fault in faults or _Audit(scenario, section, access, needs).faults()]
+    return faults or list(_Audit(scenario, section, access, needs).faults())
 
 
 def demand_needs(scenario: Scenario) -> dict[str, Amounts]:

@@ -1,7 +1,5 @@
 """Simulated annealing over open sites, stages and homings."""
 
-import os
-
 import numpy as np
 
 from netdesign.sdk.access import AccessHeuristic, AccessProblem, AccessTask, Choices
@@ -9,11 +7,13 @@ from netdesign_plugins.access.annealing_kernel import anneal, plant
 from netdesign_plugins.access.forest import FREE, HELD, Search
 
 _SECONDS_PER_WORK = 8e-8
-_HOT, _COLD, _WARM = (float(os.environ.get(k, v)) for k, v in (("HOT", 1.0), ("COLD", 0.01), ("WARM", 0.2)))
+_HOT, _WARM, _COLD = 1.0, 0.2, 0.01  # temperatures, as shares of the cost for each demand node
+_SCRATCH, _HINT, _BEST = range(3)
+_STARTS = (_SCRATCH, _HINT, _BEST, _HINT, _BEST, _HINT)
 
 
 class Annealing(AccessHeuristic):
-    """Anneals over open sites, stages and homings, in turn from scratch, from the bound's hint and from the best plan."""
+    """Anneals over open sites, stages and homings: from scratch, from the bound's hint and from the best plan."""
 
     name = "access-annealing"
     priority = 100
@@ -30,36 +30,39 @@ class Annealing(AccessHeuristic):
             return
         search = Search(problem, choices, int(task.rng.integers(2**62)))
         task.spend(1e-3 + 2e-7 * len(problem.child))
-        self._runs += 1
         dear = 10 * (search.forest.stage_cost.max() + search.forest.connections["cost"].max()) + 1e-9
         search.forest.rules["price"] = dear
-        how = self._plant(search, task)
-        anneal(search.forest, search.scratch, search.best, 0.0, 1)
-        self._cool(search, task, _HOT if how == 0 else _WARM)
-        if os.environ.get("DBG"): print("run", how, round(task.elapsed,1), search.forest.totals["best"], search.forest.totals["cost"], search.forest.rules["price"].round(), search.forest.levels["open"], search.forest.totals["steps"])
-
-    def _plant(self, search: Search, task: AccessTask) -> int:
-        problem, best, hint = search.problem, task.best, task.hint
+        hint, start = task.hint, _STARTS[self._runs % len(_STARTS)]
+        self._runs += 1
+        if start == _HINT and hint is None:
+            start = _BEST
         links, modes = np.full(problem.members, -1), np.full(problem.members, FREE)
-        how = self._runs % 3
-        if how == 2 and best is not None:
+        if start == _BEST and best is not None:
             links, modes = search.links_of(best), np.where(best.stage >= 0, HELD, FREE)
-        elif how != 1 and hint is not None:
-            how = 1
-            shares = hint[search.stages]
-            sites = problem.stage_site[search.stages]
-            opened = np.bincount(sites, shares, problem.members) > task.rng.uniform(0.25, 0.6, problem.members)
-            order = np.argsort(shares)
-            modes[sites[order]] = order
-            modes[~opened] = FREE
+        elif start == _HINT and hint is not None:
+            modes = self._hinted(search, hint, task)
         else:
-            how = 0
+            start = _SCRATCH
+        self._plant(search, links, modes, task)
+        anneal(search.forest, search.scratch, search.best, 0.0, 1)
+        self._cool(search, task, _HOT if start == _SCRATCH else _WARM)
+
+    def _hinted(self, search: Search, hint: np.ndarray, task: AccessTask) -> np.ndarray:
+        """Modes that open the sites that the relaxation mostly opens, each with its likeliest stage."""
+        members, shares = search.problem.members, hint[search.stages]
+        sites, order = search.problem.stage_site[search.stages], np.argsort(shares)
+        modes = np.full(members, FREE)
+        modes[sites[order]] = order
+        return np.where(np.bincount(sites, shares, members) > task.rng.uniform(0.25, 0.6, members), modes, FREE)
+
+    def _plant(self, search: Search, links: np.ndarray, modes: np.ndarray, task: AccessTask) -> None:
+        """Build the forest from the top down, large members first. Then free the stages."""
+        problem = search.problem
         size = problem.need.sum(axis=1) * task.rng.uniform(0.5, 1, problem.members)
         plant(search.forest, np.lexsort((-size, -problem.level)), links, modes)
         members = search.forest.members
         modes = np.where((members["active"] > 0) & (members["children"] == 0), HELD, FREE)
         plant(search.forest, np.arange(problem.demand_nodes, problem.members), members["link"].copy(), modes)
-        return how
 
     def _cool(self, search: Search, task: AccessTask, hot: float) -> None:
         forest, problem = search.forest, search.problem

@@ -83,7 +83,9 @@ def _rebuild(forest: Forest, scratch: np.ndarray) -> None:
             break
         if chosen or not closing:
             anchor = forest.members[origin]
-            near = forest.incoming[anchor.first_in + draw(forest, 1 + draw(forest, anchor.end_in - anchor.first_in))].child
+            near = forest.incoming[
+                anchor.first_in + draw(forest, 1 + draw(forest, anchor.end_in - anchor.first_in))
+            ].child
             site = forest.connections[_some_link(forest, near)].parent
         here = forest.members[site]
         taken = here.level != forest.members[origin].level or (chosen < closing and not here.active)
@@ -174,7 +176,12 @@ def anneal(forest: Forest, scratch: np.ndarray, best: np.ndarray, temperature: f
         else:  # an idle site may be open for the sake of `open.min`, or because closing it costs more
             site = forest.levels[0].first + draw(forest, len(members) - forest.levels[0].first)
             if members[site].first_stage < members[site].end_stage:
-                change(forest, site, members[site].link, _FREE if members[site].children or members[site].mode != FREE else _HELD)
+                change(
+                    forest,
+                    site,
+                    members[site].link,
+                    _FREE if members[site].children or members[site].mode != FREE else _HELD,
+                )
         if not totals.cost <= limit:
             for index in range(totals.entries - 1, -1, -1):
                 entry = forest.journal[index]

@@ -10,6 +10,9 @@ from netdesign_plugins.access.relaxation import relax
 _SECONDS_PER_WORK = 6e-9
 _WORK_AT_ONCE = 5_000_000
 _ROUNDING = 1e-11  # of the summed multipliers
+_KNAPSACK_NODES = 3000  # with a few hundred, the LP bounds that stand in for unsolved knapsacks stall the climb
+_AT_ROOT = {"most_iterations": 5000, "patience": 20, "pace": 0.1, "least_pace": 3e-4, "blend": 0.05}
+_IN_BRANCH = {"most_iterations": 400, "patience": 10, "pace": 0.2, "least_pace": 2e-3, "blend": 0.07}
 
 
 class Ascent:
@@ -17,10 +20,15 @@ class Ascent:
         self.problem = problem
         self.relaxation = relax(problem, choices)
         self._states = records(
-            1, "iterations most_iterations failures patience most_nodes detailed", "bound ceiling pace least_pace blend shares"
+            1,
+            "iterations most_iterations failures patience most_nodes detailed",
+            "bound ceiling pace least_pace blend shares",
         )
         self._guess = problem.cost[problem.first_connection[: problem.demand_nodes]].sum() + problem.stage_cost.mean()
         self._guess += problem.cost.mean() + problem.closing_cost.mean() + 1e-30
+        flow = problem.unit_cost.max(axis=0) @ problem.need.sum(axis=0) * problem.levels
+        fixed = problem.cost.max() + problem.stage_cost.max() + problem.closing_cost.max()
+        self._dearest = problem.members * fixed + flow + 1e-30
 
     def start(self, choices: Choices, prices: np.ndarray, root: bool) -> None:
         """The root gets a long climb from afar, a branch a short one from its parent's prices."""
@@ -29,33 +37,28 @@ class Ascent:
         relaxation.connections["allowed"], relaxation.stages["allowed"] = choices.connections, choices.stages
         relaxation.sites["may_close"], relaxation.rows["best"] = choices.closed, prices
         state["iterations"] = state["failures"] = state["shares"] = 0
-        relaxation.stages["share"] = relaxation.connections["share"] = 0
-        state["bound"], state["most_nodes"] = 0, int(__import__("os").environ.get("NODES",200))
-        state["ceiling"] = self._guess if root else 0
-        import os
-        settings = (5000, 20, 0.1, 3e-4, 0.05) if root else eval(os.environ.get("BR","(200, 8, 0.1, 3e-3, 0.1)"))
-        for name, value in zip(("most_iterations", "patience", "pace", "least_pace", "blend"), settings, strict=True):
+        relaxation.stages["share"] = state["bound"] = 0
+        state["most_nodes"], state["ceiling"] = _KNAPSACK_NODES, self._guess if root else 0
+        for name, value in (_AT_ROOT if root else _IN_BRANCH).items():
             state[name] = value
 
     def climb(self, task: AccessTask) -> bool:
         """Climb for a moment. True if the climb is over."""
-        cutoff, state = task.cutoff, self._states[0]
-        work = climb(self.relaxation, self._states, cutoff, _WORK_AT_ONCE)
+        goal = min(task.cutoff, 2 * self._dearest)
+        work = climb(self.relaxation, self._states, goal, _WORK_AT_ONCE)
         task.spend(1e-4 + _SECONDS_PER_WORK * work)
-        return bool(work < _WORK_AT_ONCE or state["bound"] >= cutoff)
+        return bool(work < _WORK_AT_ONCE or self._states[0]["bound"] >= goal)
 
     @property
     def bound(self) -> float:
-        return float(self._states[0]["bound"]) - self._error()
+        """Infinite once it has passed what any design can cost."""
+        bound = float(self._states[0]["bound"]) - self._error()
+        return np.inf if bound > 1.5 * self._dearest else bound
 
     @property
     def shares(self) -> np.ndarray:
         """How far the recent solutions built each stage."""
         return self.relaxation.stages["share"] / max(1, self._states[0]["shares"])
-
-    @property
-    def connection_shares(self) -> np.ndarray:
-        return self.relaxation.connections["share"] / max(1, self._states[0]["shares"])
 
     def prices(self) -> np.ndarray:
         return self.relaxation.rows["best"].astype(np.float32)
@@ -68,7 +71,7 @@ class Ascent:
         problem, relaxation = self.problem, self.relaxation
         relaxation.connections["excess"] = relaxation.stages["excess"] = np.inf
         states = np.zeros_like(self._states)
-        for name, value in (("detailed", 1), ("most_iterations", 1), ("pace", 1), ("most_nodes", 2000)):
+        for name, value in (("detailed", 1), ("most_iterations", 1), ("pace", 1), ("most_nodes", _KNAPSACK_NODES)):
             states[name] = value
         climb(relaxation, states, np.inf, 1)
         value = relaxation.sites["value"]

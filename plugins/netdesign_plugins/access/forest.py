@@ -89,7 +89,9 @@ class Search:
         ):
             members[f"first_{name}"], members[f"end_{name}"] = _ranges(owners, problem.members)
         # A closed site keeps a link too: the one that it will use when it opens.
-        members["link"] = np.where((problem.level >= 0) & (members["end_up"] > members["first_up"]), members["first_up"], -1)
+        members["link"] = np.where(
+            (problem.level >= 0) & (members["end_up"] > members["first_up"]), members["first_up"], -1
+        )
         cheapest = np.full(problem.members, np.inf)
         np.minimum.at(cheapest, problem.stage_site[self.stages], problem.stage_cost[self.stages])
         members["opening_cost"] = cheapest - problem.closing_cost

@@ -17,13 +17,20 @@ def sort_by_ratio(items: np.ndarray, count: int) -> None:
             index = start
             while index >= gap and items[index - gap].ratio < ratio:
                 other = items[index - gap]
-                item.passage, item.profit, item.weight, item.ratio = other.passage, other.profit, other.weight, other.ratio
+                item.passage, item.profit, item.weight, item.ratio = (
+                    other.passage,
+                    other.profit,
+                    other.weight,
+                    other.ratio,
+                )
                 item, index = other, index - gap
             item.passage, item.profit, item.weight, item.ratio = passage, profit, weight, ratio
 
 
 @inline_kernel
-def pack(items: np.ndarray, count: int, capacity: float, enough: float, most_nodes: int) -> tuple[float, float, float, int]:
+def pack(
+    items: np.ndarray, count: int, capacity: float, enough: float, most_nodes: int
+) -> tuple[float, float, float, int]:
     """For items sorted by ratio: an upper bound on the profit, the LP's bound and price of room, and the nodes used.
 
     A bound above `enough` is what `take` earns: the optimum or, if the nodes run out, the LP's solution.

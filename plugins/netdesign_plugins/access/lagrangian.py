@@ -24,7 +24,7 @@ class _Branch:
 
 
 class Lagrangian(AccessBound):
-    """Bounds by one knapsack for each site, linked across levels; rules choices out by reduced cost; branches on sites."""
+    """Bounds by a knapsack for each site, linked across levels; fixes by reduced cost; branches on sites."""
 
     name = "access-lagrangian"
     _ascent: Ascent | None = None
@@ -54,8 +54,8 @@ class Lagrangian(AccessBound):
             if over:
                 self._current = None
                 self._split(problem, ascent, branch, task)
-            known = task.objective
-            task.prove(min([known, *(other.bound for other in (*self._waiting[:1], *self._leaves, self._current) if other)]))
+            open_ones = (*self._waiting[:1], *self._leaves, self._current)
+            task.prove(min([task.objective, *(other.bound for other in open_ones if other)]))
             if task.should_stop():
                 break
         self._narrow(problem, task)
@@ -79,9 +79,6 @@ class Lagrangian(AccessBound):
             return
         size = prices.nbytes + sum(flags.nbytes for flags in choices) + 1000
         halves = _halves(problem, choices, ascent.shares)
-        import os
-        if not halves and os.environ.get("B"):
-            halves = _homing_halves(problem, choices, ascent.connection_shares)
         if not halves and task.best is not None and task.within(1).solve_within(choices):
             return
         if not halves or size * (len(self._waiting) + len(self._leaves)) > _MOST_BYTES or task.best is None:
@@ -97,12 +94,10 @@ class Lagrangian(AccessBound):
             if branch and branch.bound < task.cutoff:
                 left |= branch.choices
         task.narrow(left)
-        import os
-        if os.environ.get("DBG"): print("lag", round(task.elapsed,1), task.bound, task.objective, len(self._waiting), len(self._leaves), [f.sum() for f in left])
 
 
 def _halves(problem: AccessProblem, choices: Choices, shares: np.ndarray) -> tuple[Choices, ...]:
-    """Split on whether a site opens, or on its stage: wherever the most money is undecided. Nothing if all is decided."""
+    """Split on whether a site opens, or on its stage: wherever the most money is undecided, if any is."""
     site, shares = problem.stage_site, np.clip(shares, 0, 1) * choices.stages
     options = np.bincount(site[choices.stages], minlength=problem.members)
     opened = np.minimum(1, np.bincount(site, shares, problem.members))
@@ -117,19 +112,7 @@ def _halves(problem: AccessProblem, choices: Choices, shares: np.ndarray) -> tup
     else:
         chosen, stages = site[by_stage.argmax()], np.arange(len(site)) == by_stage.argmax()
     built = choices._replace(
-        stages=choices.stages & (stages | (site != chosen)), closed=choices.closed & (np.arange(problem.members) != chosen)
+        stages=choices.stages & (stages | (site != chosen)),
+        closed=choices.closed & (np.arange(problem.members) != chosen),
     )
     return built, choices._replace(stages=choices.stages & ~stages)
-
-
-def _homing_halves(problem: AccessProblem, choices: Choices, shares: np.ndarray) -> tuple[Choices, ...]:
-    """Split on the connection that is most in doubt, of a large member for preference."""
-    usable, child, shares = choices.connections, problem.child, np.clip(shares, 0, 1)
-    size = (problem.need / (problem.need.max(axis=0) + 1e-300)).max(axis=1) + (problem.level >= 0) + 0.01
-    doubt = (shares + 1e-3) * (1.002 - shares) * size[child] * usable
-    doubt *= np.bincount(child[usable], minlength=problem.members)[child] > 1
-    if doubt.max() <= 0:
-        return ()
-    chosen = np.arange(len(child)) == doubt.argmax()
-    alone = usable & (chosen | (child != child[chosen]))
-    return choices._replace(connections=alone), choices._replace(connections=usable & ~chosen)

@@ -104,7 +104,7 @@ def _solve_site(relaxation: Relaxation, site: int, most_nodes: int, detailed: bo
             if not relaxation.stages[stage].allowed or (value - everything >= best and not detailed):
                 continue
             capacity = relaxation.provides[stage, here.resource] + relaxation.amounts[site, here.resource].relief
-            if weight > capacity and not ordered:
+            if weight > capacity * (1 - 1e-12) and not ordered:
                 for index in range(count):
                     items[index].ratio = items[index].profit / max(items[index].weight, 1e-200)
                 sort_by_ratio(items, count)
@@ -143,7 +143,6 @@ def _count_option(relaxation: Relaxation, site: int, stage: int, link: int, chos
     rows[here.row + resources].slope -= here.children_max
     rows[here.row + resources + 1].slope += level.children_min
     if link >= 0:
-        up.share += share
         rows[up.row].slope += 1
         _count_arrival(relaxation, up.parent, 1.0)
     for resource in range(resources):
@@ -158,7 +157,6 @@ def _count_option(relaxation: Relaxation, site: int, stage: int, link: int, chos
         passage, part = relaxation.items[index].chosen, relaxation.items[index].amount
         if here.level == 0:
             _count_entry(relaxation, site, relaxation.passages[passage].node, part)
-            relaxation.connections[relaxation.passages[passage].entry].share += share * part
         else:
             rows[relaxation.passages[passage].row].slope -= part
         if link >= 0 and up.first_step >= 0:
@@ -193,7 +191,6 @@ def _evaluate(relaxation: Relaxation, most_nodes: int, detailed: bool, share: fl
             relaxation.connections[one.entry].excess = max(0.0, price)
             if price < 0:
                 total += price
-                relaxation.connections[one.entry].share += share
                 rows[one.row].slope += 1
                 _count_entry(relaxation, one.site, one.node, 1.0)
     for site in range(nodes, len(sites)):
@@ -216,7 +213,11 @@ def climb(relaxation: Relaxation, states: np.ndarray, cutoff: float, most_work: 
             row = rows[index]
             if row.direction > 0 or row.best > row.floor:
                 length += row.scale * row.direction * row.direction
-        step = state.pace * (min(cutoff, state.ceiling) * 1.001 - state.bound) / max(length, 1e-3) if state.iterations else 0.0
+        step = (
+            state.pace * (min(cutoff, state.ceiling) * 1.001 - state.bound) / max(length, 1e-3)
+            if state.iterations
+            else 0.0
+        )
         for index in range(len(rows)):
             row = rows[index]
             row.price = max(row.floor, row.best + step * row.scale * row.direction)

@@ -11,7 +11,6 @@ that pass through it. These rows are priced, in this order:
     open      at most and at least so many, for each level
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -51,11 +50,11 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
     counts = [nodes, upper.sum(), rising.sum(), (problem.members - nodes) * (resources + 2)]
     _, first_passage, first_link, first_site, first_level = np.cumsum([0, *counts])
 
-    passages = records(len(owner), "row entry node site", "cost")
+    passages = records(len(owner), "row entry node site")
     passages["row"] = np.where(upper, first_passage + np.cumsum(upper) - 1, found.node)
     passages["entry"], passages["node"], passages["site"] = found.entry, found.node, owner
 
-    connections = records(len(problem.child), "allowed parent row first_step", "cost excess share")
+    connections = records(len(problem.child), "allowed parent row first_step", "cost excess")
     connections["parent"], connections["cost"] = problem.parent, problem.cost
     connections["row"], connections["first_step"] = first_link + np.cumsum(rising) - 1, found.first_step
 
@@ -92,13 +91,14 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
     rows["floor"][:nodes] = -np.inf
     # A row's scale is how fast its multiplier moves; 0 leaves out a row that the subproblems imply.
     mean = problem.need.sum(axis=0) / nodes + 1e-300
-    size = ((problem.need[:nodes] / mean).mean(axis=1) + 0.2) ** float(os.environ.get("SZ", 1))
+    size = (problem.need[:nodes] / mean).mean(axis=1) + 0.2
     rows["scale"][:nodes] = size
-    rows["scale"][first_passage:first_link] = size[found.node[upper]] * float(os.environ.get("PS", 1))
-    rows["scale"][first_link:first_site] = float(os.environ.get("LS", 1))
+    rows["scale"][first_passage:first_link] = size[found.node[upper]]
+    rows["scale"][first_link:first_site] = 1
     by_site = np.zeros((problem.members, resources + 2))
     by_site[:, :resources] = np.divide(1, mean * largest, out=np.zeros(largest.shape), where=mean * largest > 1e-200)
-    exact = (problem.level == 0) | (not problem.local.any() and (problem.compression == 1).all() and (found.first_step[rising & choices.connections] >= 0).all())
+    linked = (found.first_step[rising & choices.connections] >= 0).all()
+    exact = (problem.level == 0) | (linked and not problem.local.any() and (problem.compression == 1).all())
     by_site[exact, sites["resource"][exact]] = 0
     by_site[:, -2] = (sites["children_max"] < arriving) / np.maximum(1, sites["children_max"])
     by_site[:, -1] = (problem.children_min / np.maximum(1, problem.children_min) ** 2)[problem.level]
@@ -119,6 +119,8 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
         provides,
         amounts,
         levels,
-        records(np.diff(found.first).max() + 1, "passage candidate packed chosen", "gain profit weight ratio take amount"),
+        records(
+            np.diff(found.first).max() + 1, "passage candidate packed chosen", "gain profit weight ratio take amount"
+        ),
         rows,
     )

@@ -1,0 +1,67 @@
+"""Small MIPs on neighbourhoods of the best design."""
+
+import numpy as np
+
+from netdesign.sdk.access import AccessHeuristic, AccessProblem, AccessTask, Choices, Design
+
+_ALLOWANCE = 0.6
+_FIRST_SIZE = 3.0
+_MOST_SIZE = 40.0
+_NEW_SITES = 3
+
+
+class Polish(AccessHeuristic):
+    """Frees a few neighbouring sites of the best plan, with their children, and solves that part as a MIP."""
+
+    name = "access-polish"
+    priority = 50
+    _sizes: np.ndarray | None = None
+
+    def run(self, problem: AccessProblem, task: AccessTask) -> None:
+        if self._sizes is None:
+            self._sizes = np.full(problem.levels, _FIRST_SIZE)
+        while (best := task.best) is not None and not task.should_stop():
+            left, opened = task.choices, np.flatnonzero(best.stage >= 0)
+            origin = task.rng.choice(opened)
+            level = problem.level[origin]
+            region = _region(problem, best, left, origin, round(self._sizes[level]), task)
+            task.spend(1e-3 + 2e-7 * len(problem.child))
+            if task.within(_ALLOWANCE).solve_within(_freed(problem, best, region) & left):
+                if region[problem.level == level].all():
+                    return
+                self._sizes[level] = min(_MOST_SIZE, self._sizes[level] * 1.05)
+            elif not task.should_stop():
+                self._sizes[level] = max(2.0, self._sizes[level] * 0.75)
+
+
+def _children(problem: AccessProblem, design: Design, sites: np.ndarray) -> np.ndarray:
+    return (design.connection >= 0) & sites[problem.parent[design.connection]]
+
+
+def _region(
+    problem: AccessProblem, design: Design, left: Choices, origin: int, size: int, task: AccessTask
+) -> np.ndarray:
+    """By member: `size` open sites, then a few closed ones, each drawn by how well it suits the children so far."""
+    region, is_open = np.arange(problem.members) == origin, design.stage >= 0
+    promise = np.ones(problem.members)
+    if (hint := task.hint) is not None:
+        promise = 0.1 + np.bincount(problem.stage_site, np.clip(hint, 0, 1), problem.members)
+    for wanted in [is_open] * (size - 1) + [~is_open] * int(task.rng.integers(_NEW_SITES + 1)):
+        offers = np.flatnonzero(left.connections & _children(problem, design, region)[problem.child])
+        offers = offers[(wanted & ~region)[problem.parent[offers]]]
+        if len(offers):
+            rank = offers - problem.first_connection[problem.child[offers]]
+            appeal = np.bincount(problem.parent[offers], 1 / (2.0 + rank), problem.members) ** 2
+            appeal *= np.where(is_open, 1, promise)
+            region[task.rng.choice(problem.members, p=appeal / appeal.sum())] = True
+    return region
+
+
+def _freed(problem: AccessProblem, design: Design, region: np.ndarray) -> Choices:
+    """The region's sites may close, restage or move, their children may move, and the sites above may restage."""
+    is_open, moving = design.stage >= 0, _children(problem, design, region)
+    connections = moving[problem.child] & region[problem.parent]
+    connections |= region[problem.child] & (region | is_open)[problem.parent]
+    above = np.zeros(problem.members, bool)
+    above[problem.parent[connections]] = True
+    return Choices.of(problem, design) | Choices(connections, (region | above)[problem.stage_site], region)
