@@ -133,7 +133,7 @@ def validate(file: InputFile, *, reading: Reading) -> None:
     unit = f" {scenario.units.traffic}" if scenario.units.traffic else ""
     totals = [math.fsum(d.volume for d in rows if d.source != d.target) for rows in scenario.traffic.values()]
     if any(totals):
-        say(f"  traffic    {max(totals):,.10g}{unit} in {'all' if len(totals) == 1 else 'the largest matrix'}")
+        say(f"  traffic    {max(totals):,.13g}{unit} in {'all' if len(totals) == 1 else 'the largest matrix'}")
     if scenario.access:
         say(f"  access     {', '.join(f'{level.name} ({len(level.sites)} sites)' for level in scenario.access.levels)}")
     if scenario.links:

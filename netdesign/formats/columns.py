@@ -1,6 +1,7 @@
 """What planners call the columns of their tables, and the attributes of their graphs."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 from netdesign.formats.quantities import unit_named
@@ -70,7 +71,7 @@ _LAST_WORD = re.compile(r"(.*?)[ _](?:in[ _])?([^ _]+)")
 
 
 def squeezed(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", heading.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", heading).casefold())
 
 
 @lru_cache(maxsize=4096)

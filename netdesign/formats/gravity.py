@@ -33,7 +33,8 @@ def with_gravity(scenario: Scenario, total: float | str, notice: Notify) -> Scen
     demands = [{"from": a, "to": b, "volume": float(f"{scale * mass[a] * mass[b]:.6g}")} for a, b in pairs]
     replaced = ", in place of the file's traffic" if any(scenario.traffic.values()) else ""
     basis = "capacity" if by_capacity else "number"
-    notice(f"made {count:,} gravity demands of {volume:g} in all, by the {basis} of each node's links{replaced}")
+    amount = f"{volume:,.13g} {scenario.units.traffic or ''}".rstrip()
+    notice(f"made {count:,} gravity demands of {amount} in all, by the {basis} of each node's links{replaced}")
     return scenario.replace(demands=demands, matrices=())
 
 

@@ -51,13 +51,14 @@ def _sample(source: Source, text: str, delimiter: str) -> Grid:
 
 
 def _split(source: Source, text: str, delimiter: str) -> Iterator[tuple[int, Cells]]:
+    text = text.replace("\u00a0", " ")
     if '" ' in text:  # columns padded to line up
         text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|\Z)(?<! {{200}})', '"', text)
     rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:
         for row in rows:
-            if cells := trimmed([cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in row]):
+            if cells := trimmed([cell.strip(" \t\n\u200b\ufeff") for cell in row]):
                 yield line, cells
             line = rows.line_num + 1
     except csv.Error as error:

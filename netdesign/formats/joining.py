@@ -1,6 +1,7 @@
 """Putting a scenario together from its own file and the files that it, or the user, points to."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -11,7 +12,10 @@ from netdesign.files import StrPath
 from netdesign.formats.opening import Opener
 from netdesign.formats.quantities import DIMENSIONS, attach_unit, has_plain, state_unit, stated_unit, unit_named
 from netdesign.formats.records import Record, origin, record
+from netdesign.scenario.names import nearest
 
+_MOST_SUSPECTS = 20
+_NOT_DIGITS = re.compile(r"\D+")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".txt")
 _NOT_DATA = ("readme", "license", "licence", ".", "~$")
 
@@ -108,12 +112,21 @@ class Joiner:
 
     def _derive_nodes(self) -> None:
         nodes: dict[str, Record] = {}
+        uses: Counter[str] = Counter()
         for link in _rows(self._data.get("links")):
             for end in _rows(link.get("ends")) if isinstance(link, dict) else []:
-                if isinstance(end, str) and end not in nodes:
-                    nodes[end] = record({"id": end}, *origin(link))
+                if isinstance(end, str):
+                    nodes.setdefault(end, record({"id": end}, *origin(link)))
+                    uses[end] += 1
         if nodes:
             self._data["nodes"] = list(nodes.values())
+        # Without a list of nodes a typo makes a new one. Names that differ in their numbers are meant to.
+        for name in [name for name, count in uses.items() if count == 1][:_MOST_SUSPECTS]:
+            number = _NOT_DIGITS.sub("", name)
+            others = (other for other in uses if uses[other] > 1 and _NOT_DIGITS.sub("", other) == number)
+            if meant := nearest(name, others, 0.8):
+                cause = f"the node {name!r} is named only here; did you mean {meant!r}?"
+                self._opener.notify(str(Problem(cause, *origin(nodes[name]))))
 
 
 def _rows(value: Any) -> list:

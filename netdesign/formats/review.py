@@ -1,5 +1,6 @@
 """Remarks on a valid scenario: what is allowed, but is often a slip."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -12,11 +13,10 @@ def remarks(scenario: Scenario) -> Iterator[str]:
     demands = [demand for rows in scenario.traffic.values() for demand in rows if demand.volume]
     if idle := [demand.source for demand in demands if demand.source == demand.target]:
         yield f"ignored {counted(len(idle), 'demand')} from a node to itself, at {some(dict.fromkeys(idle))}"
-    spellings = defaultdict(list)
-    for node in scenario.nodes:
-        spellings[node.id.casefold() if any(map(str.isdigit, node.id)) else squeezed(node.id)].append(node.id)
-    if alike := [" and ".join(map(repr, names[:3])) for key, names in spellings.items() if key and len(names) > 1]:
-        yield f"these are different nodes, though spelled alike: {some(alike)}"
+    srlgs = dict.fromkeys(name for link in scenario.links for name in link.srlgs)
+    for kind, names in (("nodes", [node.id for node in scenario.nodes]), ("SRLGs", srlgs)):
+        if alike := _spelled_alike(names):
+            yield f"these are different {kind}, though spelled alike: {some(alike)}"
     if unusable := [link.name for link in scenario.links if not _can_carry(scenario, link)]:
         which = "every link" if len(unusable) == len(scenario.links) else some(unusable)
         yield (
@@ -37,6 +37,13 @@ def remarks(scenario: Scenario) -> Iterator[str]:
     island = {name: index for index, group in enumerate(groups) for name in group}
     if cut := [f"{d.source} to {d.target}" for d in demands if island[d.source] != island[d.target]]:
         yield f"{counted(len(cut), 'demand')} between nodes that no path joins: {some(cut, 3)}"
+
+
+def _spelled_alike(names: Iterable[str]) -> list[str]:
+    spellings = defaultdict(list)
+    for name in names:  # between digits a mark matters: 1.11 is not 11.1
+        spellings[tuple(map(squeezed, re.split(r"(?<=\d)[\W_]+(?=\d)", name)))].append(name)
+    return [" and ".join(map(repr, group[:3])) for key, group in spellings.items() if any(key) and len(group) > 1]
 
 
 def _can_carry(scenario: Scenario, link: Link) -> bool:

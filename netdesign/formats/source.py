@@ -21,6 +21,9 @@ _MARKS = (  # UTF-32's little-endian mark starts like UTF-16's
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+# What Cyrillic, Greek, Asian and Central European code pages turn into when they are read as Windows-1252.
+_NOT_WESTERN = re.compile(r"(?!(.)\1{3})[\xa1-\xff]{4}|[^\W\d][£¥¨¯³¹¿][^\W\d]")
+_BETWEEN_WORDS = re.compile(r"""[\s,;|"'<>\[\]{}]""")
 _HEAD_BYTES = 16384
 
 
@@ -93,7 +96,8 @@ class Source:
         except LookupError:
             raise self.error(f"unknown encoding {encoding!r}") from None
         except UnicodeDecodeError as error:
-            line = self.content[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
+            first = error.start
+            line = self.content[:first].decode(encoding or "utf-8", "replace").count("\n") + 1
         if encoding:
             raise self.error(f"the text is not valid {encoding.removesuffix('-sig')}", line)
         if _mostly_utf8(self.content):
@@ -102,9 +106,20 @@ class Source:
             text = self.content.decode("cp1252")
         except UnicodeDecodeError:
             raise self.error("the text is neither UTF-8 nor Windows-1252; give its --encoding", line) from None
-        if "\0" not in text:
-            self.notice(f"line {line} is not UTF-8, so the file is read as Windows-1252 (--encoding chooses another)")
+        if "\0" in text:
+            return text
+        if odd := _NOT_WESTERN.search(text):
+            cause = f"the text is not UTF-8, and Windows-1252 would give {_word(text, odd.start())!r}"
+            advice = "give its --encoding, such as cp1250, cp1251, gbk or cp1252, or save it as UTF-8"
+            raise self.error(f"{cause}; {advice}", text.count("\n", 0, odd.start()) + 1)
+        word = _word(text, first)
+        self.notice(f"not UTF-8, so read as Windows-1252: line {line} has {word!r} (--encoding chooses another)")
         return text
+
+
+def _word(text: str, position: int) -> str:
+    before, after = text[max(0, position - 20) : position], text[position : position + 20]
+    return _BETWEEN_WORDS.split(before)[-1] + _BETWEEN_WORDS.split(after)[0]
 
 
 def _mostly_utf8(content: bytes) -> bool:

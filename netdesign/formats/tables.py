@@ -1,6 +1,7 @@
 """Tables of nodes, links and demands, from delimited text or a workbook."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -66,7 +67,7 @@ class _Table:
         self._header = [as_text(cell) for cell in header]
         self._body = [row for row in grid.rows[layout.header + 1 :] if not _is_comment(row[1]) and row[1] != header]
         if remarks := [str(line) for line, cells in grid.rows[layout.header + 1 :] if _is_comment(cells)]:
-            self._notice(f"left out as comments, since they start with #: line {some(remarks)}")
+            self._notice(f"left out as comments: line {some(remarks)}")
 
     def read(self, matrix: str | None) -> None:
         section = self._layout.section
@@ -201,10 +202,13 @@ class _Table:
         senders = [as_text(cells[margin]) for _, cells in self._body]
         if self._header[margin] in senders and max(len(cells) for _, cells in self._body) > len(self._header):
             self._header.insert(margin, "")  # written without a corner cell
-        receivers = self._header[margin + 1 :]
+        receivers = self._spelled_as(senders, self._header[margin + 1 :])
         totals = {name for name in (*senders, *receivers) if squeezed(name) in _TOTALS} - set(self._source.nodes or ())
         if totals:
             self._notice(f"left out the sums under {some(map(repr, sorted(totals)))}")
+        if remarks := self._remark_columns(receivers, senders, margin + 1):
+            self._notice(f"left out the text under {some(map(repr, remarks))}")
+        totals.update(remarks)
         self._check_labels(receivers, [self._line] * len(receivers), "column")
         self._check_labels(senders, [line for line, _ in self._body], "row")
         numerals = self._numerals(cell for _, cells in self._body for cell in cells[margin + 1 :])
@@ -225,6 +229,24 @@ class _Table:
             self._notice("only one triangle of the matrix is filled; each demand runs from its row to its column only")
         return rows
 
+    def _spelled_as(self, senders: list[str], headings: list[str]) -> list[str]:
+        """A heading may be in another letter case than the row of the same node."""
+        known = {*senders, *(self._source.nodes or ())}
+        uses = Counter(name.casefold() for name in known)
+        spelling = {name.casefold(): name for name in senders if uses[name.casefold()] == 1}
+        return [name if name in known else spelling.get(name.casefold(), name) for name in headings]
+
+    def _remark_columns(self, receivers: list[str], senders: list[str], first: int) -> list[str]:
+        """Columns that name no node, and hold words."""
+        known = {*senders, *(self._source.nodes or ())}
+        found = []
+        for position, name in enumerate(receivers, first):
+            if name not in known:
+                texts = {as_text(cells[position]) for _, cells in self._body if position < len(cells)} - _NOTHING
+                if texts and all(text[0].isalpha() for text in texts):
+                    found.append(name)
+        return found
+
     def _check_labels(self, names: list[str], lines: list[int], kind: str) -> None:
         seen = set()
         for name, line in zip(names, lines, strict=True):
@@ -234,7 +256,7 @@ class _Table:
 
 
 def _is_comment(cells: Cells) -> bool:
-    return isinstance(cells[0], str) and cells[0].startswith("# " if len(cells) > 1 else "#")
+    return isinstance(cells[0], str) and cells[0].startswith("# " if len(cells) > 1 else ("#", "```"))
 
 
 def _is_zero(value: Any) -> bool:

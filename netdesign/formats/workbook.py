@@ -148,4 +148,4 @@ def _text(item: Element) -> str:
 def _cleaned(text: str) -> str:
     if "_x00" in text:
         text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
-    return unicodedata.normalize("NFC", text).strip()
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip()

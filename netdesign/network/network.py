@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.errors import InputError
 from netdesign.network.catalogue import Catalogue, LoadGroups, build_catalogue, build_load_groups
 from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic, build_graph, build_traffic
 from netdesign.network.states import Outage, States, build_states, outages
@@ -141,10 +142,19 @@ class Network:
         )
 
 
+def _check_size(nodes: int, links: int, matrices: int) -> None:
+    """Traffic is held for every pair of nodes, and each failure for every link."""
+    sizes = (("nodes", nodes, 5_000), ("links", links, 10_000), ("node pairs x matrices", nodes**2 * matrices, 10**8))
+    for what, count, limit in sizes:
+        if count > limit:
+            raise InputError(f"the backbone has {count:,} {what}; the limit is {limit:,}")
+
+
 def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None) -> Network:
     """`failures` replaces the scenario's own."""
     index = {node.id: number for number, node in enumerate(scenario.nodes)}
     links = scenario.links
+    _check_size(len(index), len(links), len(scenario.traffic))
     ends = np.array([[index[end] for end in link.ends] for link in links], np.int64).reshape(-1, 2)
     graph = build_graph(ends, np.array([link.delay for link in links], float), len(index))
     catalogue = build_catalogue(scenario, ends)

@@ -94,10 +94,11 @@ def main():
         with tempfile.TemporaryDirectory() as folder:
             for name, (path, demands) in write_inputs(Path(folder), network(size)).items():
                 results.setdefault(name, []).append(seconds(path, demands, size))
-    print(f"{'demands':<22}" + "".join(f"{size:>10,}" for size in SIZES))
+    print("| Format | " + " | ".join(f"{size:,} demands" for size in SIZES) + f" | Under {TARGET_SECONDS:g} s |")
+    print("| --- " * (len(SIZES) + 2) + "|")
     for name, times in results.items():
-        verdict = "" if times[-1] < TARGET_SECONDS else "  over the target"
-        print(f"{name:<22}" + "".join(f"{time:>9.2f}s" for time in times) + verdict)
+        verdict = "yes" if times[-1] < TARGET_SECONDS else "no"
+        print(f"| {name} | " + " | ".join(f"{seconds:.2f} s" for seconds in times) + f" | {verdict} |")
     return int(any(times[-1] >= TARGET_SECONDS for times in results.values()))
 
 

@@ -2,11 +2,14 @@
 
 import json
 
+import jsonschema
 import pytest
+import yaml
 
 from netdesign.cli.app import run
 from netdesign.formats import load
 from netdesign.scenario import Scenario
+from tests.data import ROOT
 from tests.formats.samples import NETWORKS
 
 
@@ -63,3 +66,18 @@ def test_the_schema_follows_the_models_and_has_the_short_forms(capsys):
     assert schema["$defs"]["Demand"]["required"] == ["from", "to", "volume"]
     assert [form["type"] for form in schema["properties"]["demands"]["anyOf"]] == ["array", "string"]
     assert "number" in schema["$defs"]["Link"]["properties"]["capacity"]["anyOf"][0]["type"]
+
+
+def test_an_editor_accepts_good_scenarios_and_marks_bad_ones(desk):
+    assert run(["schema", "-o", "schema.json"]) == run(["init"]) == 0
+    schema = json.loads((desk.folder / "schema.json").read_text())
+    jsonschema.Draft202012Validator.check_schema(schema)
+    editor = jsonschema.Draft202012Validator(schema)
+    for path in [
+        desk.folder / "scenario.yaml",
+        desk.write("n.yaml", NETWORKS["n.yaml"]),
+        *ROOT.glob("scenarios/*.yaml"),
+    ]:
+        editor.validate(yaml.safe_load(path.read_text(encoding="utf-8")))
+    for text in ("links: [{ends: [A, B], capacty: 1}]", "links: [{ends: [A, B], weight: 0}]", "objective: speed"):
+        assert not editor.is_valid(yaml.safe_load(text))

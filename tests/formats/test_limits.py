@@ -1,15 +1,18 @@
 """Files that are too large or too deep are refused, and damaged ones never crash the readers."""
 
 import contextlib
+import io
 import zipfile
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import netdesign
 from netdesign.errors import InputError
 from netdesign.formats import limits, source
-from tests.formats.samples import NETWORKS, workbook
+from tests.data import ROOT
+from tests.formats.samples import LINKS, NETWORKS, workbook
 
 
 def test_yaml_alias_expansion(desk, monkeypatch):
@@ -53,17 +56,65 @@ def test_sizes(desk, monkeypatch):
     assert "larger than the limit" in desk.refusal("s.yaml", "nodes: [A, B]")
 
 
+def test_a_backbone_too_large_to_hold(desk):
+    scenario = desk.load("l.csv", "from,to,capacity\n" + "".join(f"{n},{n + 1},1\n" for n in range(5_000)))
+    with pytest.raises(InputError, match="5,001 nodes; the limit is 5,000"):
+        netdesign.solve(scenario.replace(demands=[{"from": "0", "to": "1", "volume": 1}]))
+
+
 SPLINTERS = [*'()[]{}<>"#,;:&*-\t\n\0', "", "nan", "1e999", "-1", "0", "A", "null", "10G", "é", "²", "9" * 5000]
+EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(SPLINTERS)), min_size=1, max_size=3)
+seeded = settings(
+    derandomize=True, deadline=None, max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture]
+)
+PARTS = {
+    "nodes.csv": "Sites\nid;lon;lat\nZürich;8,5;47,4\nNO;10;60\n010;4;52\n",
+    "rows.csv": "from,to,volume (Mbit/s),max_hops\nNO,010,1.5,2\n010,Zürich,2G,\nTotal,,3\n",
+    "matrix.csv": "Gbit/s,Zürich,NO,010,Sum\nZürich,x,1,2,3\nNO,3,x,4,7\n010,5,6,x,11\n",
+    "n.demands": "DEMANDS 2\nlabel src dest bw\nd0 2 0 5\nd1 0 1 7\n",
+}
 
 
-@pytest.mark.parametrize("name", NETWORKS)
-@settings(derandomize=True, deadline=None, max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(SPLINTERS)), min_size=1, max_size=3))
-def test_damage_gives_a_scenario_or_an_input_error(desk, name, edits):
-    text = NETWORKS[name]
+def damaged(text, edits):
     for where, length, splinter in edits:
         start = int(where * len(text))
         text = text[:start] + splinter + text[start + length :]
+    return text
+
+
+def loads_or_is_refused(desk, name, content, **options):
     with contextlib.suppress(InputError):
-        assert desk.load(name, text).nodes
+        assert desk.load(name, content, **options).nodes
     assert not desk.noticed("failed")
+
+
+@pytest.mark.parametrize("name", [*NETWORKS, "starter.yaml"])
+@seeded
+@given(EDITS)
+def test_damage_gives_a_scenario_or_an_input_error(desk, name, edits):
+    text = NETWORKS.get(name) or (ROOT / "netdesign" / "formats" / name).read_text(encoding="utf-8")
+    loads_or_is_refused(desk, name, damaged(text, edits))
+
+
+@pytest.mark.parametrize("name", PARTS)
+@seeded
+@given(EDITS)
+def test_damage_to_a_file_of_nodes_or_demands(desk, name, edits):
+    part = {"nodes" if name == "nodes.csv" else "demands": desk.write(name, damaged(PARTS[name], edits))}
+    loads_or_is_refused(desk, "l.csv", NETWORKS["n.csv"], **part)
+
+
+@pytest.fixture(scope="module")
+def members():
+    with zipfile.ZipFile(io.BytesIO(workbook({"links": [["from", "to", "capacity"], *LINKS]}))) as archive:
+        return {name: archive.read(name).decode() for name in archive.namelist()}
+
+
+@seeded
+@given(st.sampled_from(["sheet1.xml", "workbook.xml", "workbook.xml.rels", "styles.xml", "sharedStrings.xml"]), EDITS)
+def test_damage_inside_a_workbook(desk, members, member, edits):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, damaged(text, edits) if name.endswith(member) else text)
+    loads_or_is_refused(desk, "b.xlsx", stream.getvalue())

@@ -43,6 +43,11 @@ def test_content_tells_the_format(desk, name):
 def test_other_code_pages(desk):
     assert desk.load("s.yaml", "nodes: [Łódź]".encode("cp1250"), encoding="cp1250").nodes[0].id == "Łódź"
     assert ":2: the text mixes UTF-8" in desk.refusal("s.yaml", "nodes: [Köln,\n".encode() + b" Z\xfcrich]")
+    for name, encoding in (("Wrocław", "cp1250"), ("Москва", "cp1251"), ("北京", "gbk")):
+        content = f"# sites\nnodes: [{name}]".encode(encoding)
+        assert ":2: the text is not UTF-8, and Windows-1252 would give" in desk.refusal("s.yaml", content)
+        assert desk.load("s.yaml", content, encoding=encoding).nodes[0].id == name
+    assert desk.load("s.yaml", "nodes: [A, Besançon]".encode("cp1252")) and desk.noticed("line 1 has 'Besançon'")
     assert "unknown encoding" in desk.refusal("s.yaml", "nodes: [A]", encoding="martian")
 
 

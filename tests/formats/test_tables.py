@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from netdesign.errors import InputError
 from netdesign.formats.numerals import Numerals
 from tests.formats.samples import demands_of, links_of, workbook
 
@@ -34,6 +35,8 @@ SPELLINGS = {
     "quoted thousands": lambda rows: text(rows, ",", '"{:,}"'.format, '"{}"'.format),
     "exponents": lambda rows: text(rows, number="{:.6E}".format),
     "title": lambda rows: "Our network, as planned\nsource: NOC,,\n\n" + text(rows),
+    "capital headings": lambda rows: text(rows[:1]).upper() + text(rows[1:]),
+    "code fence": lambda rows: f"```csv\n{text(rows)}```\n",
     "separator hint": lambda rows: "sep=|\n" + text(rows, "|"),
     "empty rows and margins": lambda rows: "".join(f",,,\n\n,{line},,\n" for line in text(rows).splitlines()),
     "padding": lambda rows: text(rows, " , ", name='"{}"'.format),
@@ -104,6 +107,10 @@ def test_matrix_forms(desk):
     assert read("from/to,A,B\nA,x,1\nB,2,x\n") == read("A,B\nA,0,1\nB,2,0\n") == read(",B,A\nA,1\nB,,2\n") == expected
     assert read("from,A,B,Total\nA,0,1,1\nB,2,0,2\nTotal,2,1,3\n") == expected
     assert desk.noticed("left out the sums")
+    assert read("from,a,b,Remarks\nA,0,1,checked\nB,2,0\n") == expected
+    assert desk.noticed("left out the text under 'Remarks'")
+    with pytest.raises(InputError, match="unknown node 'C'"):
+        read("from,A,B,C\nA,0,1,3\nB,2,0,0\n")
     assert read(",1,2\n1,0,5\n2,6,0\n") == [("1", "2", 5), ("2", "1", 6)]
 
 

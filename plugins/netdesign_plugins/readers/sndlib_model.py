@@ -26,7 +26,7 @@ class Network:
         self.left_out: dict[str, None] = {}
 
     def unit(self, name: str) -> None:
-        self._draft.data["units"] = {"traffic": _UNITS.get(name.upper(), name)}
+        self._draft.data["units"] = {"traffic": _UNITS.get(name.upper().replace("BITS", "BIT"), name)}
 
     def node(self, line: int, name: str, x: str | None, y: str | None) -> None:
         self._draft.add("nodes", {"id": name} if x is None and y is None else {"id": name, "lon": x, "lat": y}, line)
