@@ -1,24 +1,22 @@
-"""Why no design exists, in a planner's words."""
+"""Why no design exists, in a planner's words: the causes that can be read off the network."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from netdesign.backbone.dimensioning import Dimensioning, load_ceiling
+from netdesign.backbone.hardware_limits import with_hardware_limits
 from netdesign.backbone.solution import hardware_is_valid
 from netdesign.backbone.task import BackboneTask
-from netdesign.network import Network
+from netdesign.network import Network, compile_network
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
 from netdesign.network.states import parts
-from netdesign.plan import BackbonePlan
 from netdesign.routing.loads import distances
-from netdesign.scenario import Scenario
 from netdesign.solving.linear import LinearModel
 
 _MOST_NAMED = 6
-_LIMITS = ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure")
+_MOST_WIDTHS = 16
 
 
 def evident_cause(task: BackboneTask) -> str | None:
@@ -46,6 +44,11 @@ def _demand(network: Network, target: int, source: int) -> str:
     return f"the demand from {network.nodes[source]} to {network.nodes[target]}"
 
 
+def _amount(network: Network, value: float, dimension: str = "traffic") -> str:
+    rounded = float(f"{value:.8g}")  # limits carry a tolerance
+    return f"{rounded:,.13g} {getattr(network.scenario.units, dimension) or ''}".rstrip()
+
+
 def _listed(names: list[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more
@@ -63,18 +66,18 @@ def _unconnected(network: Network) -> str | None:
 
 def _path_limit(network: Network, state: int) -> str | None:
     traffic = network.traffic
-    measures = (
-        (np.ones(network.arcs), traffic.max_hops, "{:g} hops"),
-        (network.graph.delay, traffic.max_delay, "a delay of {:g}"),
-    )
+    measures: list[tuple[np.ndarray, np.ndarray, Callable[[float], str]]] = [
+        (np.ones(network.arcs), traffic.max_hops, lambda hops: f"{hops:g} hop{'s' * int(hops != 1)}"),
+        (network.graph.delay, traffic.max_delay, lambda delay: f"a delay of {_amount(network, delay, 'delay')}"),
+    ]
     for step, limits, amount in measures:
         limit = limits[min(state, 1)]
         if np.isfinite(limit).any():
             least = distances(network.graph, np.where(network.alive(state), step, np.inf))
             for target, source in np.argwhere(network.required(state) & (least > limit))[:1]:
                 return (
-                    f"{_demand(network, target, source)} is limited to {amount.format(limit[target, source])}, "
-                    f"but {_when(network, state)} its best path has {amount.format(least[target, source])}"
+                    f"{_demand(network, target, source)} is limited to {amount(limit[target, source])}, "
+                    f"but {_when(network, state)} its best path has {amount(least[target, source])}"
                 )
     return None
 
@@ -83,27 +86,69 @@ def _thin_cut(network: Network, state: int, sides: np.ndarray, ceiling: np.ndarr
     need, arcs = cut_traffic(network, sides, state), cut_arcs(network, sides, state)
     room = arcs @ ceiling
     for cut in np.flatnonzero(need > room)[:1]:
-        leaving = sides[cut].sum() <= len(network.nodes) / 2
-        nodes = _listed([network.nodes[node] for node in np.flatnonzero(sides[cut] == leaving)])
+        working = ~network.states.node_down[state]
+        leaving = (sides[cut] & working).sum() <= working.sum() / 2
+        nodes = _listed([network.nodes[node] for node in np.flatnonzero((sides[cut] == leaving) & working)])
         links = _listed([network.links[arc // 2] for arc in np.flatnonzero(arcs[cut])])
         return (
-            f"{_when(network, state)}, traffic of {need[cut]:g} must {'leave' if leaving else 'reach'} {nodes}, "
-            f"but the links across that cut ({links}) can take at most {room[cut]:g}"
-        )
+            f"{_when(network, state)}, traffic of {_amount(network, need[cut])} must "
+            f"{'leave' if leaving else 'reach'} {nodes}, "
+            f"but the links across that cut ({links}) can take at most {_amount(network, room[cut])}"
+        ) + _held_back(network, state, lambda more: arcs[cut] @ more >= need[cut])  # noqa: B023, called at once
     return None
 
 
 def _wide_demand(network: Network, state: int, ceiling: np.ndarray) -> str | None:
     volume = network.traffic.volume.max(axis=2) * network.required(state)
-    target, source = np.unravel_index(volume.argmax(), volume.shape)
-    wide = network.alive(state) & (ceiling >= volume[target, source])
-    part = parts(network.graph, (wide | wide[np.arange(network.arcs) ^ 1])[None])[0]
-    if volume[target, source] and part[target] != part[source]:
-        return (
-            f"{_demand(network, int(target), int(source))} of {volume[target, source]:g} must stay on one path, "
-            f"but {_when(network, state)} every path has a link that cannot take that much"
+
+    def stuck(ceiling: np.ndarray) -> np.ndarray:
+        """[target, source]: the demands that the links wide enough for them do not connect."""
+        width = ceiling.reshape(-1, 2).max(axis=1).repeat(2) * network.alive(state)
+        steps = np.unique(width[width < volume.max()])[-_MOST_WIDTHS:]
+        found = np.zeros(volume.shape, bool)
+        for step, part in zip(steps, parts(network.graph, width > steps[:, None]) if len(steps) else (), strict=True):
+            found |= (volume > step) & (part[:, None] != part[None, :])
+        return found
+
+    if not (too_wide := stuck(ceiling)).any():
+        return None
+    target, source = divmod(int((volume * too_wide).argmax()), len(volume))
+    return (
+        f"{_demand(network, target, source)} of {_amount(network, volume[target, source])} must stay on one path, "
+        f"but {_when(network, state)} every path has a link that cannot take that much"
+    ) + _held_back(network, state, lambda more: not stuck(more)[target, source])
+
+
+def _held_back(network: Network, state: int, suffices: Callable[[np.ndarray], bool]) -> str:
+    """Which rules keep the links from a ceiling[arc] that would suffice, as the end of a sentence."""
+    stated = compile_network(network.scenario, failures=()).catalogue  # before any limit was derived
+    groups, resources = network.groups, network.scenario.hardware.resources
+
+    def without(*rules: str) -> bool:
+        catalogue = replace(
+            stated,
+            balances=tuple(row for row in stated.balances if f"the resource {row.resource!r}" not in rules),
+            budget=np.inf if budget in rules else stated.budget,
+            most=np.full(len(stated.most), np.inf) if counts in rules else stated.most,
         )
-    return None
+        limit = np.maximum(groups.limit, 1) if spare in rules else groups.limit
+        eased = replace(network, goal="cost", catalogue=catalogue, groups=replace(groups, limit=limit))
+        return bool(suffices(load_ceiling(with_hardware_limits(eased), np.inf)[min(state, 1)]))
+
+    budget = f"the budget of {_amount(network, stated.budget, 'cost')}"
+    counts, spare = "the components' `max`", "the load groups' `max`"
+    rules = [budget] * bool(np.isfinite(stated.budget)) + [f"the resource {name!r}" for name in resources]
+    if without():  # it took a linear program over all of these to find the ceiling
+        return f"; what runs out is {' and '.join(rules)}" if rules else ""
+    rules += [counts, spare]
+    if alone := [rule for rule in rules if without(rule)]:
+        return f"; what runs out is {' or '.join(alone)}"
+    if not without(*rules):
+        return ""
+    for rule in list(rules):
+        if without(*(rest := [other for other in rules if other != rule])):
+            rules = rest
+    return f"; what runs out is {' and '.join(rules)}"
 
 
 def _forced_hardware(task: BackboneTask) -> str | None:
@@ -112,7 +157,8 @@ def _forced_hardware(task: BackboneTask) -> str | None:
     if hardware_is_valid(network, catalogue.least):
         return None
     if (cost := catalogue.cost(catalogue.least)) > catalogue.budget * (1 + 1e-9):
-        return f"the hardware that `min` requires costs {cost:g}, above the budget of {catalogue.budget:g}"
+        cost_text, budget = (_amount(network, amount, "cost") for amount in (cost, catalogue.budget))
+        return f"the hardware that `min` requires costs {cost_text}, above the budget of {budget}"
 
     def impossible(balances: tuple) -> bool:
         model = LinearModel()
@@ -124,61 +170,4 @@ def _forced_hardware(task: BackboneTask) -> str | None:
     short = [balance for balance in catalogue.balances if not balance.holds(catalogue.least)]
     short = [balance for balance in short if impossible((balance,))][:1] or short
     what = _listed([f"{balance.resource} at {balance.where}" for balance in short])
-    return f"the hardware that is installed or required by `min` needs more than can be provided of: {what}"
-
-
-def probable_cause(scenario: Scenario, solve: Callable[[Scenario, float], BackbonePlan]) -> str:
-    """For a scenario proved infeasible: a rule without which `solve(scenario, share of the time)` finds a plan."""
-    easings = list(_easings(scenario))
-    for cause, eased in easings:
-        plan = solve(eased, 1 / len(easings))
-        if plan.found:
-            return cause + (f" (one costs {plan.cost:g})" if "budget" in cause else "")
-    return "no weights route all demands within the capacity that can be installed and the other limits together"
-
-
-def _easings(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
-    # Any plan will do, and under `cost` unlimited hardware does no harm.
-    default = 1 if scenario.goal == "cost" else 1e9
-    groups = [
-        group.model_copy(update={"max": default if group.max is None else group.max}) for group in scenario.load_groups
-    ]
-    base = scenario.replace(objective="cost", load_groups=[*groups, {"name": "\0", "max": default}])
-    hardware, routing = base.hardware, base.routing
-    if hardware.budget is not None:
-        cause = f"the budget of {hardware.budget:g} runs out: there are plans without it"
-        yield cause, base.replace(hardware=hardware.model_copy(update={"budget": None}))
-    for resource in hardware.resources:
-        yield f"the resource {resource!r} runs out: there are plans without its limit", _without(base, resource)
-    if base.constraints:
-        yield "the side constraints cannot be met: there are plans without them", base.replace(constraints=())
-    if routing.max_changes is not None or any(link.pinned for link in base.links):
-        links = [link.model_copy(update={"pinned": False}) for link in base.links]
-        cause = "too few weights may change: there are plans without `pinned` and `max_changes`"
-        yield cause, base.replace(links=links, routing=routing.model_copy(update={"max_changes": None}))
-    if routing.max_weight < 65534:
-        cause = f"`max_weight` of {routing.max_weight} is too low: there are plans with larger weights"
-        yield cause, base.replace(routing=routing.model_copy(update={"max_weight": 65534}))
-    if any(
-        getattr(row, key) is not None for rows in (*base.traffic.values(), [routing]) for row in rows for key in _LIMITS
-    ):
-        cause = "the hop and delay limits cannot all be met within the capacity: there are plans without them"
-        yield cause, Scenario.model_validate(_pruned(base.to_data(), lambda key, _: key in _LIMITS))
-    if len(base.load_groups) > 1:
-        cause = "the load groups' limits cannot be met: there are plans without them"
-        yield cause, base.replace(load_groups=base.load_groups[-1:])
-    if base.failures != type(base.failures)():
-        yield (
-            "no weights fit the traffic in all failures: there are plans for the intact network",
-            base.replace(failures={}),
-        )
-
-
-def _without(scenario: Scenario, resource: str) -> Scenario:
-    return Scenario.model_validate(_pruned(scenario.to_data(), lambda key, parent: (parent, key) == ("uses", resource)))
-
-
-def _pruned(data: Any, unwanted: Callable[[str, str], bool], parent: str = "") -> Any:
-    if isinstance(data, dict):
-        return {key: _pruned(value, unwanted, key) for key, value in data.items() if not unwanted(key, parent)}
-    return [_pruned(value, unwanted, parent) for value in data] if isinstance(data, list) else data
+    return f"the hardware that is installed, or that `min` requires, runs out of {what}"

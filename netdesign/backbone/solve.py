@@ -2,11 +2,13 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from netdesign.backbone.describe import baseline, full_plan
-from netdesign.backbone.diagnosis import evident_cause, probable_cause
+from netdesign.backbone.diagnosis import evident_cause
+from netdesign.backbone.easing import probable_cause
 from netdesign.backbone.finishing import finished, warm_up
 from netdesign.backbone.hardware_limits import with_hardware_limits
 from netdesign.backbone.portfolio import Portfolio
@@ -50,11 +52,9 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
         if outcome["status"] == "unknown" and settings.method in board.errors:
             raise PluginError(f"method {settings.method!r} failed: {board.errors[settings.method]}")
         if outcome["status"] == "infeasible" and not outcome["reason"] and explain:
-            seconds = max(1.0, min(10.0, left - board.seconds))
-            quiet = Settings(threads=settings.threads, gap=1)
+            quiet = Settings(time_limit=max(1.0, min(20.0, left - board.seconds)), threads=settings.threads)
             outcome["reason"] = probable_cause(
-                scenario,
-                lambda eased, share: solve_backbone(eased, replace(quiet, time_limit=seconds * share), registry, False),
+                scenario, quiet, partial(solve_backbone, registry=registry, explain=False)
             )
         return BackbonePlan.model_validate(outcome)
     solution = finished(
