@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from netdesign.backbone.point import Point
+from netdesign.backbone.side_rows import SideRow
 from netdesign.routing.conflicts import Choice
 from netdesign.routing.forwarding import Forwarding
 from netdesign.solving.linear import Row
@@ -50,3 +51,36 @@ def choices(point: Point, forwarding: Forwarding) -> list[Choice]:
         for state, target, arcs in zip(*forwarding, strict=True)
         for node in np.unique(tail[arcs])
     ]
+
+
+def _detours(
+    point: Point, sources_and_targets: Iterable[tuple[int, int]]
+) -> tuple[Row, dict[tuple[int, int], set[int]]]:
+    """At an integral point: the row that some of these demands' normal next hops change, and each demand's links."""
+    graph, chosen = point.network.graph, point.forward[0] > 0.5
+    hops, links = set(), {}
+    for source, target in sources_and_targets:
+        reached, links[source, target] = [source], set()
+        for node in reached:
+            if arcs := np.flatnonzero(chosen[target] & (graph.tail == node)).tolist():
+                hops.add(Choice(0, target, tuple(arcs)))
+                links[source, target] |= {arc // 2 for arc in arcs}
+                reached += {int(graph.head[arc]) for arc in arcs} - set(reached)
+    return conflict_row(point, sorted(hops)), links
+
+
+def rule_rows(point: Point, rules: Iterable[SideRow]) -> list[Row]:
+    """Rules on the links that demands use, for a model that has no paths: each binds while the next hops stay.
+
+    hardware terms + the uses at this point <= limit + (those uses - the least possible) x next hops changed
+    """
+    rows = []
+    for rule in rules:
+        kept, links = _detours(point, {(source, target) for source, target, _, _ in rule.uses})
+        used = sum(factor for source, target, link, factor in rule.uses if link in links[source, target])
+        waiver = used - sum(min(factor, 0) for *_, factor in rule.uses)
+        columns = [*point.columns.counts, *point.columns.built, *kept.columns]
+        factors = [*rule.items, *rule.links, *(waiver * factor for factor in kept.coefficients)]
+        row = Row(columns, factors, upper=rule.limit - used + waiver * (kept.upper + 1))
+        rows += [row] * (point.violation(row) > 1e-5)
+    return rows

@@ -1,4 +1,4 @@
-"""Every valid design of a tiny network, found by trying weights on explicit paths. It shares no code with the router."""
+"""Every valid design of a tiny network, by trying weights on explicit paths. It shares no code with the router."""
 
 import math
 from collections.abc import Iterator

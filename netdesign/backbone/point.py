@@ -21,6 +21,7 @@ class Point:
         target: float,
         depth: int = 0,
         row_duals: Callable[[np.ndarray], np.ndarray] = np.zeros_like,
+        any_weights: bool = True,
     ) -> None:
         self.network = formulation.network
         self.columns = formulation.columns
@@ -29,14 +30,21 @@ class Point:
         self.target = target
         """Only designs with an objective of at most this still matter; cuts may remove all others."""
         self.depth = depth
+        self.any_weights = any_weights and self.network.free_weights and not len(formulation.weights)
+        """Whether the model lets weights be of any size, so that an argument may rescale them."""
         self._formulation = formulation
         self._values = np.append(values, 0.0)  # column -1
         self._row_duals = row_duals
 
+    def _with_target(self, target: float) -> "Point":
+        return Point(self._formulation, self._values[:-1], target, self.depth, self._row_duals, self.any_weights)
+
     def value(self, columns: np.ndarray) -> np.ndarray:
+        """The values of any array of columns."""
         return self._values[columns]
 
     def violation(self, row: Row) -> float:
+        """By how much the point misses the row; not positive if it meets it."""
         return row.violation(self._values)
 
     @cached_property
@@ -68,25 +76,21 @@ class Point:
 
     @cached_property
     def prices(self) -> np.ndarray:
-        """[layer, arc]: the duals of the capacity rows, up to a common factor; positive where an arc binds."""
+        """[layer, arc]: the duals of the capacity rows, the largest scaled to 1; positive where an arc binds."""
         rows = self._formulation.capacity_rows
         prices = np.zeros(rows.shape)
         prices[rows >= 0] = np.abs(self._row_duals(rows[rows >= 0]))
-        return prices.sum(axis=2)
+        prices = prices.sum(axis=2)
+        return prices / (prices.max(initial=0) or 1)
 
     @cached_property
     def weights(self) -> np.ndarray:
         """[arc]: in some unit; empty if the model has no weights."""
         return self.value(self._formulation.weights)
 
-    @property
-    def any_weights(self) -> bool:
-        """Whether the model lets weights be of any size, so that an argument may rescale them."""
-        return not len(self._formulation.weights)
-
     @cached_property
     def paths(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """(source[path], target[path], columns[layer, path, arc]): the commodities and, if symmetric, their reverses."""
+        """(source[path], target[path], columns[layer, path, arc]): the commodities and, if symmetric, the reverses."""
         commodities, columns = self.network.commodities, self.columns.flow
         source, target = commodities.source[: columns.shape[1]], commodities.target[: columns.shape[1]]
         if not self.network.symmetric:

@@ -1,12 +1,14 @@
 """Calling the plugins of the tree: in the paper's rounds, within their share of time, and without trusting them."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import TypeVar
 
 import numpy as np
 
+from netdesign.backbone.audit import solution_values
 from netdesign.backbone.kinds import (
     BackbonePlugin,
     BranchingRule,
@@ -23,21 +25,20 @@ from netdesign.solving.linear import Row
 Kind = TypeVar("Kind", bound=BackbonePlugin)
 _VIOLATED = 1e-4
 _HEURISTIC_SHARE = 0.1
-
-
-@dataclass(frozen=True)
-class Rounds:
-    """At each node: at most `most` rounds of `cuts` cuts, while each lifts the LP's value by the fraction `gain`."""
-
-    most: int
-    cuts: int
-    gain: float
+_AUDITS = 2  # for each separator and best plan
+_MOST_ROWS = 100_000  # from one call; more than this is taken for an endless loop
 
 
 class TreePlugins:
+    """The helpers of a method that has a tree. One that raises, or gives nonsense, is named and turned off."""
+
     def __init__(self, plugins: Sequence[BackbonePlugin], task: BackboneTask) -> None:
         self._plugins, self._task = plugins, task
         self._heuristic_time = 0.0
+        self._audits: Counter[tuple[str, float]] = Counter()
+        self._best: tuple[object, object, np.ndarray] = (None, None, np.zeros(0))
+        self.caught = 0
+        """How many separators were caught with an invalid row after others of theirs had been passed on."""
 
     def of(self, kind: type[Kind]) -> list[Kind]:
         return [plugin for plugin in self._plugins if isinstance(plugin, kind) and not self._task._failed(plugin.name)]
@@ -45,38 +46,54 @@ class TreePlugins:
     def separate(self, point: Point, most: int) -> list[Row]:
         rows: list[Row] = []
         for separator in self.of(Separator):
-            before = len(rows)
-            if before >= most or self._task.should_stop():
+            if len(rows) >= most or self._task.should_stop():
                 break
             with self._task._calling(separator.name) as task:
                 task.spend(1e-4 + 3e-8 * point.columns.flow.size)
-                for row in separator.separate(point, task):
-                    if point.violation(row := checked_row(row, point)) > _VIOLATED:
-                        rows.append(row)
-                    if len(rows) >= most:
-                        break
-            self._task._board.count(separator.name, cuts=len(rows) - before)
+                found = _violated(separator.separate(point, task), point, most - len(rows))
+                self._audit(separator, found, point, task)
+                task._board.count(separator.name, cuts=len(found))
+                rows += found
         return rows
+
+    def _audit(self, separator: Separator, rows: list[Row], point: Point, task: BackboneTask) -> None:
+        """A row may cut off the best plan, as only better ones matter; not so if the target is that plan's own."""
+        best = task.best
+        if not rows or best is None or self._audits[separator.name, best.objective] >= _AUDITS:
+            return
+        if self._best[0] is not best or self._best[1] is not point._formulation:
+            self._best = (best, point._formulation, solution_values(point._formulation, best))
+        values = self._best[2]
+        if not any(_breaks(values, row) for row in rows):
+            return
+        self._audits[separator.name, best.objective] += 1
+        eased = point._with_target(best.objective)
+        if any(_breaks(values, row) for row in _violated(separator.separate(eased, task), eased, len(rows))):
+            self.caught += task._board.counts[separator.name]["cuts"] > 0
+            raise ValueError("it gave a row that cuts off a valid plan; test it with netdesign.sdk.testing")
 
     def tighten(self, point: Point) -> list[Row]:
         rows: list[Row] = []
         for tightener in self.of(Tightener):
             with self._task._calling(tightener.name) as task:
-                found = [checked_row(row, point) for row in tightener.tighten(point, task)]
+                found = list(_checked_rows(tightener.tighten(point, task), point))
                 task._board.count(tightener.name, cuts=len(found))
                 rows += found
         return rows
 
     def start(self) -> None:
-        for heuristic in self.of(Heuristic):
+        for heuristic in self._heuristics("start"):
             with self._task.within(self._task.remaining * _HEURISTIC_SHARE)._calling(heuristic.name) as task:
                 _offer_all(heuristic.start(task), task)
+
+    def _heuristics(self, hook: str) -> list[Heuristic]:
+        return [plugin for plugin in self.of(Heuristic) if getattr(type(plugin), hook) is not getattr(Heuristic, hook)]
 
     def propose(self, point: Point) -> None:
         if point.depth & (point.depth - 1) or self._heuristic_time > _HEURISTIC_SHARE * self._task.elapsed:
             return
         start = self._task.elapsed
-        for heuristic in self.of(Heuristic):
+        for heuristic in self._heuristics("propose"):
             with self._task.within(self._task.remaining * _HEURISTIC_SHARE)._calling(heuristic.name) as task:
                 _offer_all(heuristic.propose(point, task), task)
         self._heuristic_time += self._task.elapsed - start
@@ -110,12 +127,42 @@ def _offer_all(proposals: Iterable[np.ndarray], task: BackboneTask) -> None:
             return
 
 
+def _breaks(values: np.ndarray, row: Row) -> bool:
+    return row.violation(values) > 1e-5 * np.abs(row.coefficients).max(initial=1)  # never, if a value is NaN
+
+
+def _violated(rows: Iterable[Row], point: Point, most: int) -> list[Row]:
+    def misses(row: Row) -> bool:
+        activity = point._values[row.columns] @ row.coefficients
+        return not row.lower - _VIOLATED <= activity <= row.upper + _VIOLATED
+
+    return list(islice(filter(misses, _checked_rows(rows, point)), most))
+
+
+def _checked_rows(rows: Iterable[Row], point: Point) -> Iterator[Row]:
+    if rows is None or isinstance(rows, Row):
+        raise TypeError(f"it gave {'None' if rows is None else 'one Row'} where a list of rows belongs")
+    for number, row in enumerate(rows):
+        if number >= _MOST_ROWS:
+            raise ValueError(f"it gave more than {_MOST_ROWS:,} rows in one call")
+        yield checked_row(row, point)
+
+
 def checked_row(row: Row, point: Point) -> Row:
+    """The row with each column once. Raises if it is malformed."""
     if not isinstance(row, Row):
         raise TypeError(f"it gave {type(row).__name__} where a Row belongs")
-    columns, coefficients = row.terms()
-    if len(columns) != len(coefficients) or columns.max(initial=-1) >= len(point._values) - 1 or (columns < -1).any():
+    given = np.asarray(row.columns)
+    if given.size and given.dtype.kind not in "iu":
+        raise TypeError("a row's columns must be whole numbers from `point.columns`, not values")
+    columns, coefficients = (part.tolist() for part in row.terms())
+    if len(columns) != len(coefficients) or not all(-1 <= column < len(point._values) - 1 for column in columns):
         raise ValueError("a row has unknown columns, or not one coefficient for each")
-    if not (np.abs(coefficients) < 1e15).all() or not row.lower <= row.upper or math.inf in (row.lower, -row.upper):
+    finite = all(abs(coefficient) < 1e15 for coefficient in coefficients)
+    if not finite or not row.lower <= row.upper or math.inf in (row.lower, -row.upper):
         raise ValueError("a row has a number that is not finite, or sides that contradict each other")
-    return row._cleaned()
+    terms: dict[int, float] = {}
+    for column, coefficient in zip(columns, coefficients, strict=True):
+        terms[column] = terms.get(column, 0.0) + coefficient
+    terms = {column: coefficient for column, coefficient in terms.items() if column >= 0 and coefficient}
+    return Row(np.array(list(terms), np.int64), np.array(list(terms.values())), float(row.lower), float(row.upper))

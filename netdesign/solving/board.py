@@ -98,9 +98,14 @@ class Board(Generic[Solution]):
     def distrust(self, source: str, cause: str) -> None:
         """Turn a plugin off, and drop what it claimed to prove."""
         with self._lock:
+            self.withdraw(source)
+            self.fail(source, cause)
+
+    def withdraw(self, source: str) -> None:
+        """Drop the bound that a worker claimed to prove."""
+        with self._lock:
             if not self.stopped and self._bounds.pop(source, None) is not None:
                 self._history = [Progress(seconds=p.seconds, objective=p.objective) for p in self._history]
-            self.fail(source, cause)
 
     def fail(self, source: str, cause: str) -> None:
         """Turn a plugin off and say why. The solve goes on without it."""

@@ -32,8 +32,10 @@ class TreeNode:
 
 
 class Driver(Protocol):
-    halted: bool
     selects_nodes: bool
+
+    @property
+    def halted(self) -> bool: ...
 
     def cutoff(self) -> float: ...
 
@@ -56,7 +58,9 @@ class Driver(Protocol):
         """A node with this bound is closed without having been solved."""
 
 
-def explore(linear: LinearModel, task: Task, driver: Driver, *, general_cuts: bool) -> tuple[bool, int]:
+def explore(
+    linear: LinearModel, task: Task, driver: Driver, *, general_cuts: bool, most_nodes: int | None = None
+) -> tuple[bool, int]:
     """Returns whether the tree was exhausted, and its number of nodes."""
     limit = math.inf
 
@@ -82,6 +86,7 @@ def explore(linear: LinearModel, task: Task, driver: Driver, *, general_cuts: bo
             {"separating/maxstallroundsroot": -1, "separating/maxstallrounds": -1, "separating/maxrounds": 8}
         )
         model.setParams({"separating/maxroundsroot": 150, "separating/rapidlearning/freq": -1})
+        model.setParam("limits/totalnodes", most_nodes or -1)
         branching = _Branching(session, driver)
         model.includeBranchrule(branching, "driver", "asks the driver", 1_000_000, -1, 1.0)
         if driver.selects_nodes:
@@ -89,8 +94,8 @@ def explore(linear: LinearModel, task: Task, driver: Driver, *, general_cuts: bo
         if math.isfinite(limit := driver.cutoff()):
             model.setObjlimit(limit)
         exhausted = session.optimize() == "infeasible"
-        if exhausted:
-            driver.report(limit)
+        if not task.should_stop() or exhausted:
+            driver.report(limit if exhausted else min(session.dual_bound(), limit))
         return exhausted, model.getNTotalNodes()
     finally:
         session.close()

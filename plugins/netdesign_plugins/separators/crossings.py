@@ -1,0 +1,46 @@
+"""The cuts of a network in each operating state, for the separators that work on them."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from netdesign.sdk import Options
+from netdesign.sdk.backbone import Network, Separator, cut_arcs, cut_traffic, node_cuts
+
+
+class Crossings:
+    def __init__(self, network: Network, most: int) -> None:
+        sides = node_cuts(network, most)
+        sides, states = np.concatenate([sides, ~sides]), range(len(network.state_names))
+        self.arcs = cut_arcs(network, sides, 0).astype(float)
+        """[cut, arc]: 1 if the arc leaves the side. The second half of the cuts is the first, reversed."""
+        self.alive = np.array([network.alive(state) for state in states])
+        """[state, arc]"""
+        self.traffic = np.array([cut_traffic(network, sides, state) for state in states])
+        """[state, cut]"""
+
+    @cached_property
+    def links(self) -> np.ndarray:
+        """[cut, link], for the first half of the cuts."""
+        return (self.arcs[:, ::2] + self.arcs[:, 1::2])[: len(self.arcs) // 2]
+
+
+class CutSeparator(Separator):
+    """Its rows are on the hardware alone, so they bring in the states that the model leaves out."""
+
+    class Options(Options):
+        cuts: int = Field(2000, ge=1, le=100_000)
+        """How many ways to split the nodes are tried, beyond the single nodes."""
+
+    def __init__(self, options: Any = None) -> None:
+        super().__init__(options)
+        self._crossings: Crossings | None = None
+
+    def declines(self, network: Network) -> str | None:
+        return None if network.goal == "cost" and not network.fixed_hardware else "no hardware cost is minimised"
+
+    def crossings(self, network: Network) -> Crossings:
+        self._crossings = self._crossings or Crossings(network, self.options.cuts)
+        return self._crossings

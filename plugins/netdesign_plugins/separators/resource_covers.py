@@ -1,0 +1,59 @@
+"""Cover inequalities on the resource rows (10) to (12) of Bley and Koch, and on the budget.
+
+Call an item's distance from its worst count (the most for a user, the least for a provider) its `relief`. If a set C
+at its worst overdraws a resource by `excess`, with all other items at their best:
+
+    sum of relief over C >= excess / (the largest amount per unit in C), rounded up
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from netdesign.sdk import Row
+from netdesign.sdk.backbone import BackboneTask, Network, Point, Separator
+
+
+class ResourceCovers(Separator):
+    """Components that together need more ports, slots or money than there can be."""
+
+    name = "resource-covers"
+    priority = 60
+
+    def declines(self, network: Network) -> str | None:
+        limited = network.catalogue.balances or math.isfinite(network.catalogue.budget)
+        return None if limited and not network.fixed_hardware else "no resource limits the hardware"
+
+    def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
+        catalogue = point.network.catalogue
+        rows = [(balance.items, balance.net, balance.free) for balance in catalogue.balances]
+        if math.isfinite(catalogue.budget):
+            priced = np.flatnonzero(catalogue.price > 0)
+            rows.append((priced, -catalogue.price[priced], catalogue.budget + catalogue.price @ catalogue.installed))
+        fractional = np.abs(point.counts - np.rint(point.counts)) > 1e-3
+        for items, net, free in rows:
+            if fractional[items].any():
+                yield from _cover(point, items, net, free)
+
+
+def _cover(point: Point, items: np.ndarray, net: np.ndarray, free: float) -> Iterator[Row]:
+    catalogue, counts = point.network.catalogue, point.counts[items]
+    least, provides, amount = catalogue.least[items], net > 0, np.abs(net)
+    most = catalogue.most[items]
+    spare = free + net @ np.where(provides, most, least)
+    if not math.isfinite(spare):
+        return
+    worst = np.where(provides, least, most)
+    relief, weight = np.abs(counts - worst), amount * (most - least)
+    order = np.flatnonzero(np.isfinite(most) & (most > least))
+    order = order[np.argsort((relief[order] + 1e-6) / weight[order], kind="stable")]
+    drawn = np.cumsum(weight[order])
+    excess = drawn - spare - 1e-8 * (abs(free) + amount @ np.where(np.isfinite(most), most, least))
+    needed = np.ceil(excess / np.maximum.accumulate(amount[order]))
+    violation = needed - np.cumsum(relief[order])
+    if violation.max(initial=0) > 0.01:
+        last = int(violation.argmax())
+        cover = order[: last + 1]
+        signs = np.sign(net[cover])
+        yield Row(point.columns.counts[items[cover]], signs, lower=needed[last] + signs @ worst[cover])
