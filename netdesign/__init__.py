@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from netdesign.plan import Plan, load_plan
     from netdesign.report import write_report
     from netdesign.scenario import Scenario
+    from netdesign.sweep import run_sweep
 
 __all__ = [
     "Evaluation",
@@ -30,6 +31,7 @@ __all__ = [
     "from_networkx",
     "load",
     "load_plan",
+    "run_sweep",
     "save_scenario",
     "solve",
     "verify_plan",
@@ -37,7 +39,7 @@ __all__ = [
 ]
 
 # Searched from the lightest up, on first use, so that `netdesign --help` loads no solver.
-_HOMES = ("errors", "scenario", "plan", "formats", "api.planning", "api.evaluating", "api.exporting", "report")
+_HOMES = ("errors", "scenario", "plan", "formats", "api.planning", "api.evaluating", "api.exporting", "report", "sweep")
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from netdesign.cli import checking, evaluating, inputs, planning, presenting
+from netdesign.cli import checking, evaluating, inputs, planning, presenting, sweeping
 from netdesign.cli.terminal import Exit, complain
 from netdesign.errors import InputError, NetdesignError
 
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in (planning, checking, evaluating, presenting, inputs):
+for commands in (planning, checking, evaluating, presenting, sweeping, inputs):
     commands.register(app)
 
 

@@ -60,7 +60,7 @@ def _print_backbone(plan: BackbonePlan, evaluation: Evaluation) -> None:
     if plan.fewest_changes:
         print_fewest_changes(plan.fewest_changes)
     if plan.worst_matrix:
-        say(f"Worst of {len(plan.matrices)} traffic matrices: {plan.worst_matrix}, at {percent(plan.utilization or 0)}.")
+        say(f"Worst of {len(plan.matrices)} traffic matrices: {plan.worst_matrix}.")
     if plan.purchases:
         _purchases(plan.purchases, scenario)
     if len(scenario.load_groups) > bool(plan.fewest_changes):  # a target adds a group of its own

@@ -1,0 +1,51 @@
+"""Runs on a Dask cluster. Its scheduler gives the runs of a lost worker to the others."""
+
+from collections.abc import Callable, Generator
+from contextlib import suppress
+from typing import Any
+
+from netdesign.errors import InputError, Problem
+from netdesign.sweep.grid import Variant
+from netdesign.sweep.worker import Answer, plan_variant
+
+_CONNECT_SECONDS, _POLL_SECONDS = 10, 3
+
+
+def run_on_cluster(
+    variants: list[Variant], address: str, notify: Callable[[str], None]
+) -> Generator[tuple[Variant, Answer], None, None]:
+    """Each answer as soon as it is there. Closing the generator withdraws the runs that have not begun."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'netdesign[dask]'") from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(Problem(f"no Dask scheduler answers: {error}", place=address)) from None
+    with client, client.as_current():
+        asked = {client.submit(plan_variant, variant.order, pure=False): variant for variant in variants}
+        deserted = False
+        while asked:
+            with suppress(TimeoutError, distributed.CancelledError):
+                distributed.wait(list(asked), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
+            done = [future for future in asked if future.done() or client.status != "running"]
+            for future in done:
+                yield asked.pop(future), _answer(future)
+            with suppress(OSError):
+                was, deserted = deserted, not done and not client.nthreads()
+                if deserted and not was:
+                    notify(f"the cluster has no workers; {len(asked)} runs wait for one")
+
+
+def _answer(future: Any) -> Answer:
+    from distributed import CancelledError, KilledWorker
+
+    try:
+        return Answer(*future.result()) if future.done() else Answer(error="the scheduler was lost")
+    except KilledWorker:
+        return Answer(error="every worker that took this run was lost")
+    except CancelledError:
+        return Answer(error="the scheduler was lost, or cancelled this run")
+    except Exception as error:
+        return Answer(error=f"the cluster could not run it: {type(error).__name__}: {error}")

@@ -1,0 +1,51 @@
+"""One run of a sweep. `main` answers each line of JSON on standard input with one on standard output."""
+
+import json
+import os
+import sys
+from typing import Any, NamedTuple
+
+from netdesign.errors import InputError, NetdesignError
+from netdesign.scenario import build_scenario
+
+
+class Answer(NamedTuple):
+    plan: str | None = None
+    """The plan file's text."""
+    error: str | None = None
+    bad_input: bool = False
+
+
+def plan_variant(order: dict[str, Any]) -> Answer:
+    from netdesign.api.planning import solve
+
+    settings = dict(order["settings"])
+    try:
+        plan = solve(build_scenario(_grown(json.loads(order["scenario"]), settings.pop("growth"))), **settings)
+    except NetdesignError as error:
+        return Answer(error=str(error).replace("\n", "; "), bad_input=isinstance(error, InputError))
+    except Exception as error:
+        return Answer(error=f"internal fault: {type(error).__name__}: {error}")
+    if any(phase and phase.interrupted for phase in (plan.access, plan.backbone)):
+        return Answer(error="its worker was interrupted")
+    return Answer(plan.model_dump_json(indent=1, exclude_none=True) + "\n")
+
+
+def _grown(data: dict[str, Any], factor: float) -> dict[str, Any]:
+    """Every demand of every matrix, and the `traffic` that access nodes need, times the factor."""
+    amounts = [(row, "volume") for matrix in (data, *data.get("matrices", ())) for row in matrix.get("demands", ())]
+    amounts += [(needs, "traffic") for needs in data.get("access", {}).get("needs", {}).values() if "traffic" in needs]
+    for row, key in amounts if factor != 1 else ():
+        row[key] = float(f"{row[key] * factor:.14g}")  # 100 x 1.1 must fit a capacity of 110
+    return data
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # whatever a plugin or a solver prints must not pass for an answer
+    try:
+        for line in sys.stdin:
+            print(json.dumps(plan_variant(json.loads(line))), file=answers, flush=True)
+    except BrokenPipeError:
+        pass  # the sweep is gone
+    os._exit(0)  # a solver's thread that was left behind could crash the interpreter's shutdown
