@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from netdesign.formats.columns import squeezed
+from netdesign.formats.quantities import unit_named
 from netdesign.formats.reader import counted, some
 from netdesign.scenario import Link, Scenario
 
@@ -23,6 +24,10 @@ def remarks(scenario: Scenario) -> Iterator[str]:
             f"no capacity and nothing to install on {which}; such a link carries nothing unless it is given a"
             " capacity or hardware (`plan --capacity C` sets every link's)"
         )
+    if (unit := scenario.units.length) and unit_named(unit, "length") in ("m", "mi"):
+        unstated = (link for link in scenario.links if link.length is None)
+        if derived := [link.name for link in unstated if scenario.length(link) is not None]:
+            yield f"lengths from coordinates are in km, not {unit}: give a `length` for {some(derived)}"
     if scenario.access or not scenario.links:  # the access phase decides which nodes the links must reach
         return
     degree = Counter(end for link in scenario.links for end in link.ends)

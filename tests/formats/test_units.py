@@ -25,6 +25,12 @@ def test_delay_and_length(desk):
     assert [(each.delay, each.length) for each in link] == [(1500, 160.9344), (2000, 5)]
 
 
+def test_miles_beside_lengths_from_coordinates(desk):
+    text = "units: {length: mi}\nnodes: [{id: A, lon: 0, lat: 0}, {id: B, lon: 1, lat: 0}]\nlinks: [{ends: [A, B]}]"
+    desk.load("s.yaml", text)
+    assert desk.noticed("in km, not mi: give a `length` for A-B")
+
+
 @pytest.mark.parametrize(
     "demands",
     [
