@@ -4,11 +4,13 @@ from netdesign.errors import InputError, Problem
 from netdesign.plan import Plan
 from netdesign.registry import Options, Plugin, hookimpl
 from netdesign.scenario import Scenario
+from netdesign.solving.incremental import IncrementalLP, Undecided
 from netdesign.solving.kernels import hot_kernel, inline_kernel, kernel
 from netdesign.solving.linear import LinearModel, Outcome, Row
 from netdesign.solving.task import Task
 
 __all__ = [
+    "IncrementalLP",
     "InputError",
     "LinearModel",
     "Options",
@@ -19,6 +21,7 @@ __all__ = [
     "Row",
     "Scenario",
     "Task",
+    "Undecided",
     "hookimpl",
     "hot_kernel",
     "inline_kernel",

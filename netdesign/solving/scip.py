@@ -190,7 +190,8 @@ class _LazyRows(Handler):
 
     @guarded({"result": SCIP_RESULT.CUTOFF})
     def consenfops(self, *_: Any) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.SOLVELP}
+        """Reached when the LP solver has failed. Branching gets past that; asking for the LP again would abort."""
+        return {"result": SCIP_RESULT.INFEASIBLE if self.model.getPseudoBranchCands()[1] else SCIP_RESULT.SOLVELP}
 
     @guarded({"result": SCIP_RESULT.DIDNOTRUN})
     def conssepalp(self, *_: Any) -> dict[str, Any]:
@@ -228,6 +229,7 @@ def solve_mip(
             model.setSeparating(SCIP_PARAMSETTING.FAST)
         elif effort == "bound":
             model.setHeuristics(SCIP_PARAMSETTING.OFF)
+            model.setParams({"nodeselection/bfs/stdpriority": 1_000_000, "nodeselection/bfs/maxplungedepth": 0})
         if lazy:
             session.include_handler(_LazyRows(session, lazy))
         if math.isfinite(cutoff):

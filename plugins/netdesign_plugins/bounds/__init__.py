@@ -1,9 +1,10 @@
 """Lower bounds."""
 
 from netdesign.sdk import Plugin, hookimpl
+from netdesign_plugins.bounds.capacity import CapacityBound
 from netdesign_plugins.bounds.flow import FlowBound
 
 
 @hookimpl
 def netdesign_plugins() -> list[type[Plugin]]:
-    return [FlowBound]
+    return [FlowBound, CapacityBound]

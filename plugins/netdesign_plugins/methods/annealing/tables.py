@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.sdk.backbone import Network
 from netdesign_plugins.methods.annealing.score_kernel import GLOBAL, LINK, NODE, Goal, LinkOptions, Parts, supply
+from netdesign_plugins.resource_prices import capacity_prices, full_prices, resource_prices
 
 _MOST_OPTIONS = 600
 
@@ -20,8 +21,8 @@ class Tables:
         self._net = np.column_stack([catalogue.net, *(-row.items for row in side_rows)])
         self.exact = not self._net.any() and not side_rows
         """Whether the cheapest option for each link's load makes the cheapest hardware."""
-        self._prices, order = _resource_prices(catalogue.price, catalogue.net, catalogue.most > catalogue.least)
-        self.parts = self._parts(order)
+        self._full_price = full_prices(network)
+        self.parts = self._parts(resource_prices(network)[1])
         self._kinds: dict[bytes, int] = {}
         self._counts: list[tuple[np.ndarray, np.ndarray]] = []
         self.options = self._link_options()
@@ -51,7 +52,7 @@ class Tables:
         return Parts(
             first=np.searchsorted(place[items], np.arange(nodes + len(network.links) + 2)),
             price=catalogue.price[items],
-            full_price=(catalogue.price + uses[:, : len(scope)] @ self._prices)[items],
+            full_price=self._full_price[items],
             least=catalogue.least[items],
             most=catalogue.most[items],
             net=self._net[items],
@@ -63,12 +64,9 @@ class Tables:
 
     def _link_options(self) -> LinkOptions:
         network, catalogue = self.network, self.network.catalogue
-        resources = len(self._prices)
-        # A node resource is used at both ends.
-        prices = self._prices * np.where(self.parts.scope[:resources] == NODE, 2, 1)
-        full_price = catalogue.price + np.maximum(-catalogue.net, 0) @ prices
+        resources, full_price = catalogue.net.shape[1], self._full_price
         columns: list[list[np.ndarray]] = [[], [], [], [], []]
-        first, slope = [0], []
+        first = [0]
         for link in range(len(network.links)):
             carriers = catalogue.carriers(link)
             carriers = carriers[catalogue.most[carriers] > 0]
@@ -87,11 +85,10 @@ class Tables:
                 column.append(values)
             self._counts.append((items, counts))
             first.append(first[-1] + len(counts))
-            buyable = carriers[catalogue.most[carriers] > catalogue.least[carriers]]
-            slope.append((full_price[buyable] / catalogue.capacity[buyable]).min() * self.unit if len(buyable) else 0.0)
         joined = (np.concatenate(column) for column in columns)
         fixed = network.fixed_capacity / self.unit
-        return LinkOptions(np.array(first), *joined, fixed, np.array(slope), network.graph.tail.reshape(-1, 2))
+        slope = np.nan_to_num(capacity_prices(network), posinf=0) * self.unit
+        return LinkOptions(np.array(first), *joined, fixed, slope, network.graph.tail.reshape(-1, 2))
 
     def _combinations(self, carriers: np.ndarray, full_price: np.ndarray) -> np.ndarray:
         """[option, carrier]: for each capacity the cheapest counts, and those that spare each resource most."""
@@ -162,16 +159,3 @@ def _thinned(entries: np.ndarray) -> np.ndarray:
 def _suffix_best(merit: np.ndarray) -> np.ndarray:
     records = np.flatnonzero(merit == np.minimum.accumulate(merit[::-1])[::-1])
     return records[np.searchsorted(records, np.arange(len(merit)))]
-
-
-def _resource_prices(price: np.ndarray, net: np.ndarray, buyable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The least cost of a unit of each resource, and an order with ports before slots."""
-    prices, depth = np.zeros(net.shape[1]), np.zeros(net.shape[1])
-    for _ in range(net.shape[1]):
-        for resource, gives in enumerate(net.T):
-            providers = (gives > 0) & buyable
-            if providers.any():
-                uses = np.maximum(-net[providers], 0)
-                prices[resource] = ((price[providers] + uses @ prices) / gives[providers]).min()
-                depth[resource] = 1 + depth[uses.any(axis=0)].max(initial=0)
-    return prices, np.argsort(-depth, kind="stable")
