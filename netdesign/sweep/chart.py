@@ -62,7 +62,9 @@ def _plot(canvas: _Canvas, sweep: Sweep) -> None:
     runs, names = sweep.runs, list(sweep.runs[0].values)
     varied = [name for name in names if len({shown(run.values[name]) for run in runs}) > 1]
     axis = min(varied or names or ["run"], key=lambda name: (name != "growth", name == "seed"))
-    measure = "cost" if len({run.cost for run in runs if run.found}) > 1 or _buys(sweep) else "utilization"
+    found = [run for run in runs if run.found]
+    growing_cost = axis == "growth" and len({run.cost for run in found}) > 1
+    measure = "utilization" if {run.goal for run in found} == {"utilization"} and not growing_cost else "cost"
     unit = f" ({sweep.scenario.units.cost})" if measure == "cost" and sweep.scenario.units.cost else ""
     canvas.heading(f"{sweep.scenario.name}: {measure}{unit} against {axis}")
     series: dict[str, list[tuple[int, Run]]] = {}
@@ -70,7 +72,7 @@ def _plot(canvas: _Canvas, sweep: Sweep) -> None:
         others = {name: run.values[name] for name in varied if name not in (axis, "seed")}
         series.setdefault(label(others), []).append((number, run))
 
-    top = canvas.y + 34
+    top = canvas.y + 44
     bottom, ticks = top + _PLOT_HEIGHT, _ticks(max((getattr(run, measure) or 0 for run in runs), default=0))
     for tick in ticks:
         y = bottom - _PLOT_HEIGHT * tick / ticks[-1]
@@ -115,12 +117,6 @@ def _plot(canvas: _Canvas, sweep: Sweep) -> None:
             canvas.add("line", x1=_LEFT, x2=_LEFT + 32, y1=canvas.y - 4, y2=canvas.y - 4, **stroke)
     seeds = " Lines join the best of the seeds." * ("seed" in varied and axis != "seed")
     canvas.line(f"A filled dot is proved optimal, a hollow one is not.{seeds}", _LEFT, fill=_FAINT)
-
-
-def _buys(sweep: Sweep) -> bool:
-    """Whether the one cost that all runs share says more than their utilizations."""
-    by_cost = sweep.scenario.goal == "cost" and any(run.cost for run in sweep.runs)
-    return by_cost or all(run.utilization is None for run in sweep.runs)
 
 
 def _ticks(highest: float) -> list[float]:

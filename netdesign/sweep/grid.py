@@ -5,7 +5,6 @@ import hashlib
 import itertools
 import json
 import math
-import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -51,8 +50,8 @@ _OVERRIDES = ("objective", "routing", "symmetric", "failures", "capacity", "max_
 class Variant(NamedTuple):
     values: dict[str, Any]
     """Its place in the grid."""
-    name: str
-    """Its file's stem, which differs whenever the scenario or a setting does."""
+    digest: str
+    """Differs whenever the scenario, or a setting that bears on the result, does."""
     order: dict[str, Any]
     """What a worker needs, as plain data."""
     error: str | None = None
@@ -77,9 +76,8 @@ def variants(scenario: Scenario, grid: Mapping[str, Iterable[Any]], fixed: Mappi
         text, digest, error = made[key]
         settings = flags.model_dump(mode="json", exclude=set(_OVERRIDES))
         telling = flags.model_dump_json(exclude={"threads", *_OVERRIDES}, exclude_defaults=True)
-        stem = re.sub(r"[^A-Za-z0-9.]+", "-", label(values)).strip("-.")[:80] or "run"
-        name = f"{stem}-{hashlib.sha256((digest + telling).encode()).hexdigest()[:12]}"
-        found.append(Variant(values, name, {"scenario": text, "settings": settings}, error))
+        digest = hashlib.sha256((digest + telling).encode()).hexdigest()[:12]
+        found.append(Variant(values, digest, {"scenario": text, "settings": settings}, error))
     _refuse_hopeless(found)
     return found
 

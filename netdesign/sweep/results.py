@@ -22,6 +22,8 @@ class Run:
     status: str
     """That of its weakest phase, or `failed`."""
     plan: Path | None = None
+    goal: str | None = None
+    """What it minimised; `cost` if it has an access phase."""
     cost: float | None = None
     """Of both phases together."""
     utilization: float | None = None
@@ -81,6 +83,7 @@ def run_of(values: dict[str, Any], plan: Plan, path: Path, resumed: bool) -> Run
         values,
         status,
         path,
+        goal="cost" if access else plan.scenario.goal,
         cost=((access and access.objective) or 0.0) + ((backbone and backbone.cost) or 0.0),
         utilization=backbone.utilization if backbone else None,
         gap=max(phase.gap or 0 for phase in phases),

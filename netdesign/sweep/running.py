@@ -1,5 +1,6 @@
 """A sweep from start to end. A run is finished exactly if its plan file is there."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
@@ -13,11 +14,12 @@ from netdesign.scenario import Scenario
 from netdesign.solving.settings import available_cores
 from netdesign.sweep.chart import as_svg
 from netdesign.sweep.cluster import run_on_cluster
-from netdesign.sweep.grid import Variant, variants
+from netdesign.sweep.grid import Variant, label, variants
 from netdesign.sweep.local import run_locally
 from netdesign.sweep.results import Run, Sweep, as_csv, run_of
 
 TABLE, CHART = "sweep.csv", "sweep.svg"
+_ENDING = ".plan.json"
 
 
 def run_sweep(
@@ -49,20 +51,21 @@ def run_sweep(
     runs: dict[str, Run] = {}
 
     def record(variant: Variant, run: Run) -> None:
-        runs[variant.name] = run
+        runs[label(variant.values)] = run
         if on_run:
             on_run(run, len(runs), len(every))
 
+    stored = {path.name.removesuffix(_ENDING).rpartition("-")[2]: path for path in folder.glob(f"runs/*{_ENDING}")}
     for variant in every:
         if variant.error:
             record(variant, _failed(variant, variant.error))
-        elif (path := _path(folder, variant)).exists():
+        elif path := stored.get(variant.digest):
             try:
                 record(variant, _stored(variant, path, resumed=True))
             except InputError as error:
                 notify(f"{error.problems[0]}; planning it again")
     refusals = []
-    if waiting := [variant for variant in every if variant.name not in runs]:
+    if waiting := [variant for variant in every if label(variant.values) not in runs]:
         workers = workers or max(1, available_cores() // max(v.order["settings"]["threads"] for v in waiting))
         answers = run_on_cluster(waiting, scheduler, notify) if scheduler else run_locally(waiting, workers, notify)
         with closing(answers):
@@ -71,7 +74,7 @@ def run_sweep(
                 refusals += [str(answer.error)] * answer.bad_input
     if len(refusals) == len(every):
         raise InputError(map(Problem, dict.fromkeys(refusals)))
-    sweep = Sweep(scenario, folder, tuple(runs[variant.name] for variant in every))
+    sweep = Sweep(scenario, folder, tuple(runs[label(variant.values)] for variant in every))
     write_atomically(folder / TABLE, as_csv(sweep))
     write_atomically(folder / CHART, as_svg(sweep))
     return sweep
@@ -87,7 +90,8 @@ def _prepare(folder: Path) -> None:
 
 
 def _path(folder: Path, variant: Variant) -> Path:
-    return folder / "runs" / f"{variant.name}.plan.json"
+    stem = re.sub(r"[^A-Za-z0-9.]+", "-", label(variant.values)).strip("-.")[:80] or "run"
+    return folder / "runs" / f"{stem}-{variant.digest}{_ENDING}"
 
 
 def _failed(variant: Variant, cause: str | None) -> Run:
