@@ -19,7 +19,7 @@ from netdesign.solving.linear import LinearModel
 SMALL_WEIGHTS = 64
 """Up to this `max_weight` the weights are whole variables of the model. Larger ones are left out, or scaled down."""
 _SCALED_BIG_M = 1e3
-_LEAST_STEP = 1e-5
+_LEAST_STEP = 1e-4
 
 
 @dataclass(frozen=True)
