@@ -2,9 +2,10 @@
 
 import multiprocessing
 import os
+import queue
 import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from typing import NamedTuple
 
 import netdesign
@@ -23,6 +24,23 @@ def measure(case, core=None, **settings):
     """`case` has `load()`, `flags` and `seconds`. `core` pins the process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_solve, case, core, settings).result()
+
+
+def on_each_core(work, jobs):
+    """Yields `work(job, core)` for each job, in order. Two run at a time, and never on the same core."""
+    free = queue.SimpleQueue()
+    for core in sorted(os.sched_getaffinity(0))[:2]:
+        free.put(core)
+
+    def run(job):
+        core = free.get()
+        try:
+            return work(job, core)
+        finally:
+            free.put(core)
+
+    with ThreadPoolExecutor(free.qsize()) as pool:
+        yield from pool.map(run, jobs)
 
 
 def _solve(case, core, settings):

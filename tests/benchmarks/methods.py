@@ -1,0 +1,110 @@
+"""Every method on the least-utilization cases, and `auto` against the textbook model.
+
+Each run is saved as it ends, so an interrupted benchmark resumes. Delete the results folder to measure again.
+"""
+
+import argparse
+import json
+import os
+import statistics
+from pathlib import Path
+
+from netdesign.errors import InputError
+from netdesign.files import write_atomically
+from netdesign.plan.phase import OPTIMALITY_GAP
+from tests.benchmarks.instances import TABLES
+from tests.benchmarks.runner import figure, measure, on_each_core, print_header, print_row
+from tests.data import ROOT
+
+BASELINE = "compact --no-plugins"
+METHODS = {
+    name: {"method": name} for name in ("auto", "search", "branch-and-cut", "cp", "hill-hopping", "tree-dp", "compact")
+} | {BASELINE: {"method": "compact", "no_plugins": True}}
+
+
+def result(case, name, folder, core=None):
+    path = folder / f"{case.name} {name} {case.seconds:g}s.json".replace(" ", "_")
+    if not path.exists():
+        try:
+            run = measure(case, core, **METHODS[name], **({} if core is None else {"threads": 1}))
+            record = run.phase.model_dump(mode="json", include={"status", "objective", "bound", "gap", "history"})
+            record["seconds"] = run.seconds
+        except InputError as error:
+            if "does not support" not in str(error):
+                raise
+            record = {"refused": str(error)}
+        write_atomically(path, json.dumps(record))
+    return json.loads(path.read_text())
+
+
+def time_to(record, gap):
+    """When the run first had a plan proved within `gap`, or None. The history has milliseconds."""
+    reached = (p["seconds"] for p in record["history"] if p.get("gap") is not None and p["gap"] <= gap + OPTIMALITY_GAP)
+    return next((max(seconds, 1e-3) for seconds in reached), None)
+
+
+def speed_up(auto, baseline, gap, limit):
+    """(ratio, whether it is only a lower bound because the baseline never got there)"""
+    theirs = time_to(baseline, gap)
+    return (theirs or limit) / time_to(auto, gap), theirs is None
+
+
+def cell(record, scale):
+    if "refused" in record:
+        return "refused"
+    plan, bound = (figure(record[key] * scale) if record.get(key) else "none" for key in ("objective", "bound"))
+    text = f"{plan} / {bound} / {record['seconds']:.1f}"
+    return f"**{text}**" if record["status"] == "optimal" else text
+
+
+def print_ratios(cases, records):
+    print(
+        "\nTime to the same gap, from the plans' histories. The shared gap is the least that both reached. "
+        "`>` marks a gap that the baseline did not reach; its time then counts as the limit."
+    )
+    print_header("Network", "Shared gap", "Baseline, s", "auto, s", "Ratio", "auto's final gap", "Ratio to that")
+    shared_ratios, final_ratios = [], []
+    for case in cases:
+        auto, baseline = records[case.name, "auto"], records[case.name, BASELINE]
+        if "refused" in baseline or auto.get("gap") is None:
+            print_row(case.name, *["none"] * 6)
+            continue
+        shared = max(auto["gap"], 1 if baseline.get("gap") is None else baseline["gap"])
+        ratios = [speed_up(auto, baseline, gap, case.seconds) for gap in (shared, auto["gap"])]
+        first, second = (f"{'> ' * above}{ratio:,.1f}" for ratio, above in ratios)
+        times = (figure(time_to(record, shared)) for record in (baseline, auto))
+        print_row(case.name, f"{shared:.1%}", *times, first, f"{auto['gap']:.1%}", second)
+        shared_ratios.append(ratios[0][0])
+        final_ratios.append(ratios[1][0])
+    if shared_ratios:
+        first, second = (f"{statistics.geometric_mean(ratios):,.1f}" for ratios in (shared_ratios, final_ratios))
+        print_row("Geometric mean", "", "", "", first, "", second)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("networks", nargs="*", help="by default all")
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--results", type=Path, default=ROOT / "build" / "benchmarks" / "methods")
+    arguments = parser.parse_args()
+    folder, cores = arguments.results, len(os.sched_getaffinity(0))
+    cases = [case._replace(seconds=arguments.seconds) for case in TABLES["load"]]
+    cases = [case for case in cases if case.name in arguments.networks or not arguments.networks]
+    folder.mkdir(parents=True, exist_ok=True)
+    records = {(case.name, "auto"): result(case, "auto", folder) for case in cases}
+    runs = [(case, name) for case in cases for name in METHODS if name != "auto"]
+    done = on_each_core(lambda run, core: result(*run, folder, core), runs)
+    records |= {(case.name, name): record for (case, name), record in zip(runs, done, strict=True)}
+    print(
+        f"Largest load of the plan / proved bound / seconds, with {arguments.seconds:g} s for each run; proved optima "
+        f"are bold. `auto` ran alone with {min(cores, 4)} threads. The others ran with one thread, {min(cores, 2)} at "
+        "a time, each pinned to a core of its own."
+    )
+    print_header("Network", *(f"`{name}`" for name in METHODS))
+    for case in cases:
+        print_row(case.name, *(cell(records[case.name, name], case.scale) for name in METHODS))
+    print_ratios(cases, records)
+
+
+if __name__ == "__main__":
+    main()
