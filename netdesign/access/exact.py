@@ -31,6 +31,8 @@ def branch_and_cut(
     if choices.leave_a_gap(problem):
         return True
     reference = cutoff if math.isfinite(cutoff) else _typical_cost(problem, choices)
+    if math.isinf(reference):  # a level needs more sites than the choices leave
+        return True
     model = AccessModel(problem, choices, reference, most_steps)
     task.spend(1e-3 + 1e-5 * len(model.linear.rows))
 

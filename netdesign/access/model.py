@@ -179,7 +179,7 @@ class AccessModel:
         return Design(connection, stage)
 
     def forbid(self, design: Design) -> None:
-        """Cut off a design that passed only within the solver's tolerance: its overloaded subtree, or else all of it."""
+        """Cut off a design that passed only within the solver's tolerance: its overloaded subtree, or all of it."""
         problem, (connection, stage) = self.problem, design
         sites = np.flatnonzero(stage >= 0)
         overloaded = sites[~fits(loads(problem, design)[0][sites], problem.provides[stage[sites]])][:1]

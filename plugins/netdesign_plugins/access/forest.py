@@ -76,7 +76,8 @@ class Search:
         problem = self.problem
         members = records(
             problem.members,
-            "link active mode level children stage breaches banned first_up end_up first_in end_in first_stage end_stage",
+            "link active mode level children stage breaches banned "
+            "first_up end_up first_in end_in first_stage end_stage",
             "cost closing_cost opening_cost",
         )
         members["level"], members["active"] = problem.level, problem.level < 0

@@ -4,6 +4,7 @@ import numpy as np
 
 from netdesign.sdk.access import AccessHeuristic, AccessProblem, AccessTask, Choices, Design
 
+_SHARE = 0.3  # of its turn: annealing gains more in the same time
 _ALLOWANCE = 0.6
 _FIRST_SIZE = 3.0
 _MOST_SIZE = 40.0
@@ -20,6 +21,7 @@ class Polish(AccessHeuristic):
     def run(self, problem: AccessProblem, task: AccessTask) -> None:
         if self._sizes is None:
             self._sizes = np.full(problem.levels, _FIRST_SIZE)
+        task = task.within(_SHARE * task.remaining)
         while (best := task.best) is not None and not task.should_stop():
             left, opened = task.choices, np.flatnonzero(best.stage >= 0)
             origin = task.rng.choice(opened)

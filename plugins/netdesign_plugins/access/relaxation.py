@@ -68,7 +68,8 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
 
     sites = records(
         problem.members,
-        "level row stage resource may_close children_max first_passage end_passage first_up end_up first_stage end_stage",
+        "level row stage resource may_close children_max "
+        "first_passage end_passage first_up end_up first_stage end_stage",
         "closing_cost value rent",
     )
     sites["level"], sites["closing_cost"] = problem.level, problem.closing_cost
