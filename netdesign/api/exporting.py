@@ -1,5 +1,6 @@
 """Writing a plan in other formats."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -54,8 +55,6 @@ def export_plan(
     require_valid(plan, registry, source)
     deployed, limits = deployed_backbone(plan), LIMITS[protocol] if protocol else None
     if steps:
-        if deployed is None:
-            raise InputError("there are no steps to export: the plan has no backbone")
         check_rollout(deployed, limits)
     elif deployed and limits and (cause := misfit(deployed.network, deployed.weights, limits)):
         plan = plan.model_copy(update={"backbone": (backbone := refitted(deployed, limits, cause))})
@@ -81,8 +80,8 @@ def export_plan(
     return [file]
 
 
-def require_valid(plan: Plan, registry: Registry, source: Path | None) -> None:
-    if faults := plan_faults(plan, registry):
+def require_valid(plan: Plan, registry: Registry, source: Path | None, rollout_effort: float = math.inf) -> None:
+    if faults := plan_faults(plan, registry, rollout_effort):
         head = f"{source or 'the plan'} fails the check, so nothing was written:"
         raise VerificationError("\n".join(map(visible, [head, *faults[:_MOST_FAULTS]])))
 

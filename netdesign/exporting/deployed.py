@@ -40,13 +40,12 @@ class Deployed:
             for link in np.flatnonzero(self.weights[::2]).tolist()
         }
 
-    def most_next_hops(self, weights: np.ndarray) -> np.ndarray:
+    def most_next_hops(self) -> np.ndarray:
         """[node]: the most equal-cost next hops over which it spreads traffic, in any state."""
         most = np.ones(len(self.network.nodes), int)
         if self.network.ecmp:
-            routing = self.routing if np.array_equal(weights, self.weights) else route(self.network, weights)
-            for state, target in np.argwhere(routing.rerouted).tolist():
-                spread = routing.towards(target, state)[1]
+            for state, target in np.argwhere(self.routing.rerouted).tolist():
+                spread = self.routing.towards(target, state)[1]
                 np.maximum(most, spread.branches, out=most, where=spread.active)
         return most
 

@@ -6,15 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-import numpy as np
-
 from netdesign.errors import InputError, Problem
 from netdesign.exporting.exporter import Export, Exporter
 from netdesign.exporting.protocols import LIMITS, Protocol
-from netdesign.exporting.steps import weights_along
 from netdesign.exporting.text import comment_text, file_names
 from netdesign.plan.backbone import Step
 
+_PORTABLE_NEXT_HOPS = 32
 _INTERFACE = re.compile(r"[A-Za-z0-9][A-Za-z0-9_./:-]{0,63}")
 _SPACED = re.compile(r"^([A-Za-z-]+) (?=\d)")  # GigabitEthernet 0/1
 
@@ -113,15 +111,16 @@ class _Writer:
             head.append("NOT READY TO LOAD: replace each PLACEHOLDER with the name of the interface")
         return "\n".join([*map(self._comment, head), *commands]) + "\n"
 
-    def _settings(self, weight_sets: Iterable[np.ndarray]) -> dict[str, list[str]]:
-        most = np.max([self.deployed.most_next_hops(weights) for weights in weight_sets], axis=0).tolist()
-        return {
-            router: list(self.vendor.settings(self.protocol, next_hops))
-            for router, next_hops in zip(self.deployed.network.nodes, most, strict=True)
-        }
+    def _settings(self) -> dict[str, list[str]]:
+        settings = {}
+        for router, next_hops in zip(self.interfaces, self.deployed.most_next_hops().tolist(), strict=True):
+            if self.job.steps and self.deployed.network.ecmp:  # on the way, any of its links may tie
+                next_hops = max(next_hops, min(len(self.interfaces[router]), _PORTABLE_NEXT_HOPS))
+            settings[router] = list(self.vendor.settings(self.protocol, next_hops))
+        return settings
 
     def _final(self) -> Iterator[tuple[str, str]]:
-        settings = self._settings([self.deployed.weights])
+        settings = self._settings()
         for router, interfaces in self.interfaces.items():
             if interfaces:
                 commands = [*settings[router], *self.vendor.metrics(self.protocol, list(interfaces.values()))]
@@ -131,7 +130,7 @@ class _Writer:
         steps = self.deployed.plan.rollout
         digits = max(2, len(str(len(steps))))
         # Network-wide settings come first: wide metrics on just the two routers of a step would split the network.
-        for router, commands in self._settings(weights_along(self.deployed)).items():
+        for router, commands in self._settings().items():
             if commands and self.interfaces[router]:
                 text = self._text(router, "settings that the steps rely on", (), commands)
                 yield f"apply/{0:0{digits}}-prepare/{self.file[router]}", text

@@ -47,11 +47,7 @@ def page_data(subject: Subject, sections: Sequence[Section], state: str) -> dict
         names = deployed.network.state_names
         data["backbone"] = _backbone(subject, deployed) | {
             "bought": [listed(bought["link", link.name]) for link in subject.links],
-            "steps": [
-                dict(step) | {"link": deployed.network.links.index(step.link)}
-                for step in deployed.plan.rollout
-                if "rollout" in tables
-            ],
+            "steps": [dict(step) | {"link": deployed.network.links.index(step.link)} for step in deployed.plan.rollout],
             "start": "worst" if state == "worst" else names.index(state),
         }
     return _plain(data)
@@ -77,7 +73,12 @@ def _backbone(subject: Subject, deployed: Deployed) -> dict[str, Any]:
         "tail": place[network.graph.tail],
         "delay": network.graph.delay,
         "plan": {"weight": deployed.weights, "capacity": network.capacity(deployed.counts)},
-        "today": subject.today and {"weight": network.today * in_service, "capacity": network.capacity(installed)},
+        "today": subject.today
+        and {
+            "weight": network.today * in_service,
+            "capacity": network.capacity(installed),
+            "used": (subject.today.utilization, subject.today.peak_utilization),
+        },
         "peak": {
             "load": deployed.routing.load.max(axis=(0, 2)),
             "state": worst,

@@ -13,7 +13,8 @@ from netdesign.report.subject import Subject
 
 _ROOM, _MARGIN = (800.0, 640.0), (24.0, 30.0)
 _LEAST_SIZE = (520, 420)
-_BEND = 26
+_BEND, _CLEAR = 26, 14
+_SPOTS = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74])[:, None]
 
 
 class Band(NamedTuple):
@@ -21,12 +22,14 @@ class Band(NamedTuple):
     label: str
     colour: str
     width: float
+    thinning: float = 0.4
+    """The power of the map's `scale` that applies: on a crowded map, full links still stand out."""
 
 
 # Blue to yellow to dark red, with no green, and wider as it fills: colour is never the only cue.
 BANDS = (
-    Band(0.25, "up to 25%", "#a5cdea", 2.0),
-    Band(0.5, "25 to 50%", "#3a86c8", 2.6),
+    Band(0.25, "up to 25%", "#a5cdea", 2.0, 1),
+    Band(0.5, "25 to 50%", "#3a86c8", 2.6, 1),
     Band(0.7, "50 to 70%", "#ecc53c", 3.3),
     Band(0.85, "70 to 85%", "#dd6f14", 4.0),
     Band(1, "85 to 100%", "#a3123a", 4.8),
@@ -140,16 +143,31 @@ def _lines(subject: Subject, points: np.ndarray, state: str) -> Iterator[Line]:
     parallel = defaultdict(list)
     for link in sorted(range(len(ends)), key=lambda link: network.links[link] not in changes):
         parallel[ends[link]].append(link)
+    built = [link for link, name in enumerate(network.links) if name in changes]
     for link, name in enumerate(network.links):
         start, end = points[list(ends[link])]
         peers = parallel[ends[link]]
         lane = peers.index(link) - max(sum(network.links[peer] in changes for peer in peers) - 1, 0) / 2
         length = float(np.linalg.norm(end - start)) or 1
         aside = (end - start)[::-1] * (1, -1) / length * lane * min(_BEND, length / 2)
-        x, y = ((start + end + aside) / 2).round(1).tolist()
+        spots = start + _SPOTS * (end - start) + 2 * _SPOTS * (1 - _SPOTS) * aside
+        best = 0
+        if changes.get(name, "kept") != "kept":
+            others = np.array([ends[other] for other in built if ends[other] != ends[link]], int).reshape(-1, 2)
+            best = _clearest(spots, points[others], points)
+        x, y = spots[best].round(1).tolist()
         path = _path(start, end, (start + end) / 2 + aside if lane else None)
         down = bool(network.states.down[number, 2 * link])
         yield Line(link, name, path, (x, y), changes.get(name), float(used[link]), band_of(used[link]), down)
+
+
+def _clearest(spots: np.ndarray, lines: np.ndarray, points: np.ndarray) -> int:
+    """The first spot that is clear of other lines and of places, so that a mark there belongs to one link."""
+    lines = np.vstack([lines, np.stack([points, points], axis=1)])
+    way, offset = lines[:, 1] - lines[:, 0], spots[:, None] - lines[:, 0]
+    along = np.clip((offset * way).sum(axis=2) / ((way**2).sum(axis=1) + 1e-9), 0, 1)
+    clearance = np.linalg.norm(offset - along[..., None] * way, axis=2).min(axis=1)
+    return int(np.minimum(clearance, _CLEAR).argmax())
 
 
 def _path(start: np.ndarray, end: np.ndarray, bend: np.ndarray | None = None) -> str:

@@ -54,7 +54,9 @@ def summary(subject: Subject) -> str:
         network = deployed.network
         parts.append(counted(int(network.traffic.wanted.sum()), "backbone demand" if subject.levels else "demand"))
         parts.append("ECMP routing" if network.ecmp else "single-path routing")
-        parts.append(counted(len(subject.failures), "failure") + " considered")
+        parts.append(
+            counted(len(subject.failures), "failure") + " considered" if subject.failures else "no failures considered"
+        )
     return " · ".join(parts)
 
 
@@ -122,7 +124,7 @@ def verdicts(subject: Subject) -> list[Verdict]:
 
 
 def _gap(phase: Phase) -> float | None:
-    if phase.objective is None or phase.bound is None:
+    if phase.objective is None or not phase.bound:  # a bound of 0 says nothing
         return None
     return max(0.0, 1 - phase.bound / phase.objective) if phase.objective else 0.0
 
@@ -149,6 +151,7 @@ def _verdict(subject: Subject, title: str, phase: Phase, goal: str, given: str) 
         status, text = "Feasible", f"{text}No lower bound was proved, so it is not known how far this is from the best."
     else:
         status = "Feasible"
-        text += f"{floor} (the bound), so a longer search could improve on it by at most {percent(gap)} (the gap)."
+        most = f"at most {gap:.1%}" if gap >= 0.001 else "less than 0.1%"
+        text += f"{floor} (the bound), so a longer search could improve on it by {most} (the gap)."
     text += f" The search {'was interrupted after' if phase.interrupted else 'took'} {phase.seconds:.1f} s."
     return Verdict(title, status, text, phase, noun.capitalize() + f" ({unit})" * bool(unit), goal == "utilization")

@@ -9,7 +9,6 @@ import numpy as np
 from netdesign.analysis.evaluation import Evaluation
 from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.materials import Material
-from netdesign.exporting.steps import rollout_fault
 from netdesign.report.story import amount, counted, percent, state_words
 from netdesign.report.subject import Subject
 
@@ -34,7 +33,7 @@ def sections(subject: Subject) -> Iterator[Section]:
     deployed = subject.deployed
     if deployed:
         yield _before_and_after(subject, deployed)
-        if deployed.plan.rollout and not rollout_fault(deployed):
+        if deployed.plan.rollout:
             yield _rollout(subject, deployed)
     if subject.materials:
         yield _materials(subject)
@@ -119,13 +118,16 @@ def _rollout(subject: Subject, deployed: Deployed) -> Section:
         for number, step in enumerate(steps, start=1)
     ]
     ties = sum(step.tie for step in steps)
+    with_failures = subject.failures and deployed.plan.rollout_states != "normal"
     columns = {"Step": "step", "Link": "link", "Weight before": "figure", "Weight after": "figure"}
-    more = {"Normal": "load", "Worst state": "load" if subject.failures else None, "Warning": "text" if ties else None}
+    more = {"Normal": "load", "Worst state": "load" if with_failures else None, "Warning": "text" if ties else None}
     highest = max(np.inf if step.utilization is None else step.utilization for step in steps)
     text = (
-        f"From today's weights to the plan's in {counted(len(steps), 'step')}, one link at a time. After no step is a "
-        f"link above {percent(highest)} in normal operation."
+        f"From today's weights to the plan's in {counted(len(steps), 'step')}, one link at a time, with the new "
+        f"hardware in place. In normal operation, utilization peaks at {percent(highest)} on the way."
     )
+    text += " No other order has a lower peak." * bool(deployed.plan.rollout_optimal)
+    text += " Failures during the roll-out were not considered." * bool(subject.failures and not with_failures)
     text += f" Equal-cost paths are left after {counted(ties, 'step')}." * bool(ties)
     text += " Choose a step to see it on the map."
     return Section("rollout", "Roll-out", text, [Table("rollout", columns | more, rows)])

@@ -25,6 +25,7 @@ from netdesign.report.tables import sections
 from netdesign.scenario.names import unknown
 
 _ASSETS = Path(__file__).with_name("assets")
+_ROLLOUT_EFFORT = 5  # roughly seconds: of a very long roll-out, only a sample of the figures is checked
 _SCRIPTS = ("text.js", "routing.js", "map.js", "details.js", "tables.js", "charts.js", "page.js")
 
 
@@ -41,7 +42,7 @@ def write_report(
     keep_apart(Path(path), source)
     designed = {name: part if part and part.found else None for name, part in plan if name in ("access", "backbone")}
     if any(designed.values()) or not (plan.access or plan.backbone):
-        require_valid(plan.model_copy(update=designed), new_registry(plugins), source)
+        require_valid(plan.model_copy(update=designed), new_registry(plugins), source, _ROLLOUT_EFFORT)
     subject = Subject(plan, deployed_backbone(plan))
     known = ["normal", "worst", *(subject.deployed.network.state_names if subject.deployed else ())]
     if state not in known:

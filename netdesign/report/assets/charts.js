@@ -7,7 +7,7 @@ const STYLES = [
 
 // `points` are [x, first series, second series], with null where a series has no value.
 function stepChart(holder, { points, names, xTitle, yTitle, asPercent, wholeX }) {
-  const series = names.map((_, at) => points.filter((point) => point[at + 1] !== null).map((point) => [point[0], point[at + 1]]));
+  const series = names.map((_, at) => points.filter((point) => point[at + 1] !== null && point[at + 1] < 1e300).map((point) => [point[0], point[at + 1]]));
   if (!series.some((line) => line.length)) return;
   const [width, height] = [Math.max(holder.clientWidth, 360), 230];
   const [left, right, top, bottom] = [56, width - 14, 32, height - 38];
@@ -49,7 +49,9 @@ function drawCharts() {
   }
   if (net?.steps.length) {
     const points = net.steps.map((step, at) => [at + 1, step.utilization, step.peak_utilization]);
-    const names = ["Normal", "Worst state"].slice(0, net.states.length);
+    const withFailures = net.states.length > 1 && points.some((point) => point[2] !== null);
+    const names = withFailures ? ["Normal", "Worst state"] : ["Normal"];
+    if (net.today) points.unshift([0, ...net.today.used]);
     stepChart(byId("rollout-chart"), { points, names, xTitle: "Step", yTitle: "Highest utilization", asPercent: true, wholeX: true });
   }
 }

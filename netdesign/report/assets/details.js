@@ -21,8 +21,14 @@ function busiest(links, routed) {
   return some("Busiest links", order, (link) => fact(linkJump(link), meter(routed.ofLink(link))));
 }
 
+function aboutAccess() {
+  const levels = [...data.levels].reverse().flatMap(({ name, stages }) =>
+    some(`Level ${name}`, Object.entries(stages), ([site, stage]) => fact(nodeJump(Number(site)), stage)));
+  return { title: "Access design", body: [element("p", {}, "Click a site to see its tree."), ...levels] };
+}
+
 function aboutState(view, routed) {
-  if (!net) return { title: "Access design", body: [element("p", {}, "Click a site to see its stage and its tree.")] };
+  if (!net) return aboutAccess();
   const lost = d3.sort(routed.lost, (demand) => -volumeOf(demand, view.matrix));
   const design = { plan: "As planned", today: "As it is today" }[view.design] ?? `After step ${view.design}`;
   return {

@@ -48,7 +48,7 @@ function makeMap(svg) {
     lines.forEach((line, link) => {
       const band = routed.weight[2 * link] && bandOf(routed.ofLink(link));
       line.setAttribute("stroke", band ? band.colour : "#98a2b3");
-      line.setAttribute("stroke-width", band ? band.width * thin : 1.5 * thin);
+      line.setAttribute("stroke-width", band ? band.width * thin ** band.thinning : 1.5 * thin);
       line.setAttribute("stroke-dasharray", band ? "none" : "2 5");
       for (const shape of [line, hits[link]]) shape.classList.toggle("unbuilt", !net.changes[link]);
       marks[link]?.setAttribute("display", view.design === "today" || !inService[2 * link] ? "none" : "inline");

@@ -37,7 +37,8 @@ function sorted(rows, column, kind, sign) {
 }
 
 function makeTable(holder, id, { columns, rows }) {
-  let limit = FIRST_ROWS;
+  const long = rows.length > 1.5 * FIRST_ROWS;
+  let limit = long ? FIRST_ROWS : rows.length;
   const [body, count] = [element("tbody"), element("span", { className: "count" })];
   const more = element("button", { className: "more", onclick: () => fill(limit + Math.min(4 * limit, 1000)) }, "Show more");
   const filter = element("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter", oninput: () => fill(FIRST_ROWS) });
@@ -76,6 +77,6 @@ function makeTable(holder, id, { columns, rows }) {
 
   const table = element("table", {}, element("thead", {}, element("tr", {}, headings)), body);
   holder.append(element("div", { className: "scroll" }, table));
-  if (rows.length > FIRST_ROWS) holder.append(element("div", { className: "tools" }, count, more, filter));
+  if (long) holder.append(element("div", { className: "tools" }, count, more, filter));
   fill(limit);
 }

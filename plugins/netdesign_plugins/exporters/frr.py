@@ -1,10 +1,10 @@
 """FRRouting, for `vtysh -f`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from pydantic import Field
 
-from netdesign.sdk.exporters import Interface, Protocol, RouterExporter
+from netdesign.sdk.exporters import Export, Interface, Protocol, RouterExporter
 from netdesign_plugins.exporters.options import WORD, LevelOptions
 
 
@@ -16,6 +16,18 @@ class Frr(RouterExporter):
     class Options(LevelOptions):
         process: str = Field("1", pattern=WORD)
         """The tag of `router isis`."""
+
+    def export(self, job: Export) -> Mapping[str, str]:
+        first: dict[tuple[str, str], tuple[str, int]] = {}
+        for way in job.evaluation.directions if job.protocol != "ospf" else ():
+            link, weight = first.setdefault((way.source, way.target), (way.link, way.weight))
+            if weight != way.weight:  # isisd pairs a neighbour's metrics with its adjacencies in the order they came up
+                job.notice(
+                    f"links {link} and {way.link} are parallel and differ in weight. FRR's isisd can then forward "
+                    "over the wrong one: check the routes, bundle the links, or use OSPF"
+                )
+                break
+        return super().export(job)
 
     def settings(self, protocol: Protocol, next_hops: int) -> Iterator[str]:
         if protocol == "isis":  # FRR uses all equal-cost paths unless it is told not to
