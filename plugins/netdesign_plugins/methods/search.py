@@ -38,6 +38,7 @@ class ShortSearch(Heuristic):
 
     name = "short-search"
     priority = 100
+    serves = ("branch-and-cut", "cp")
 
     class Options(Options):
         seconds: float = 1.0

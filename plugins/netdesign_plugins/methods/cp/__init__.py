@@ -1,0 +1,1 @@
+"""Proofs by propagation, in CP-SAT."""

@@ -1,0 +1,81 @@
+"""The `cp` method: which questions to put to the prover, and when."""
+
+import math
+
+import numpy as np
+
+from netdesign.sdk import Options
+from netdesign.sdk.backbone import BackboneTask, Method, Network, TreePlugins
+from netdesign_plugins.methods.cp.nearby import Nearby
+from netdesign_plugins.methods.cp.parts import parts_of
+from netdesign_plugins.methods.cp.prover import MOST_CLAUSES, Prover
+
+_FIRST_TURN = 5.0
+
+
+class Cp(Method):
+    """Asks CP-SAT for a routing better than the best so far, until it shows that there is none."""
+
+    name = "cp"
+    role = "proof"
+    share = 0.9
+
+    class Options(Options):
+        lift_bound: bool = True
+        """When the proof does not come, refute lower levels."""
+        neighbourhoods: bool = True
+        """When the proof does not come, look for better plans near the best one."""
+
+    def declines(self, network: Network) -> str | None:
+        if network.ecmp:
+            return "it needs single-path routing"
+        if network.goal != "utilization" or not network.fixed_hardware:
+            return "it minimises utilization on fixed hardware"
+        if np.count_nonzero(network.groups.weight) != 1:
+            return "it needs exactly one load group with a weight"
+        if not network.free_weights or network.scenario.constraints:
+            return "it cannot keep to pinned weights, a limit on changes, or side constraints"
+        if (size := max((part.clauses for part in parts_of(network)), default=0)) > MOST_CLAUSES:
+            return f"the network is too large: it would need about {size:,} clauses, and the limit is {MOST_CLAUSES:,}"
+        return None
+
+    def prepare(self, network: Network) -> None:
+        import ortools.sat.python.cp_model_helper  # noqa: F401
+
+    def run(self, task: BackboneTask) -> None:
+        TreePlugins(self.helpers, task).start()
+        prover = Prover(task.network)
+        nearby, turn = Nearby(prover), _FIRST_TURN
+        while not task.should_stop():
+            began = task.elapsed
+            _descend(prover, task.within(turn))
+            if self.options.lift_bound:
+                _lift(prover, task.within(turn))
+            if self.options.neighbourhoods:
+                nearby.improve(task.within(turn))
+            if task.elapsed - began < turn / 2:  # it gave up for another reason than time
+                return
+            turn *= 3
+
+
+def _descend(prover: Prover, task: BackboneTask) -> None:
+    """Ask for any better plan. While plans keep coming, ask for much better ones."""
+    plans = 0
+    while not task.should_stop():
+        level, bound = min(task.target, task.cutoff), task.bound
+        if plans >= 2 and level < math.inf:
+            level = (level + min(bound, level)) / 2
+        if not prover.decide(level, task):
+            return
+        plans = plans + 1 if task.bound == bound else 0
+
+
+def _lift(prover: Prover, task: BackboneTask) -> None:
+    """Dzida et al.'s search for a lower bound: low levels are the easiest to refute."""
+    stride = 0.25
+    while task.best and not task.should_stop() and task.bound < (top := min(task.target, task.cutoff)):
+        level = task.bound + stride * (top - task.bound)
+        if not prover.decide(level, task.within(task.remaining / 2)):
+            if stride < 0.02:
+                return
+            stride /= 3

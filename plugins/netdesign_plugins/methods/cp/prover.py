@@ -1,0 +1,155 @@
+"""Is there a routing with an objective of at most a given level?"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from netdesign.sdk import Undecided
+from netdesign.sdk.backbone import (
+    BackboneTask,
+    Forwarding,
+    Network,
+    Routing,
+    check_admissible,
+    common_unit,
+    direct_links,
+    load_ceiling,
+    route,
+    router_weights,
+)
+from netdesign_plugins.methods.cp.parts import ROOMY_WEIGHTS, Part, parts_of
+from netdesign_plugins.methods.cp.paths import Paths
+from netdesign_plugins.methods.cp.sat import Formula
+
+MOST_CLAUSES = 2_500_000  # about 1 GB in CP-SAT
+
+
+class Loads:
+    """Traffic in whole steps. Volumes are rounded down, so what does not fit in steps does not fit at all."""
+
+    def __init__(self, network: Network) -> None:
+        self.network, volume = network, network.traffic.volume
+        exact = common_unit(volume)
+        self.step = exact or float(volume.max()) / 1e9 or 1.0
+        self.volume = np.rint(volume / self.step) if exact else np.floor(volume / self.step)
+
+    def ceiling(self, level: float) -> np.ndarray:
+        """[state class, arc], in steps."""
+        return np.floor(load_ceiling(self.network, level) / self.step).astype(int)
+
+    def bound_above(self, level: float) -> float:
+        """The least objective of a valid design that breaks the ceiling; infinity if none can."""
+        network, ceiling = self.network, self.ceiling(level)
+        group, capacity = network.groups.weight.argmax(), network.capacity(network.catalogue.least)
+        counted = np.repeat(network.sure_membership[group], 2, axis=1) & (ceiling < self.ceiling(np.inf))
+        used = (ceiling + 1)[counted] * self.step / np.broadcast_to(capacity, ceiling.shape)[counted]
+        return float(network.groups.weight[group] * used.min(initial=np.inf) * (1 - 1e-12))
+
+
+class PartProver:
+    """Keeps what it has learned of one part: the states that matter, and next hops that cannot hold together."""
+
+    def __init__(self, part: Part, loads: Loads) -> None:
+        self.part, self._loads = part, loads
+        network = part.network
+        self._direct = direct_links(network) if network.max_weight >= ROOMY_WEIGHTS else np.zeros(0, int)
+        self._conflicts: list[list[tuple[int, int, int]]] = []
+        self._states = [0]
+        self._whole = Paths(part)
+
+    def excess(self, routing: Routing, level: float) -> np.ndarray:
+        """[state]: positive where the routing overloads the part or breaks a rule."""
+        network, arcs = self.part.network, self.part.arcs
+        ceiling = load_ceiling(network, level)[np.minimum(np.arange(len(routing.load)), 1)][:, arcs]
+        over = (routing.load[:, arcs].max(axis=2) - ceiling) / (ceiling + 1e-9 * network.total_traffic)
+        return np.maximum(over, 0).sum(axis=1) + 1e-6 * routing.faulty
+
+    def _paths(self, near: Callable[[int], np.ndarray] | None, paths: Paths) -> Paths:
+        if len(self._states) * self.part.clauses > MOST_CLAUSES * (4 if near else 1):
+            raise Undecided
+        for state in self._states:
+            if state not in paths.uses:
+                paths.add_state(state, near(state) if near else True)
+        return paths
+
+    def _formula(self, paths: Paths, level: float, whole: bool) -> Formula:
+        part, formula, ceiling = self.part, paths.formula.copy(), self._loads.ceiling(level)
+        for state, uses in paths.uses.items():
+            for volume in part.volume(state, self._loads.volume).transpose(2, 0, 1).astype(int):
+                for arc, most in enumerate(ceiling[min(state, 1), part.arcs].tolist()):
+                    formula.linear(uses[:, :, arc], volume, 0, most)
+        for conflict in self._conflicts:
+            formula.any_of(*~paths.next_hops(conflict))
+        if whole:
+            arcs = np.flatnonzero(np.isin(part.arcs // 2, self._direct))
+            formula.any_of(paths.uses[0][part.tail[arcs], part.head[arcs], arcs])
+        return formula
+
+    def mend(
+        self,
+        routing: Routing,
+        level: float,
+        task: BackboneTask,
+        outdated: Callable[[], bool],
+        near: Callable[[int], np.ndarray] | None = None,
+    ) -> Routing | None:
+        """The routing with this part changed to keep to the level, or None if that cannot be. May raise Undecided.
+
+        `near(state)` gives the arcs that each pair may use; None then proves nothing.
+        """
+        network, paths = self.part.network, Paths(self.part) if near else self._whole
+        if len(self._states) == 1:
+            self._add_worst(self.excess(routing, level))
+        while (values := self._formula(self._paths(near, paths), level, not near).solve(task, outdated)) is not None:
+            forwarding = paths.forwarding(values)
+            if conflict := check_admissible(network, forwarding, task).conflict:
+                self._conflicts.append([(state, target, arcs[0]) for state, target, arcs in conflict])
+                continue
+            fitted = router_weights(network, forwarding, network.candidate, task)
+            if fitted is None:
+                self._rule_out(forwarding)
+                continue
+            weights = routing.weights.copy()
+            weights[self.part.arcs] = fitted[self.part.arcs]
+            untied = task.route(weights)
+            task.offer(untied)
+            if not (excess := self.excess(untied, level)).any():
+                return untied
+            if not self._add_worst(excess) and not self._add_worst(self.excess(route(network, weights), level)):
+                raise Undecided  # it fits only because volumes were rounded
+        return None
+
+    def _add_worst(self, excess: np.ndarray) -> bool:
+        excess[self._states] = 0
+        if excess.any():
+            self._states.append(int(excess.argmax()))
+        return bool(excess.any())
+
+    def _rule_out(self, forwarding: Forwarding) -> None:
+        """The next hops need weights beyond the limit."""
+        self._direct = self._direct[:0]  # that argument needs weights of any size
+        tables, arcs = np.nonzero(forwarding.arcs)
+        self._conflicts.append(list(zip(forwarding.state[tables], forwarding.target[tables], arcs, strict=True)))
+
+
+class Prover:
+    def __init__(self, network: Network) -> None:
+        self._loads = Loads(network)
+        self.parts = [PartProver(part, self._loads) for part in parts_of(network)]
+
+    def decide(self, level: float, task: BackboneTask) -> bool:
+        """Offer a plan within the level, or prove a bound above it. False if time ran out first."""
+        network = task.network
+        routing = task.best.routing if task.best else task.route(task.rng.uniform(1, 2, network.arcs))
+        try:
+            for prover in self.parts:
+                if prover.excess(routing, level).any():
+                    mended = prover.mend(routing, level, task, lambda: task.objective <= level)
+                    if mended is None:
+                        task.prove(self._loads.bound_above(level))
+                        return True
+                    routing = mended
+        except Undecided:
+            return task.objective <= level
+        task.offer(routing)
+        return task.objective <= level * (1 + 1e-8) and task.best is not None
