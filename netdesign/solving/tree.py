@@ -5,6 +5,7 @@ SCIP only shows that nothing lies below it. So no shortcut of SCIP's can pass of
 """
 
 import math
+from contextlib import suppress
 from typing import Any, Protocol
 
 import numpy as np
@@ -28,7 +29,11 @@ class TreeNode:
 
     def row_duals(self, rows: np.ndarray) -> np.ndarray:
         model, constraints = self._session.model, self._session.constraints
-        return np.array([model.getDualsolLinear(model.getTransformedCons(constraints[row])) for row in rows.tolist()])
+        duals = np.zeros(len(rows))
+        for at, row in enumerate(rows.tolist()):
+            with suppress(Warning):  # raised for a row that SCIP has dropped as redundant
+                duals[at] = model.getDualsolLinear(model.getTransformedCons(constraints[row]))
+        return duals
 
 
 class Driver(Protocol):
