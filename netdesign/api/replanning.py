@@ -20,12 +20,10 @@ _LEAST_SECONDS = 0.3
 
 def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, registry: Registry) -> BackbonePlan:
     """With a `target`, the plan answers the scenario as `fewest_changes.restricted` makes it."""
-    limit = settings.work_limit or settings.time_limit
-    # Those who ask for few changes mean to roll them out, so their order deserves more of the time.
-    careful = target is not None or scenario.routing.max_changes is not None
-    seconds = _LEAST_SECONDS + (0.05 if careful else 0.015) * limit
+    seconds = _ordering_seconds(scenario, target, settings.work_limit or settings.time_limit)
     if any(link.weight for link in scenario.links):
-        settings = replace(settings, time_limit=max(settings.time_limit - seconds, settings.time_limit / 2))
+        reserve = seconds + 2e-6 * sum(map(len, scenario.traffic.values()))  # the network is compiled again
+        settings = replace(settings, time_limit=max(settings.time_limit - reserve, settings.time_limit / 2))
     if target is None:
         plan = solve_backbone(scenario, settings, registry)
     else:
@@ -40,3 +38,11 @@ def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, 
         return with_rollout(compile_network(scenario), plan, task)
     except KeyboardInterrupt:
         return plan.model_copy(update={"interrupted": True})
+
+
+def _ordering_seconds(scenario: Scenario, target: float | None, limit: float) -> float:
+    """Those who ask for few changes mean to roll them out, so their order gets more of the time."""
+    most = scenario.routing.max_changes
+    steps = len(scenario.links) if most is None else min(most, len(scenario.links))
+    one_pass = 1e-8 * steps * len(scenario.nodes) ** 2 * (1 + len(scenario.traffic) / 8)
+    return max(_LEAST_SECONDS + (0.015 if target is None and most is None else 0.05) * limit, 1.5 * one_pass)

@@ -9,7 +9,7 @@ from netdesign.routing.loads import as_lengths
 from netdesign.routing.paths_kernel import TIES, TOO_LONG
 from netdesign.routing.repair_kernel import NOISE, STEPS, Change, empty_trees, new_repair, reroute
 
-_SECONDS_PER_CALL, _SECONDS_PER_NODE = 6e-5, 6e-8
+_SECONDS_PER_CALL, _SECONDS_PER_NODE = 6e-5, 1e-7
 
 
 class Snapshot(NamedTuple):

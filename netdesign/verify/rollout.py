@@ -48,8 +48,8 @@ def _figure_faults(
     complete, steps = plan.rollout_states != "normal", plan.rollout
     states = list(operating_states(scenario))[: None if complete else 1]
     each = len(states) * (1e-3 + 1.2e-7 * len(scenario.nodes) * 2 * len(plan.links))
-    affordable = int(min(len(steps), effort / each))
-    if not affordable:
+    setup = each / len(states) + 3e-6 * sum(map(len, scenario.traffic.values()))
+    if (affordable := int(min(len(steps), (effort - setup) / each))) < 1:
         return
     worst = max(range(len(steps)), key=lambda at: steps[at].peak_utilization or steps[at].utilization or math.inf)
     chosen = {worst, *(number * len(steps) // affordable for number in range(affordable))}
