@@ -232,6 +232,8 @@ def solve_mip(
             model.setParams({"nodeselection/bfs/stdpriority": 1_000_000, "nodeselection/bfs/maxplungedepth": 0})
         if lazy:
             session.include_handler(_LazyRows(session, lazy))
+            # Probing can take minutes on linking rows, and no event comes from it to count that work.
+            model.setParam("propagating/probing/maxprerounds", 0)
         if math.isfinite(cutoff):
             model.setObjlimit(cutoff)
         if start is not None:

@@ -47,7 +47,7 @@ def main():
     cases = [RandomCase(*size, seconds) for size in ((10, 5), (10, 11), (10, 15), (15, 5), (15, 8), (15, 10))]
     runs = on_each_core(lambda run, core: measure(run[0], core, **run[1]), itertools.product(cases, VARIANTS.values()))
     print(
-        f"`compact` under ECMP: plan / bound (gap) after {seconds:g} s, or the seconds to a proof. A run without a plan "
+        f"`compact` under ECMP: plan / bound (gap) after {seconds:g} s, or the seconds to a proof. A run with no plan "
         "has a gap of 100%. One thread for each run, two at a time, each pinned to a core of its own."
     )
     print_header("Nodes, demands", *VARIANTS)
