@@ -8,7 +8,7 @@ from netdesign.backbone.dimensioning import fit_hardware
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.network import Network, compile_network
-from netdesign.routing.fitting import complete_part, small_weights
+from netdesign.routing.fitting import complete_part, familiar_weights, small_weights
 from netdesign.routing.forwarding import forwarding_of
 from netdesign.routing.loads import distances, route, routing_work
 from netdesign.scenario import build_scenario
@@ -41,13 +41,29 @@ def finished(solution: Solution, job: Job, *, keep_weights: bool, settings: Sett
             task.spend(routing_work(network))
             weights = np.where(np.arange(network.arcs) // 2 == link, network.today, solution.weights)
             solution = better(task._checked(route(network, weights), solution.counts))
-        if network.free_weights and not keep_weights and routing_work(network) < _SECONDS / 20:
-            weights = small_weights(network, forwarding_of(solution.routing), solution.weights[::2] > 0, task)
-            if weights is not None and weights.max(initial=0) < solution.weights.max(initial=0):
-                solution = better(task._checked(route(network, weights), solution.counts))
+        if network.free_weights and not keep_weights and (weights := _tidy_weights(solution, task)) is not None:
+            solution = better(task._checked(route(network, weights), solution.counts))
     except KeyboardInterrupt:
         pass  # the plan matters more than its polish
     return solution
+
+
+def _tidy_weights(solution: Solution, task: BackboneTask) -> np.ndarray | None:
+    """Other weights for the same paths: small ones or, where there are weights today, those closest to them.
+
+    Weights on another scale than today's would send traffic astray while they are rolled out.
+    """
+    network, own = task.network, solution.weights
+    known = (network.today > 0) & (own > 0)
+    if routing_work(network) < _SECONDS / 20:
+        fit = familiar_weights if known.any() else small_weights
+        weights = fit(network, forwarding_of(solution.routing), own[::2] > 0, task)
+        if weights is not None and (known.any() or weights.max(initial=0) < own.max(initial=0)):
+            return weights
+    if known.any() and routing_work(network) < _SECONDS:
+        factor = min(round(np.median(network.today[known] / own[known])), network.max_weight // own.max())
+        return own * factor if factor > 1 else None
+    return None
 
 
 @cache

@@ -28,9 +28,14 @@ def complete_part(network: Network, forwarding: Forwarding) -> Forwarding:
 
 
 class WeightFit:
-    """Fits weights on the `built` links to a complete forwarding. Raises Undecided if the task ends first."""
+    """Fits weights on the `built` links to a complete forwarding. Raises Undecided if the task ends first.
 
-    def __init__(self, network: Network, forwarding: Forwarding, built: np.ndarray, task: Task) -> None:
+    They are as small as can be or, for the arcs where `near` is not 0, as close to it.
+    """
+
+    def __init__(
+        self, network: Network, forwarding: Forwarding, built: np.ndarray, task: Task, near: np.ndarray | None = None
+    ) -> None:
         self.network, self.forwarding, self.task = network, forwarding, task
         self.present = np.repeat(built, 2)
         self.column = np.arange(network.arcs) // (2 if network.symmetric else 1)
@@ -38,7 +43,19 @@ class WeightFit:
         self.rows: list[Row] = []
         self.tables: list[int] = []
         self._next_table = 0
-        self._lp = IncrementalLP(np.ones(self.columns), np.ones(self.columns), np.full(self.columns, np.inf))
+        self._near = np.zeros(network.arcs) if near is None else near * self.present
+        model = self._model(math.inf, priced=True)
+        self._lp = IncrementalLP(np.array(model.cost), np.array(model.lower), np.array(model.upper))
+        self._lp.add_rows(model.rows)
+        self._own_rows = len(model.rows)
+
+    def _model(self, ceiling: float, *, priced: bool) -> LinearModel:
+        """The weights come first. weight = near + rise - fall, and rises and falls are what costs."""
+        model, arcs = LinearModel(), np.flatnonzero(self._near)
+        model.add_columns(self.columns, lower=1, upper=ceiling, cost=priced * (1e-3 if len(arcs) else 1), integer=True)
+        for arc, (rise, fall) in zip(arcs, model.add_columns((len(arcs), 2), cost=float(priced)), strict=True):
+            model.add_row([self.column[arc], rise, fall], [1, -1, 1], lower=self._near[arc], upper=self._near[arc])
+        return model
 
     def real_weights(self) -> np.ndarray | None:
         """[arc]: weights of at least 1 and of any size, or None if the forwarding is not admissible."""
@@ -55,13 +72,13 @@ class WeightFit:
 
     def blamed_tables(self) -> np.ndarray:
         """After `real_weights` gave None: tables that are not admissible together."""
-        return np.unique(np.array(self.tables)[self._lp.culprits()])
+        return np.unique(np.array(self.tables)[self._lp.culprits() - self._own_rows])
 
-    def rounded(self, real: np.ndarray) -> np.ndarray | None:
+    def rounded(self, real: np.ndarray, scales: tuple[int, ...] = _SCALES) -> np.ndarray | None:
         """The least multiple of `real` that can be rounded, within the limit on weights."""
         values = np.ones(self.columns)
         values[self.column[self.present]] = real[self.present]
-        for scale in _SCALES:
+        for scale in scales:
             whole = np.rint(values * scale)
             if whole.max(initial=0) > self.network.max_weight:
                 break
@@ -72,8 +89,7 @@ class WeightFit:
     def whole_weights(self, ceiling: int, *, least: bool) -> np.ndarray | None:
         """Whole weights up to `ceiling` that respect pins and the limit on changes, or None if there are none."""
         while True:
-            model = LinearModel()
-            weights = model.add_columns(self.columns, lower=1, upper=ceiling, cost=float(least), integer=True)
+            model, weights = self._model(ceiling, priced=least), np.arange(self.columns)
             add_ties_to_today(model, self.network, weights[self.column], self.present[::2])
             model.rows += self.rows
             outcome = model.solve(self.task, effort="light")
@@ -154,3 +170,15 @@ def small_weights(network: Network, forwarding: Forwarding, built: np.ndarray, t
     except Undecided:
         pass
     return best
+
+
+def familiar_weights(network: Network, forwarding: Forwarding, built: np.ndarray, task: Task) -> np.ndarray | None:
+    """Whole weights for an admissible forwarding that differ least from today's, if they are found in the time."""
+    fit = WeightFit(network, forwarding, built, task, network.today)
+    try:
+        if (real := fit.real_weights()) is None:
+            return None
+        whole = fit.rounded(real, (1,))
+        return whole if whole is not None else fit.whole_weights(network.max_weight, least=True)
+    except Undecided:
+        return None

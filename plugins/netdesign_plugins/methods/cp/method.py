@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from netdesign.sdk import Options
 from netdesign.sdk.backbone import BackboneTask, Method, Network, TreePlugins
 from netdesign_plugins.methods.cp.nearby import Nearby
@@ -31,8 +29,8 @@ class Cp(Method):
             return "it needs single-path routing"
         if network.goal != "utilization" or not network.fixed_hardware:
             return "it minimises utilization on fixed hardware"
-        if np.count_nonzero(network.groups.weight) != 1:
-            return "it needs exactly one load group with a weight"
+        if not network.groups.weight.any():
+            return "it needs a load group with a weight"
         if not network.free_weights or network.scenario.constraints:
             return "it cannot keep to pinned weights, a limit on changes, or side constraints"
         if (size := max((part.clauses for part in parts_of(network)), default=0)) > MOST_CLAUSES:

@@ -48,10 +48,11 @@ class Part:
 def parts_of(network: Network) -> list[Part]:
     """The biconnected blocks, smallest first: a path crosses each between the same two nodes, whatever the weights.
 
-    Limits on whole paths tie the blocks together, and so do weights too small to break ties freely.
+    Limits on whole paths tie the blocks together, and so do a sum over load groups, and weights too small to break
+    ties freely.
     """
     found = blocks(network)
-    if network.traffic.limited or network.max_weight < ROOMY_WEIGHTS:
+    if network.traffic.limited or network.max_weight < ROOMY_WEIGHTS or np.count_nonzero(network.groups.weight) > 1:
         found = [(np.flatnonzero(network.candidate), np.arange(len(network.nodes)))]
     parts = [
         Part(network, np.unique(gate[gate >= 0]), (2 * links[:, None] + [0, 1]).ravel(), gate) for links, gate in found

@@ -11,46 +11,24 @@ from netdesign.sdk.backbone import (
     Network,
     Routing,
     check_admissible,
-    common_unit,
     direct_links,
-    load_ceiling,
     route,
     router_weights,
 )
+from netdesign_plugins.methods.cp.levels import Levels
 from netdesign_plugins.methods.cp.parts import ROOMY_WEIGHTS, Part, parts_of
 from netdesign_plugins.methods.cp.paths import Paths
 from netdesign_plugins.methods.cp.sat import Formula
 
 MOST_CLAUSES = 2_500_000  # about 1 GB in CP-SAT
-
-
-class Loads:
-    """Traffic in whole steps. Volumes are rounded down, so what does not fit in steps does not fit at all."""
-
-    def __init__(self, network: Network) -> None:
-        self.network, volume = network, network.traffic.volume
-        exact = common_unit(volume)
-        self.step = exact or float(volume.max()) / 1e9 or 1.0
-        self.volume = np.rint(volume / self.step) if exact else np.floor(volume / self.step)
-
-    def ceiling(self, level: float) -> np.ndarray:
-        """[state class, arc], in steps."""
-        return np.floor(load_ceiling(self.network, level) / self.step).astype(int)
-
-    def bound_above(self, level: float) -> float:
-        """The least objective of a valid design that breaks the ceiling; infinity if none can."""
-        network, ceiling = self.network, self.ceiling(level)
-        group, capacity = network.groups.weight.argmax(), network.capacity(network.catalogue.least)
-        counted = np.repeat(network.sure_membership[group], 2, axis=1) & (ceiling < self.ceiling(np.inf))
-        used = (ceiling + 1)[counted] * self.step / np.broadcast_to(capacity, ceiling.shape)[counted]
-        return float(network.groups.weight[group] * used.min(initial=np.inf) * (1 - 1e-12))
+_CONFLICTS_PER_SOLUTION = 12
 
 
 class PartProver:
     """Keeps what it has learned of one part: the states that matter, and next hops that cannot hold together."""
 
-    def __init__(self, part: Part, loads: Loads) -> None:
-        self.part, self._loads = part, loads
+    def __init__(self, part: Part, levels: Levels) -> None:
+        self.part, self._levels = part, levels
         network = part.network
         self._direct = direct_links(network) if network.max_weight >= ROOMY_WEIGHTS else np.zeros(0, int)
         self._conflicts: list[list[tuple[int, int, int]]] = []
@@ -59,10 +37,7 @@ class PartProver:
 
     def excess(self, routing: Routing, level: float) -> np.ndarray:
         """[state]: positive where the routing overloads the part or breaks a rule."""
-        network, arcs = self.part.network, self.part.arcs
-        ceiling = load_ceiling(network, level)[np.minimum(np.arange(len(routing.load)), 1)][:, arcs]
-        over = (routing.load[:, arcs].max(axis=2) - ceiling) / (ceiling + 1e-9 * network.total_traffic)
-        return np.maximum(over, 0).sum(axis=1) + 1e-6 * routing.faulty
+        return self._levels.excess(level, routing, self.part.arcs)
 
     def _paths(self, near: Callable[[int], np.ndarray] | None, paths: Paths) -> Paths:
         if len(self._states) * self.part.clauses > MOST_CLAUSES * (4 if near else 1):
@@ -73,11 +48,8 @@ class PartProver:
         return paths
 
     def _formula(self, paths: Paths, level: float, whole: bool) -> Formula:
-        part, formula, ceiling = self.part, paths.formula.copy(), self._loads.ceiling(level)
-        for state, uses in paths.uses.items():
-            for volume in part.volume(state, self._loads.volume).transpose(2, 0, 1).astype(int):
-                for arc, most in enumerate(ceiling[min(state, 1), part.arcs].tolist()):
-                    formula.linear(uses[:, :, arc], volume, 0, most)
+        part, formula = self.part, paths.formula.copy()
+        self._levels.impose(level, paths, formula)
         for conflict in self._conflicts:
             formula.any_of(*~paths.next_hops(conflict))
         if whole:
@@ -102,8 +74,7 @@ class PartProver:
             self._add_worst(self.excess(routing, level))
         while (values := self._formula(self._paths(near, paths), level, not near).solve(task, outdated)) is not None:
             forwarding = paths.forwarding(values)
-            if conflict := check_admissible(network, forwarding, task).conflict:
-                self._conflicts.append([(state, target, arcs[0]) for state, target, arcs in conflict])
+            if self._learn_conflicts(forwarding, task):
                 continue
             fitted = router_weights(network, forwarding, network.candidate, task)
             if fitted is None:
@@ -118,6 +89,17 @@ class PartProver:
             if not self._add_worst(excess) and not self._add_worst(self.excess(route(network, weights), level)):
                 raise Undecided  # it fits only because volumes were rounded
         return None
+
+    def _learn_conflicts(self, forwarding: Forwarding, task: BackboneTask) -> bool:
+        """Several for each solution, since each new start of the solver is dear."""
+        before, network, arcs = len(self._conflicts), self.part.network, forwarding.arcs.copy()
+        for _ in range(_CONFLICTS_PER_SOLUTION):
+            if not (conflict := check_admissible(network, forwarding._replace(arcs=arcs), task).conflict):
+                break
+            self._conflicts.append([(state, target, chosen[0]) for state, target, chosen in conflict])
+            state, target, arc = self._conflicts[-1][task.rng.integers(len(conflict))]
+            arcs[(forwarding.state == state) & (forwarding.target == target), arc] = False
+        return len(self._conflicts) > before
 
     def _add_worst(self, excess: np.ndarray) -> bool:
         excess[self._states] = 0
@@ -134,8 +116,8 @@ class PartProver:
 
 class Prover:
     def __init__(self, network: Network) -> None:
-        self._loads = Loads(network)
-        self.parts = [PartProver(part, self._loads) for part in parts_of(network)]
+        self._levels = Levels(network)
+        self.parts = [PartProver(part, self._levels) for part in parts_of(network)]
 
     def decide(self, level: float, task: BackboneTask) -> bool:
         """Offer a plan within the level, or prove a bound above it. False if time ran out first."""
@@ -146,10 +128,10 @@ class Prover:
                 if prover.excess(routing, level).any():
                     mended = prover.mend(routing, level, task, lambda: task.objective <= level)
                     if mended is None:
-                        task.prove(self._loads.bound_above(level))
+                        task.prove(self._levels.bound_above(level))
                         return True
                     routing = mended
         except Undecided:
             return task.objective <= level
         task.offer(routing)
-        return task.objective <= level * (1 + 1e-8) and task.best is not None
+        return task.objective <= level * (1 + 2e-7) and task.best is not None

@@ -29,8 +29,8 @@ class Formula:
         other._variables, other._literals = self._variables, self._literals
         return other
 
-    def new(self, count: int) -> np.ndarray:
-        self._proto.merge_text_format("variables{domain:[0,1]}" * count)
+    def new(self, count: int, most: int = 1) -> np.ndarray:
+        self._proto.merge_text_format(f"variables{{domain:[0,{most}]}}" * count)
         self._variables += count
         return np.arange(self._variables - count, self._variables)
 
@@ -99,6 +99,8 @@ class Formula:
             f"num_workers:1 catch_sigint_signal:false random_seed:{task.rng.integers(2**30)} "
             f"{'max_deterministic_time' if task.counts_work else 'max_time_in_seconds'}:{task.remaining} "
         )
-        assert parameters.merge_text_format("linearization_level:0 cp_model_presolve:false symmetry_level:0")
+        assert parameters.merge_text_format(
+            "linearization_level:0 cp_model_presolve:false symmetry_level:0 cp_model_probing_level:0 use_sat_inprocessing:false"
+        )
         parameters.merge_text_format(os.environ.get("SAT", ""))
         return parameters

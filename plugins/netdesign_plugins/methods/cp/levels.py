@@ -1,0 +1,61 @@
+"""What it means, in whole numbers, to keep the objective within a level.
+
+Volumes are rounded down, so what does not fit in whole numbers does not fit at all.
+"""
+
+import numpy as np
+
+from netdesign.sdk.backbone import Network, Routing, common_unit, load_ceiling
+from netdesign_plugins.methods.cp.paths import Paths
+from netdesign_plugins.methods.cp.sat import Formula
+
+_STEPS = 10**9
+
+
+class Levels:
+    def __init__(self, network: Network) -> None:
+        self._network, volume = network, network.traffic.volume
+        exact = common_unit(volume)
+        self._step = exact or float(volume.max()) / _STEPS or 1.0
+        self._volume = np.rint(volume / self._step) if exact else np.floor(volume / self._step)
+        weighted, capacity = np.flatnonzero(network.groups.weight), network.capacity(network.catalogue.least)
+        counted = np.repeat(network.sure_membership[weighted], 2, axis=2) & (capacity > 0)
+        self._price = counted * network.groups.weight[weighted, None, None] / np.where(capacity > 0, capacity, 1)
+        """[weighted group, state class, arc]: the group's share of the objective for a unit of load."""
+
+    def _ceiling(self, level: float) -> np.ndarray:
+        """[state class, arc], in steps."""
+        return np.floor(load_ceiling(self._network, level) / self._step).astype(int)
+
+    def impose(self, level: float, paths: Paths, formula: Formula) -> None:
+        """load <= ceiling; and with several weighted groups, price x load <= share, and sum of shares <= level."""
+        part, ceiling = paths.part, self._ceiling(level)
+        shares = formula.new(len(self._price) if len(self._price) > 1 and 0 < level < np.inf else 0, _STEPS)
+        formula.linear(shares, 1, 0, _STEPS)
+        for state, uses in paths.uses.items():
+            for volume in part.volume(state, self._volume).transpose(2, 0, 1):
+                for own, arc in enumerate(part.arcs.tolist()):
+                    formula.linear(uses[:, :, own], volume.astype(int), 0, int(ceiling[min(state, 1), arc]))
+                    for share, price in zip(shares, self._price[:, min(state, 1), arc], strict=False):
+                        if price:
+                            factors = (np.minimum(volume * self._step * price / level, 2) * _STEPS).astype(int)
+                            formula.linear(np.append(uses[:, :, own], share), np.append(factors, -1), -_STEPS, 0)
+
+    def excess(self, level: float, routing: Routing, arcs: np.ndarray) -> np.ndarray:
+        """[state]: positive where the routing goes beyond the level on these arcs, or breaks a rule."""
+        network, classes = self._network, np.minimum(np.arange(len(routing.load)), 1)
+        load, ceiling = routing.load[:, arcs].max(axis=2), load_ceiling(network, level)[classes][:, arcs]
+        excess = (np.maximum(load - ceiling, 0) / (ceiling + 1e-9 * network.total_traffic)).sum(axis=1)
+        shares = (self._price[:, classes][:, :, arcs] * load).max(axis=2)
+        if len(shares) > 1 and (objective := shares.max(axis=1).sum()) > level * (1 + 1e-7):
+            peaks = shares >= shares.max(axis=1, keepdims=True) * (1 - 1e-9)
+            excess += (shares * peaks).sum(axis=0) / objective
+        return excess + 1e-6 * routing.faulty
+
+    def bound_above(self, level: float) -> float:
+        """The least objective of a valid design that `impose` rules out; infinity if there is none."""
+        if len(self._price) > 1:
+            return level
+        ceiling = self._ceiling(level)
+        counted = (self._price[0] > 0) & (ceiling < self._ceiling(np.inf))
+        return float(((ceiling + 1) * self._step * self._price[0])[counted].min(initial=np.inf) * (1 - 1e-12))
