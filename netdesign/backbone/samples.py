@@ -57,7 +57,7 @@ def _scenario(
     links: list[dict[str, Any]] = [{"id": f"l{k}", "ends": list(pair)} for k, pair in enumerate(ends)]
     if goal:
         more |= {"objective": goal, "hardware": _HARDWARE}
-        nodes = [node | {"provides": {"ports": 8}} for node in nodes]
+        nodes = [node | {"provides": {"ports": 9}} for node in nodes]
         offers = [["small", "big"], ["small"], ["big"], ["small"], ["small", "big"]]
         links = [link | {"components": offer} for link, offer in zip(links, offers, strict=True)]
         links[1]["capacity"] = [4, 2]

@@ -9,34 +9,36 @@ import numpy as np
 from netdesign.backbone.enumeration import Designs
 from netdesign.backbone.formulation import Formulation
 from netdesign.backbone.point import Point
-from netdesign.network import Network
 from netdesign.solving.linear import Row
 from netdesign.solving.task import allowance
 
 _VERTICES = 10
 
 
-class Proving:
-    """The model of a tiny network in all its states, with its designs and some points of its relaxation."""
+def _noise(rows: np.ndarray) -> np.ndarray:
+    return np.random.default_rng(2).random(len(rows))
 
-    def __init__(self, network: Network) -> None:
-        self.network, self.designs = network, Designs(network)
-        self.formulation = Formulation(network, range(len(network.state_names)))
-        columns, designs, size = self.formulation.columns, self.designs, len(self.formulation.model.cost)
+
+class Proving:
+    """A model of a tiny network, with the network's designs and some points of the model's relaxation."""
+
+    def __init__(self, designs: Designs, formulation: Formulation) -> None:
+        self.network, self.designs, self.formulation = designs.network, designs, formulation
+        network, columns, size = self.network, formulation.columns, len(formulation.model.cost)
         # A column's value depends on the routing, on the hardware or, for a utilization, on both.
         self._by_routing = np.zeros((len(designs.weights), size + 1))
         self._by_hardware = np.zeros((len(designs.counts), size + 1))
         self._known = np.zeros(size + 1, bool)
         self._known[columns.utilization] = True
-        commodities = network.commodities
+        commodities, share = network.commodities, designs.share[:, list(formulation.states)]
         if not network.ecmp:
-            self._set(self._by_routing, columns.flow, designs.share[:, :, commodities.target, commodities.source])
+            self._set(self._by_routing, columns.flow, share[:, :, commodities.target, commodities.source])
         else:
-            traffic = np.einsum("rotsa,tsm->rotam", designs.share, network.traffic.volume) / columns.traffic_unit
+            traffic = np.einsum("rotsa,tsm->rotam", share, network.traffic.volume) / columns.traffic_unit
             leaves = network.graph.tail == np.arange(len(network.nodes))[:, None]
             self._set(self._by_routing, columns.traffic, traffic)
             self._set(self._by_routing, columns.share, (traffic[:, :, :, None] * leaves[:, :, None]).max(axis=4))
-        self._set(self._by_routing, columns.forward, designs.share.any(axis=3))
+        self._set(self._by_routing, columns.forward, share.any(axis=3))
         self._set(self._by_routing, columns.room, designs.peak / columns.traffic_unit)
         self._set(self._by_hardware, columns.counts, designs.counts)
         self._set(self._by_hardware, columns.built, np.array([network.built(counts) for counts in designs.counts]))
@@ -53,7 +55,7 @@ class Proving:
         true, columns = np.array(model.cost), self.formulation.columns
         for trial in range(_VERTICES):
             noise = np.zeros(len(true) + 1)
-            noise[columns.counts] = rng.uniform(-0.5, 1, columns.counts.shape)
+            noise[columns.counts] = rng.uniform(-1, 0.5, columns.counts.shape)
             noise[columns.forward] = rng.random(columns.forward.shape) ** 3
             noise[columns.flow] = rng.random(columns.flow.shape) ** 3
             model.cost = (true + noise[:-1] * (1e-3, 0.1, 10, 10)[trial % 4]).tolist()
@@ -70,7 +72,7 @@ class Proving:
                 values = blend * vertex + (1 - blend) * self._vertices[number - 1]
                 if number % 2:
                     values = self._linked(values)
-                yield Point(self.formulation, values, float(rng.choice(targets)), 0, lambda rows: rng.random(len(rows)))
+                yield Point(self.formulation, values, float(rng.choice(targets)), 0, _noise)
 
     def _linked(self, values: np.ndarray) -> np.ndarray:
         """The values with each next hop that has a variable of its own raised to the flows that take it."""

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
+from netdesign.backbone.enumeration import Designs
+from netdesign.backbone.formulation import Formulation
 from netdesign.backbone.hardware_limits import with_hardware_limits
 from netdesign.backbone.kinds import Separator
 from netdesign.backbone.samples import tiny_scenarios
@@ -32,26 +34,35 @@ def check_separator(
     """
     cuts = 0
     for scenario in tiny_scenarios() if scenarios is None else scenarios:
-        proving, plugin = _proving(scenario.model_dump_json()), separator(options)
-        network = proving.network
-        if plugin.declines(network):
-            continue
-        plugin.prepare(network)
-        job = Job(network, Conditions(network.scenario, Registry()))
-        task = BackboneTask(Board(Settings(work_limit=1e9)), job, separator.name)
-        for point in proving.points():
-            for given in plugin.separate(point, task):
-                row = checked_row(given, point)
-                if design := proving.counterexample(row, point.target):
-                    raise AssertionError(
-                        f"{separator.name} is not valid on the scenario {scenario.name!r}: for the target "
-                        f"{point.target:g} it gave\n  {proving.in_words(row)}\nwhich cuts off the design with {design}"
-                    )
-                cuts += point.violation(row) > 1e-4
+        for proving in _models(scenario.model_dump_json()):
+            cuts += _check(separator(options), proving)
+    return cuts
+
+
+def _check(separator: Separator, proving: Proving) -> int:
+    network, cuts = proving.network, 0
+    if separator.declines(network):
+        return 0
+    separator.prepare(network)
+    job = Job(network, Conditions(network.scenario, Registry()))
+    task = BackboneTask(Board(Settings(work_limit=1e9)), job, separator.name)
+    for point in proving.points():
+        for given in separator.separate(point, task):
+            row = checked_row(given, point)
+            if design := proving.counterexample(row, point.target):
+                raise AssertionError(
+                    f"{separator.name} is not valid on the scenario {network.scenario.name!r}: for the target "
+                    f"{point.target:g} it gave\n  {proving.in_words(row)}\nwhich cuts off the design with {design}"
+                )
+            cuts += point.violation(row) > 1e-4
     return cuts
 
 
 @lru_cache(maxsize=32)
-def _proving(text: str) -> Proving:
+def _models(text: str) -> list[Proving]:
+    """With all operating states and, as early in a solve, with only some."""
     scenario = Scenario.model_validate_json(text).model_copy(update={"constraints": ()})
-    return Proving(with_hardware_limits(compile_network(scenario)))
+    network = with_hardware_limits(compile_network(scenario))
+    designs, states = Designs(network), list(range(len(network.state_names)))
+    subsets = [states, [0, states[-1]]] if len(states) > 2 else [states]
+    return [Proving(designs, Formulation(network, subset)) for subset in subsets]
