@@ -41,8 +41,8 @@ def export_plan(
     notify, registry, output = on_notice or (lambda _: None), new_registry(plugins), Path(path)
     formats = {kind.format or kind.name: kind for kind in reversed(registry.of_kind(Exporter))}
     if format not in formats:
-        cause = f"{unknown('format', format, formats)} (there are {', '.join(sorted(formats))})"
-        raise InputError(map(Problem, [cause, *registry.failures]))
+        wrong = f"{unknown('format', format, formats)} (there are {', '.join(sorted(formats))})"
+        raise InputError(map(Problem, [wrong, *registry.failures]))
     kind = formats[format]
     protocol = protocol or kind.protocol
     if protocol and protocol not in LIMITS:

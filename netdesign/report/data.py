@@ -6,6 +6,7 @@ It gets weights and demands, and routes them itself: the loads and paths of ever
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,10 @@ import numpy as np
 from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.text import visible
 from netdesign.report.drawing import BANDS
+from netdesign.report.section import Section, Table
+from netdesign.report.sites import listed
 from netdesign.report.story import verdicts
 from netdesign.report.subject import Subject
-from netdesign.report.tables import Section, Table, listed
 
 
 def page_data(subject: Subject, sections: Sequence[Section], state: str) -> dict[str, Any]:
@@ -36,7 +38,9 @@ def page_data(subject: Subject, sections: Sequence[Section], state: str) -> dict
             {
                 "measure": verdict.measure,
                 "percent": verdict.as_percent,
-                "points": [(at.seconds, at.objective, at.bound) for at in (*verdict.phase.history, verdict.phase)],
+                "points": [
+                    attrgetter("seconds", "objective", "bound")(at) for at in (*verdict.phase.history, verdict.phase)
+                ],
             }
             for verdict in verdicts(subject)
         ],

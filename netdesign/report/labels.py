@@ -44,7 +44,7 @@ def place_labels(
         ink = ink[:0]
     zooms = _ZOOMS[:, None, None, None]
     # A crowded map shows only its main names at first.
-    allowed = np.maximum(60, 40 * _ZOOMS**2) if count > 100 else np.full(len(_ZOOMS), count)
+    allowed = np.where((_ZOOMS < 2) & (count > 100), 60 * _ZOOMS**2, count)
     labels = {}
     for node in order:
         half = np.array([_width(texts[node]) / 2, 0.58]) * sizes[node] + (1, 0)

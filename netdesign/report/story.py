@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
+from netdesign.formats.reader import counted
 from netdesign.plan.phase import Phase
 from netdesign.report.subject import Subject
 
@@ -37,10 +38,6 @@ def percent(fraction: float) -> str:
     if 0 < fraction < 0.0005 or 1 + 1e-9 < fraction < 1.0005:
         return "under 0.1%" if fraction < 1 else "over 100%"
     return f"{fraction:.1%}" if math.isfinite(fraction) else "infinite"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def state_words(state: str) -> str:

@@ -11,6 +11,7 @@ from netdesign.backbone.solution import utilization
 from netdesign.errors import InputError
 from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.materials import Material, bill_of_materials
+from netdesign.formats.reader import some
 from netdesign.plan import Plan
 from netdesign.routing.loads import route
 from netdesign.scenario import Link
@@ -66,9 +67,12 @@ class Subject:
 
     @cached_property
     def worst_matrix(self) -> str | None:
-        """The matrix with the highest utilization in any state, if there are several."""
+        """The matrix with the highest utilization in any state, if there are several. A tie names those in it."""
         names = list(self.plan.scenario.traffic)
-        return names[self.used.max(axis=(0, 1), initial=0).argmax()] if self.deployed and len(names) > 1 else None
+        if not self.deployed or len(names) < 2:
+            return None
+        highest = self.used.max(axis=(0, 1), initial=0)
+        return some([names[matrix] for matrix in np.flatnonzero(highest >= highest.max() * (1 - 1e-9))], 3)
 
     @cached_property
     def today(self) -> Evaluation | None:

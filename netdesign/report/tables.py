@@ -1,32 +1,17 @@
 """The report's sections below the map, and their tables."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from netdesign.analysis.evaluation import Evaluation
 from netdesign.exporting.deployed import Deployed
-from netdesign.exporting.materials import Material
-from netdesign.report.story import amount, counted, percent, state_words
+from netdesign.formats.reader import counted
+from netdesign.report.section import Section, Table, with_unit
+from netdesign.report.sites import access_section, materials_section
+from netdesign.report.story import amount, percent, state_words
 from netdesign.report.subject import Subject
-
-
-class Table(NamedTuple):
-    """The page's script draws it. Cells of the kinds `node`, `link`, `state`, `matrix` and `step` are numbers."""
-
-    id: str
-    columns: dict[str, str | None]
-    """The kind of each column by its heading; None leaves the column out."""
-    rows: Sequence[Sequence[Any]]
-
-
-class Section(NamedTuple):
-    id: str
-    title: str
-    text: str
-    tables: Sequence[Table]
 
 
 def sections(subject: Subject) -> Iterator[Section]:
@@ -36,7 +21,7 @@ def sections(subject: Subject) -> Iterator[Section]:
         if deployed.plan.rollout:
             yield _rollout(subject, deployed)
     if subject.materials:
-        yield _materials(subject)
+        yield materials_section(subject)
     if deployed:
         if subject.failures:
             yield _failures(subject, deployed)
@@ -49,15 +34,11 @@ def sections(subject: Subject) -> Iterator[Section]:
         columns: dict[str, str | None] = {
             "From": "node",
             "To": "node",
-            _with("Volume", subject.units.traffic): "number",
+            with_unit("Volume", subject.units.traffic): "number",
         }
         yield Section("demands", "Demands", text, [Table("demands", columns, ())])  # the script has the rows already
     if subject.levels:
-        yield _access(subject)
-
-
-def _with(heading: str, unit: str | None) -> str:
-    return f"{heading} ({unit})" if unit else heading
+        yield access_section(subject)
 
 
 def _numbers(names: Sequence[str]) -> dict[str, int]:
@@ -106,7 +87,7 @@ def _pair(pair: Sequence[int] | None) -> int | str | None:
 
 def _rollout(subject: Subject, deployed: Deployed) -> Section:
     steps, link = deployed.plan.rollout, _numbers(deployed.network.links)
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (
             number,
             link[step.link],
@@ -121,61 +102,17 @@ def _rollout(subject: Subject, deployed: Deployed) -> Section:
     with_failures = subject.failures and deployed.plan.rollout_states != "normal"
     columns = {"Step": "step", "Link": "link", "Weight before": "figure", "Weight after": "figure"}
     more = {"Normal": "load", "Worst state": "load" if with_failures else None, "Warning": "text" if ties else None}
-    highest = max(np.inf if step.utilization is None else step.utilization for step in steps)
+    highest = max(row[5 if with_failures else 4] for row in rows)
     text = (
         f"From today's weights to the plan's in {counted(len(steps), 'step')}, one link at a time, with the new "
-        f"hardware in place. In normal operation, utilization peaks at {percent(highest)} on the way."
+        f"hardware in place. On the way, utilization peaks at {percent(highest)}"
+        + (" in the worst state." if with_failures else " in normal operation.")
     )
     text += " No other order has a lower peak." * bool(deployed.plan.rollout_optimal)
     text += " Failures during the roll-out were not considered." * bool(subject.failures and not with_failures)
     text += f" Equal-cost paths are left after {counted(ties, 'step')}." * bool(ties)
     text += " Choose a step to see it on the map."
     return Section("rollout", "Roll-out", text, [Table("rollout", columns | more, rows)])
-
-
-def listed(lines: Sequence[Material]) -> str:
-    units: Counter[str] = Counter()
-    for line in lines:
-        units[line.item] += line.units or 0
-    return ", ".join(f"{count:,} \N{MULTIPLICATION SIGN} {item}" for item, count in units.items())
-
-
-def _materials(subject: Subject) -> Section:
-    by_item, by_site = defaultdict(list), defaultdict(list)
-    for line in subject.materials:
-        by_item[line.phase, line.item].append(line)
-        for site in line.sites:
-            by_site[site].append(line)
-    cost = _with("Cost", subject.units.cost)
-    items = [
-        (item, phase, sum(line.units or 0 for line in lines) or None, sum(line.cost for line in lines))
-        for (phase, item), lines in by_item.items()
-    ]
-    sites = [
-        (
-            subject.number[site],
-            *(listed([line for line in lines if line.at == at]) for at in ("node", "link")),
-            sum(line.cost / len(line.sites) for line in lines),
-        )
-        for site, lines in by_site.items()
-    ]
-    on_links = any(line.at == "link" for line in subject.materials)
-    text = f"What has to be bought: {amount(sum(line.cost for line in subject.materials), subject.units.cost)} in all."
-    text += " A link's hardware is listed at both of its ends, with half of its cost at each." * on_links
-    if elsewhere := sum(line.cost for line in subject.materials if not line.sites):
-        text += f" Items for {amount(elsewhere, subject.units.cost)} belong to no single site."
-    phases = "text" if subject.levels and subject.deployed else None
-    per_site = {
-        "Site": "node",
-        "Equipment": "text" if any(row[1] for row in sites) else None,
-        "On its links": "text" if on_links else None,
-        cost: "number",
-    }
-    tables = [
-        Table("items", {"Item": "text", "Phase": phases, "Units": "number", cost: "number"}, items),
-        Table("sites", per_site, sorted(sites, key=lambda row: -row[-1])),
-    ]
-    return Section("materials", "Bill of materials", text, [table for table in tables if table.rows])
 
 
 def _failures(subject: Subject, deployed: Deployed) -> Section:
@@ -189,7 +126,7 @@ def _failures(subject: Subject, deployed: Deployed) -> Section:
     more = {
         "Matrix": "text" if subject.worst_matrix else None,
         "Demands cut off": lossy,
-        _with("Traffic lost", subject.units.traffic): lossy,
+        with_unit("Traffic lost", subject.units.traffic): lossy,
     }
     worst = subject.failures[0]
     text = f"Links are fullest {state_words(worst.state)}: {percent(worst.utilization)}. Choose a failure to map it."
@@ -213,7 +150,7 @@ def _unprotectable(subject: Subject, deployed: Deployed) -> Section:
         return Section("unprotectable", "Unprotectable demands", text, [])
     text = "These failures cut these demands off even if every candidate link is built. Only a new route can save them."
     columns: dict[str, str | None] = {"Failure": "state", "From": "node", "To": "node"}
-    columns[_with("Volume", subject.units.traffic)] = "number"
+    columns[with_unit("Volume", subject.units.traffic)] = "number"
     table = Table("unprotectable", columns, sorted(rows, key=lambda row: -row[-1]))
     return Section("unprotectable", "Unprotectable demands", text, [table])
 
@@ -226,13 +163,13 @@ def _matrices(subject: Subject, deployed: Deployed) -> Section:
         rows.append((matrix, total, used[0].max(), used.max(), state, arc // 2))
     columns = {
         "Matrix": "matrix",
-        _with("Total traffic", subject.units.traffic): "number",
+        with_unit("Total traffic", subject.units.traffic): "number",
         "Normal": "load",
         "Worst state": "load" if subject.failures else None,
         "In state": "state" if subject.failures else None,
         "On link": "link",
     }
-    text = f"One design and one set of weights serve all {len(rows)} matrices. The worst is {subject.worst_matrix}."
+    text = f"One design and one set of weights serve all {len(rows)} matrices. The worst: {subject.worst_matrix}."
     table = Table("matrices", columns, sorted(rows, key=lambda row: -row[3]))
     return Section("matrices", "Traffic matrices", text, [table])
 
@@ -250,7 +187,7 @@ def _links(subject: Subject, deployed: Deployed) -> Section:
         "Link": "link",
         "Between": "text",
         "Change": "text" if set(deployed.changes.values()) != {"kept"} else None,
-        _with("Capacity", subject.units.traffic): "number",
+        with_unit("Capacity", subject.units.traffic): "number",
         "Weight today": "figure" if any(link.weight for link in subject.links) else None,
         "Weight": "figure",
         "Normal": "load",
@@ -263,48 +200,3 @@ def _links(subject: Subject, deployed: Deployed) -> Section:
         groups = ", ".join(f"{name} {percent(used)}" for name, used in deployed.plan.load_groups.items())
         text += f" The highest by load group: {groups}."
     return Section("links", "Links", text, [Table("links", columns, sorted(rows, key=lambda row: -row[7]))])
-
-
-def _access(subject: Subject) -> Section:
-    section, rows = subject.plan.scenario.access, []
-    assert section
-    above: dict[str, str] = {}
-    for rules, level in reversed(list(zip(section.levels, subject.levels, strict=True))):
-        children = Counter([*level.parents.values(), *level.direct.values()])
-        for site, stage in level.stages.items():
-            own = rules.sites[site][stage].provides
-            provides, load = section.stages[stage].provides if own is None else own, (level.loads or {}).get(site, {})
-            fill, resource = max(
-                ((load[key] / most, key) for key, most in provides.items() if most and key in load), default=(None, "")
-            )
-            fullest = f"{amount(load[resource])} of {amount(provides[resource])} {resource}" if resource else ""
-            parent = subject.number.get(above.get(site, ""))
-            rows.append(
-                (
-                    subject.number[site],
-                    level.name,
-                    stage,
-                    rules.today.stages.get(site, "closed"),
-                    children[site],
-                    fill,
-                    fullest,
-                    parent,
-                )
-            )
-        above = level.parents
-    columns = {
-        "Site": "node",
-        "Level": "text",
-        "Stage": "text",
-        "Today": "text" if any(rules.today.stages for rules in section.levels) else None,
-        "Children": "number",
-        "Fill": "load",
-        "Fullest resource": "text",
-        "Hangs on": "node" if len(section.levels) > 1 else None,
-    }
-    opened = (
-        f"{len(level.stages):,} of {len(rules.sites):,} on level {level.name}"
-        for rules, level in zip(section.levels, subject.levels, strict=True)
-    )
-    text = f"Open sites: {', '.join(opened)}. Choose a site to see its tree."
-    return Section("access", "Access sites", text, [Table("access", columns, rows)])

@@ -53,7 +53,7 @@ def cube(mode="single-path", names="abcdefgh", parallel=True):
         "matrices": [{"name": "night", "demands": [{"from": name["h"], "to": name["b"], "volume": 140}]}],
         "hardware": {"components": {"wave": {"at": "link", "capacity": 100, "cost": 7}}},
         "objective": "utilization",
-        "routing": {"mode": mode, "symmetric": mode != "ecmp"},
+        "routing": {"mode": mode, "symmetric": mode != "ecmp", "max_weight": 200},
     }
 
 

@@ -88,7 +88,7 @@ def test_the_worst_matrix_today_and_the_rollout(opened):
     plan = cube_plan("ecmp")
     page, steps = opened(plan), plan.backbone.rollout
     assert plan.backbone.worst_matrix in page.locator(".card", has_text="Worst matrix").inner_text()
-    assert column(page, "matrices", 1)[0] == plan.backbone.worst_matrix
+    assert plan.backbone.matrices[column(page, "matrices", 1)[0]] == pytest.approx(plan.backbone.utilization)
     assert column(page, "rollout", 2) == [step.link for step in steps]
     assert page.locator("#rollout-chart .series").count() == page.locator("#quality .series").count() == 2
     for number, step in enumerate(steps):

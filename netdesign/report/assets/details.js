@@ -2,7 +2,8 @@
 
 const MOST_LISTED = 8;
 const heading = (text) => element("h4", {}, text);
-const fact = (name, value) => element("div", { className: "fact" }, element("span", {}, name), element("span", {}, value));
+const fact = (name, value) =>
+  element("div", { className: "fact" }, element("span", {}, name), element("span", {}, value));
 const arrow = (from, to) => `${nodeName(from)} → ${nodeName(to)}`;
 const endsOf = (demand) => [net.demands.source[demand], net.demands.target[demand]];
 const linkJump = (link) => jump(net.links[link], { pick: { link } });
@@ -22,8 +23,11 @@ function busiest(links, routed) {
 }
 
 function aboutAccess() {
-  const levels = [...data.levels].reverse().flatMap(({ name, stages }) =>
-    some(`Level ${name}`, Object.entries(stages), ([site, stage]) => fact(nodeJump(Number(site)), stage)));
+  const levels = [...data.levels]
+    .reverse()
+    .flatMap(({ name, stages }) =>
+      some(`Level ${name}`, Object.entries(stages), ([site, stage]) => fact(nodeJump(Number(site)), stage)),
+    );
   return { title: "Access design", body: [element("p", {}, "Click a site to see its tree."), ...levels] };
 }
 
@@ -44,7 +48,9 @@ function aboutState(view, routed) {
 function aboutLink(link, view, routed) {
   const { weight } = designOf(view.design);
   const change = { new: "A new link", upgraded: "Gets more capacity", kept: "In place today" }[net.changes[link]];
-  const body = [element("p", {}, `${change ?? "A candidate that is not built"}${net.bought[link] && `: ${net.bought[link]}`}.`)];
+  const body = [
+    element("p", {}, `${change ?? "A candidate that is not built"}${net.bought[link] && `: ${net.bought[link]}`}.`),
+  ];
   const arcs = [2 * link, 2 * link + 1];
   if (net.changes[link]) {
     body.push(heading(stateName(view.state) + (view.state > 0 ? " fails" : "")));
@@ -91,7 +97,10 @@ function aboutDemand(demand, view, routed) {
   const body = [fact("Volume", traffic(volumeOf(demand, view.matrix)))];
   if (hops.length) {
     body.push(
-      fact(split ? "Most hops" : "Hops", longest(() => 1)),
+      fact(
+        split ? "Most hops" : "Hops",
+        longest(() => 1),
+      ),
       delay > 0 && fact(split ? "Longest delay" : "Delay", amount(delay, data.units.delay)),
       fact("Path metric", amount(routed.trees[target].distance[source])),
     );
@@ -106,7 +115,7 @@ function aboutDemand(demand, view, routed) {
   }
   const links = hops.map(({ arc }) => arc >> 1);
   const names = [source, target, ...(split ? [] : hops.map(({ arc }) => headOf(arc)))];
-  return { title: arrow(source, target), body, links, nodes: [source, target], names };
+  return { title: arrow(source, target), body, links, nodes: [source, target], names, alone: true };
 }
 
 // The homings from a place up to its root, and those of everything that hangs on it.
@@ -114,7 +123,10 @@ function treeOf(node) {
   const matching = (test) => data.homings.flatMap((homing, at) => (test(...homing) ? [at] : []));
   const up = (at) => {
     const [, from, above] = data.homings[at];
-    return [at, ...matching((member, _, level, ofSite) => ofSite && member === from && level === above + 1).flatMap(up)];
+    return [
+      at,
+      ...matching((member, _, level, ofSite) => ofSite && member === from && level === above + 1).flatMap(up),
+    ];
   };
   const down = (at) => {
     const [to, , above, isSite] = data.homings[at];
@@ -129,7 +141,11 @@ function aboutNode(node, view, routed) {
   const others = (list) => list.map((at) => data.homings[at]).filter(([member, site]) => member !== site);
   const body = [
     data.nodes[node].bought && element("p", {}, `New here: ${data.nodes[node].bought}.`),
-    ...some("Stage", data.levels.filter((level) => level.stages[node]), (level) => fact(level.name, level.stages[node])),
+    ...some(
+      "Stage",
+      data.levels.filter((level) => level.stages[node]),
+      (level) => fact(level.name, level.stages[node]),
+    ),
     ...some("Hangs on", others(parents), ([, site, level]) => fact(nodeJump(site), data.levels[level].name)),
     ...some("Serves", others(children), ([member, , level]) => fact(nodeJump(member), data.levels[level].name)),
   ];
@@ -137,7 +153,10 @@ function aboutNode(node, view, routed) {
     const own = d3.range(net.demands.source.length).filter((demand) => net.demands.source[demand] === node);
     const order = d3.sort(own, (demand) => -volumeOf(demand, view.matrix));
     body.push(
-      ...busiest(leaving[node].map((arc) => arc >> 1), routed),
+      ...busiest(
+        leaving[node].map((arc) => arc >> 1),
+        routed,
+      ),
       ...some("Demands from here", order, (demand) => fact(demandJump(demand), traffic(volumeOf(demand, view.matrix)))),
     );
   }

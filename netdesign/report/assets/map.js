@@ -29,11 +29,23 @@ function makeMap(svg) {
       const room = label.dataset.zoom <= 1.001 / (size * grown);
       label.setAttribute("display", room || named.has(node) ? "inline" : "none");
     });
-    d3.select("#failure-layer").selectAll("use").data(crosses).join("use").attr("href", "#cross")
-      .attr("pointer-events", "none").attr("transform", ([x, y]) => `translate(${x} ${y}) scale(${size})`);
+    d3.select("#failure-layer")
+      .selectAll("use")
+      .data(crosses)
+      .join("use")
+      .attr("href", "#cross")
+      .attr("pointer-events", "none")
+      .attr("transform", ([x, y]) => `translate(${x} ${y}) scale(${size})`);
   }
 
-  const zoom = d3.zoom().scaleExtent([1, 40]).translateExtent([[0, 0], [width, height]]).clickDistance(4)
+  const zoom = d3
+    .zoom()
+    .scaleExtent([1, 40])
+    .translateExtent([
+      [0, 0],
+      [width, height],
+    ])
+    .clickDistance(4)
     .filter((event) => (event.type === "wheel" ? event.ctrlKey || event.metaKey : !event.button))
     .wheelDelta((event) => -Math.max(-0.5, Math.min(0.5, event.deltaY * (event.deltaMode ? 0.1 : 0.01))))
     .on("zoom", rescale);
@@ -61,13 +73,16 @@ function makeMap(svg) {
     crosses = [...nodes.map(placeOf), ...cut.map(along).map(({ x, y }) => [x, y])];
   }
 
-  function light({ links = [], homings = [], nodes = [], names = nodes }) {
+  function light({ links = [], homings = [], nodes = [], names = nodes, alone = false }) {
     const lit = new Set(links);
-    svg.classList.toggle("focus", lit.size > 0);
+    svg.classList.toggle("focus", alone && lit.size > 0);
     for (const shapes of [lines, marks]) shapes.forEach((shape, link) => shape.classList.toggle("lit", lit.has(link)));
     pins.forEach((pin, node) => pin.classList.toggle("chosen", nodes.includes(node)));
-    d3.select("#glow-layer").selectAll("path").data([...links.map((link) => lines[link]), ...homings.map((at) => twigs[at])])
-      .join("path").attr("d", (shape) => shape.getAttribute("d"))
+    d3.select("#glow-layer")
+      .selectAll("path")
+      .data([...links.map((link) => lines[link]), ...homings.map((at) => twigs[at])])
+      .join("path")
+      .attr("d", (shape) => shape.getAttribute("d"))
       .attr("stroke-width", (shape) => Number(shape.getAttribute("stroke-width")) + (shape.dataset.link ? 7 : 2.5));
     named = new Set(names);
     rescale();

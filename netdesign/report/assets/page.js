@@ -18,7 +18,9 @@ function show(change, travel = false) {
     for (const key of keys) byId(key).value = view[key];
   }
   const said = about(view, routed);
-  const close = view.pick && element("button", { className: "close", ariaLabel: "Close", onclick: () => show({ pick: null }) }, "×");
+  const close =
+    view.pick &&
+    element("button", { className: "close", ariaLabel: "Close", onclick: () => show({ pick: null }) }, "×");
   byId("details").replaceChildren(element("div", {}, close, element("h3", {}, said.title), said.body));
   byId("details").scrollTop = 0;
   map.light(said);
@@ -43,9 +45,14 @@ function offerChoices() {
   const general = failures.length || net.start === "worst" ? [0, "worst"] : [0];
   offer("state", [
     [null, general.map((state) => [state, stateName(state)])],
-    ["Failures, worst first", failures.map((state) => [state, `${stateName(state)} (${percent(net.states[state].used)})`])],
+    [
+      "Failures, worst first",
+      failures.map((state) => [state, `${stateName(state)} (${percent(net.states[state].used)})`]),
+    ],
   ]);
-  offer("matrix", [[null, [["all", "Largest load of any"], ...(net.matrices.length > 1 ? net.matrices.entries() : [])]]]);
+  offer("matrix", [
+    [null, [["all", "Largest load of any"], ...(net.matrices.length > 1 ? net.matrices.entries() : [])]],
+  ]);
   offer("design", [
     [null, [["plan", "As planned"], ...(net.today ? [["today", "As it is today"]] : [])]],
     ["Roll-out", net.steps.map((step, at) => [at + 1, `After step ${at + 1}: ${net.links[step.link]}`])],
@@ -71,7 +78,9 @@ function listen(svg) {
   };
   addEventListener("keydown", (event) => event.key === "Escape" && show({ pick: null }));
   byId("show-access")?.addEventListener("change", (event) => svg.classList.toggle("no-access", !event.target.checked));
-  byId("show-candidates")?.addEventListener("change", (event) => svg.classList.toggle("candidates", event.target.checked));
+  byId("show-candidates")?.addEventListener("change", (event) =>
+    svg.classList.toggle("candidates", event.target.checked),
+  );
   const named = new Map([
     ...(net?.links ?? []).map((name, link) => [name, { link }]),
     ...data.nodes.map(({ name }, node) => [name, { node }]),

@@ -106,7 +106,8 @@ function demandsOver(link, routed, matrix) {
     if (!tree) return;
     const share = new Float64Array(leaving.length);
     for (const node of tree.order) {
-      for (const arc of tree.next[node]) share[node] += (arc >> 1 === link ? 1 : share[headOf(arc)]) / tree.next[node].length;
+      for (const arc of tree.next[node])
+        share[node] += (arc >> 1 === link ? 1 : share[headOf(arc)]) / tree.next[node].length;
     }
     for (const demand of demandsTo[target]) {
       const part = share[net.demands.source[demand]];

@@ -31,17 +31,31 @@ function changeOf(id, columns, row) {
 function sorted(rows, column, kind, sign) {
   const values = [...new Set(rows.map((row) => row[column]))];
   const numbers = !NAMES[kind] && values.every((value) => typeof value !== "string");
-  values.sort(numbers ? (one, other) => one - other : (one, other) => collator.compare(textOf(kind, one), textOf(kind, other)));
+  values.sort(
+    numbers ? (one, other) => one - other : (one, other) => collator.compare(textOf(kind, one), textOf(kind, other)),
+  );
   const rank = new Map(values.map((value, at) => [value, value === null ? values.length : sign * at]));
-  return rows.map((row) => [rank.get(row[column]), row]).sort((one, other) => one[0] - other[0]).map((pair) => pair[1]);
+  return rows
+    .map((row) => [rank.get(row[column]), row])
+    .sort((one, other) => one[0] - other[0])
+    .map((pair) => pair[1]);
 }
 
 function makeTable(holder, id, { columns, rows }) {
   const long = rows.length > 1.5 * FIRST_ROWS;
   let limit = long ? FIRST_ROWS : rows.length;
   const [body, count] = [element("tbody"), element("span", { className: "count" })];
-  const more = element("button", { className: "more", onclick: () => fill(limit + Math.min(4 * limit, 1000)) }, "Show more");
-  const filter = element("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter", oninput: () => fill(FIRST_ROWS) });
+  const more = element(
+    "button",
+    { className: "more", onclick: () => fill(limit + Math.min(4 * limit, 1000)) },
+    "Show more",
+  );
+  const filter = element("input", {
+    type: "search",
+    placeholder: "Filter",
+    ariaLabel: "Filter",
+    oninput: () => fill(FIRST_ROWS),
+  });
   const align = (kind) => ({ className: NUMERIC.has(kind) ? "right" : "" });
   const headings = columns.map(({ title, kind }, column) => {
     const onclick = () => {
@@ -58,7 +72,8 @@ function makeTable(holder, id, { columns, rows }) {
   function fill(most) {
     limit = most;
     const words = filter.value.toLowerCase().split(/\s+/).filter(Boolean);
-    const has = (row, word) => columns.some(({ kind }, at) => !NUMERIC.has(kind) && textOf(kind, row[at]).toLowerCase().includes(word));
+    const has = (row, word) =>
+      columns.some(({ kind }, at) => !NUMERIC.has(kind) && textOf(kind, row[at]).toLowerCase().includes(word));
     const found = rows.filter((row) => words.every((word) => has(row, word)));
     body.replaceChildren(...found.slice(0, limit).map(rowOf));
     count.textContent = `${amount(Math.min(limit, found.length))} of ${amount(found.length)} rows`;

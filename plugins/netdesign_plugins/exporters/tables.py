@@ -43,9 +43,9 @@ class Csv(Exporter):
     def _paths(self, job: Export) -> Rows:
         yield "state", "from", "to", "volume", "link", "hop_from", "hop_to", "share"
         for summary in job.evaluation.states[: None if self.options.states == "all" else 1]:
-            for *demand, hops in job.paths(summary.state):
+            for source, target, volume, hops in job.paths(summary.state):
                 for hop in hops:
-                    yield summary.state, *demand, hop.link, hop.source, hop.target, hop.share  # type: ignore[misc]
+                    yield summary.state, source, target, volume, hop.link, hop.source, hop.target, hop.share
 
 
 def _weights(job: Export) -> Rows:
