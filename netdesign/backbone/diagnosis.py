@@ -30,10 +30,12 @@ def evident_cause(task: BackboneTask) -> str | None:
     for state in range(len(network.state_names)):
         if cause or task.should_stop():
             break
-        cause = _path_limit(network, state) or (binding and _thin_cut(network, state, sides, ceiling[min(state, 1)]))
-        cause = cause or (binding and not network.ecmp and _wide_demand(network, state, ceiling[min(state, 1)]))
+        cause = _path_limit(network, state)
+        if binding:
+            cause = cause or _thin_cut(network, state, sides, ceiling[min(state, 1)])
+            cause = cause or (None if network.ecmp else _wide_demand(network, state, ceiling[min(state, 1)]))
         task.spend(1e-4 + 1e-8 * len(sides) * network.arcs)
-    return cause or None
+    return cause
 
 
 def _when(network: Network, state: int) -> str:

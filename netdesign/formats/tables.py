@@ -65,9 +65,11 @@ class _Table:
         self._source, self._draft, self._grid, self._layout = source, draft, grid, layout
         self._line, header = grid.rows[layout.header]
         self._header = [as_text(cell) for cell in header]
-        self._body = [row for row in grid.rows[layout.header + 1 :] if not _is_comment(row[1]) and row[1] != header]
-        if remarks := [str(line) for line, cells in grid.rows[layout.header + 1 :] if _is_comment(cells)]:
-            self._notice(f"left out as comments: line {some(remarks)}")
+        below = grid.rows[layout.header + 1 :]
+        remarks = {line for line, cells in below if _is_comment(cells)}
+        self._body = [row for row in below if row[0] not in remarks and row[1] != header]
+        if remarks:
+            self._notice(f"left out as comments: line {some(map(str, sorted(remarks)))}")
 
     def read(self, matrix: str | None) -> None:
         section = self._layout.section

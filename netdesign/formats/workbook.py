@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError, iterparse
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from netdesign.formats.grids import Cells, Grid, trimmed
 from netdesign.formats.limits import MAX_BYTES, MAX_VALUES
@@ -16,6 +16,7 @@ from netdesign.formats.source import Source
 
 _DATE_FORMATS = frozenset(map(str, (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))))
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].|General')
+_CHUNK = 2**18
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
 
@@ -51,7 +52,7 @@ class _Workbook:
         self._cells = 0
 
     def _elements(self, part: str | None, tag: str) -> Iterator[Element]:
-        """Each complete element of this name, which is emptied once it has been used."""
+        """Each element of this name at most two levels below the root. It leaves the tree once it has been used."""
         from defusedxml import ElementTree as defused
 
         if part is None or part not in self._archive.namelist():
@@ -60,10 +61,16 @@ class _Workbook:
         # Entities are declared before the root. Past that point the fast parser is safe.
         _, root = next(defused.iterparse(io.BytesIO(content), events=("start",), forbid_dtd=True))
         wanted = root.tag[: root.tag.find("}") + 1] + tag
-        for _, element in iterparse(io.BytesIO(content)):
-            if element.tag == wanted:
-                yield element
-                element.clear()
+        builder = TreeBuilder()  # iterparse would run Python code for every element of every cell
+        document, parser = builder.start("document", {}), XMLParser(target=builder)
+        for start in range(0, len(content), _CHUNK):
+            parser.feed(content[start : start + _CHUNK])
+            if is_last := start + _CHUNK >= len(content):
+                parser.close()
+            for parent in (*document, *document.iterfind("*/*")):
+                complete = parent[:] if is_last else parent[:-1]
+                yield from (element for element in complete if element.tag == wanted)
+                parent[: len(complete)] = [element for element in complete if element.tag != wanted]
 
     def _read_styles(self) -> None:
         part = self._parts.get("styles")
@@ -112,7 +119,7 @@ class _Workbook:
         kind = cell.get("t")
         if kind == "inlineStr":
             return _text(cell[-1])
-        stored = next((part.text for part in cell if part.tag.endswith("v")), None)
+        stored = cell.findtext(cell.tag[:-1] + "v")
         if not stored:
             if kind != "str" and cell[0].tag.endswith("f"):
                 raise self._source.error(
@@ -145,6 +152,7 @@ def _text(item: Element) -> str:
     )
 
 
+@lru_cache(maxsize=2**14)
 def _cleaned(text: str) -> str:
     if "_x00" in text:
         text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)

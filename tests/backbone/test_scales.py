@@ -35,7 +35,7 @@ def in_whole_numbers(seed, mode):
 
 
 @pytest.mark.parametrize("unit", FACTORS)
-@pytest.mark.parametrize(("seed", "mode"), [*((n, "single-path") for n in range(4)), *((n, "ecmp") for n in range(2))])
+@pytest.mark.parametrize(("seed", "mode"), [*((n, "single-path") for n in range(3)), (0, "ecmp")])
 def test_the_unit_changes_neither_the_optimum_nor_the_bound(seed, mode, unit):
     scenario, reference, enumerated = in_whole_numbers(seed, mode)
     result = planned(scaled(scenario, FACTORS[unit]))

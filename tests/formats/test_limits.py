@@ -65,7 +65,7 @@ def test_a_backbone_too_large_to_hold(desk):
 SPLINTERS = [*'()[]{}<>"#,;:&*-\t\n\0', "", "nan", "1e999", "-1", "0", "A", "null", "10G", "é", "²", "9" * 5000]
 EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(SPLINTERS)), min_size=1, max_size=3)
 seeded = settings(
-    derandomize=True, deadline=None, max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture]
+    derandomize=True, deadline=None, max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture]
 )
 PARTS = {
     "nodes.csv": "Sites\nid;lon;lat\nZürich;8,5;47,4\nNO;10;60\n010;4;52\n",

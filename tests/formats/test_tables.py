@@ -1,6 +1,7 @@
 """Tables as planners keep them."""
 
 import datetime
+import zipfile
 
 import pytest
 from hypothesis import given, settings
@@ -97,6 +98,33 @@ def test_workbook_cells(desk):
     )
     assert "links!C2 has no stored result" in desk.refusal("b.xlsx", book("=1+1"))
     assert "not a readable xlsx" in desk.refusal("b.xlsx", book(1)[:900])
+
+
+@pytest.mark.parametrize("chunk", [7, 100, 1000])
+def test_a_workbook_is_read_in_pieces_without_losing_a_row(desk, monkeypatch, chunk):
+    monkeypatch.setattr("netdesign.formats.workbook._CHUNK", chunk)
+    rows = [(f"n{number}", f"n{number + 1}", number + 0.5) for number in range(30)]
+    assert links_of(desk.load("b.xlsx", workbook({"links": [["from", "to", "capacity"], *rows]}))) == rows
+
+
+def test_a_workbook_as_excel_writes_it(desk):
+    """With shared strings, runs in different fonts, stored formula results and cells that only have a style."""
+    main = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
+    strings = "".join(f"<si><t>{text}</t></si>" for text in ("from", "to", "capacity", "NO"))
+    parts = {
+        "workbook.xml": f'<workbook {main} xmlns:r="r"><sheets><sheet name="Links" r:id="1"/></sheets></workbook>',
+        "_rels/workbook.xml.rels": '<Relationships><Relationship Id="1" Type="x/worksheet" Target="one.xml"/>'
+        '<Relationship Id="2" Type="x/sharedStrings" Target="text.xml"/></Relationships>',
+        "text.xml": f"<sst {main}>{strings}<si><r><rPr><b/></rPr><t>Zü</t></r><r><t>rich</t></r></si></sst>",
+        "one.xml": f'<worksheet {main}><sheetData><row r="2">'
+        '<c r="B2" t="s"><v>0</v></c><c r="C2" t="s"><v>1</v></c><c r="E2" t="s"><v>2</v></c></row><row r="3">'
+        '<c r="B3" t="s"><v>4</v></c><c r="C3" t="s"><v>3</v></c><c r="D3" s="1"/><c r="E3"><f>5/2</f><v>2.5</v></c>'
+        "</row></sheetData><pageMargins/></worksheet>",
+    }
+    with zipfile.ZipFile(desk.folder / "b.xlsx", "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(f"xl/{name}", content)
+    assert links_of(desk.load("b.xlsx")) == [("Zürich", "NO", 2.5)]
 
 
 def test_matrix_forms(desk):
