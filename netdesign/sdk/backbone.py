@@ -30,7 +30,6 @@ from netdesign.routing.fitting import router_weights
 from netdesign.routing.forwarding import Forwarding
 from netdesign.routing.live import LiveRouting
 from netdesign.routing.loads import Routing, distances, route
-from netdesign.solving.incremental import Undecided
 
 __all__ = [
     "BackboneTask",
@@ -56,7 +55,6 @@ __all__ = [
     "Tightener",
     "TreePlugins",
     "TreeState",
-    "Undecided",
     "Units",
     "Uses",
     "blocks",

@@ -39,7 +39,7 @@ def test_few_demands(seed):
     symmetric = seed % 3 > 0
     max_weight = 65534 if seed % 2 else 3 if symmetric else 2
     scenario = few_demands(seed, nodes=4 + symmetric, demands=5, symmetric=symmetric, max_weight=max_weight)
-    assert_all_agree(scenario, [*COMPACT, ("tree-dp", PROGRAM_ALONE), ("tree-dp", {}), ("auto", {})])
+    assert_all_agree(scenario, [*COMPACT, ("tree-dp", PROGRAM_ALONE), ("tree-dp", {}), ("cp", BARE), ("auto", {})])
 
 
 @pytest.mark.parametrize("seed", range(8))

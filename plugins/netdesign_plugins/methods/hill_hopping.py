@@ -57,7 +57,7 @@ class HillHopping(Method):
         free = np.flatnonzero((built & ~pinned)[::sharing])
         capacity = np.maximum(network.capacity(network.catalogue.least), 1e-100)
         member = np.repeat(network.membership(network.catalogue.least), 2, axis=2)
-        work = 1e-4 + 1.5e-8 * len(network.nodes) * network.arcs * len(network.state_names)
+        work = 2.5e-4 + 1.5e-8 * len(network.nodes) * network.arcs * len(network.state_names)
 
         def scored(own: np.ndarray) -> _Score:
             weights = np.repeat(own, sharing)

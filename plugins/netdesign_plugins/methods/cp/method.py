@@ -23,6 +23,10 @@ class Cp(Method):
         """When the proof does not come, refute lower levels."""
         neighbourhoods: bool = True
         """When the proof does not come, look for better plans near the best one."""
+        valid_cycles: bool = False
+        """Learn a conflict from each pair of targets whose next hops form a valid cycle."""
+        four_nodes: bool = False
+        """Add the four-node condition, which says something new only under asymmetric routing."""
 
     def declines(self, network: Network) -> str | None:
         if network.ecmp:
@@ -42,7 +46,7 @@ class Cp(Method):
 
     def run(self, task: BackboneTask) -> None:
         TreePlugins(self.helpers, task).start()
-        prover = Prover(task.network)
+        prover = Prover(task.network, four_nodes=self.options.four_nodes, valid_cycles=self.options.valid_cycles)
         nearby, turn = Nearby(prover), _FIRST_TURN
         while not task.should_stop():
             began = task.elapsed

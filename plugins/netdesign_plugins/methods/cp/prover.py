@@ -15,6 +15,7 @@ from netdesign.sdk.backbone import (
     route,
     router_weights,
 )
+from netdesign_plugins.methods.cp import conditions
 from netdesign_plugins.methods.cp.levels import Levels
 from netdesign_plugins.methods.cp.parts import ROOMY_WEIGHTS, Part, parts_of
 from netdesign_plugins.methods.cp.paths import Paths
@@ -27,8 +28,9 @@ _CONFLICTS_PER_SOLUTION = 12
 class PartProver:
     """Keeps what it has learned of one part: the states that matter, and next hops that cannot hold together."""
 
-    def __init__(self, part: Part, levels: Levels) -> None:
+    def __init__(self, part: Part, levels: Levels, four_nodes: bool, valid_cycles: bool) -> None:
         self.part, self._levels = part, levels
+        self._four_nodes, self._valid_cycles = four_nodes, valid_cycles
         network = part.network
         self._direct = direct_links(network) if network.max_weight >= ROOMY_WEIGHTS else np.zeros(0, int)
         self._conflicts: list[list[tuple[int, int, int]]] = []
@@ -45,6 +47,8 @@ class PartProver:
         for state in self._states:
             if state not in paths.uses:
                 paths.add_state(state, near(state) if near else True)
+                if self._four_nodes:
+                    conditions.add_four_node_clauses(paths, state)
         return paths
 
     def _formula(self, paths: Paths, level: float, whole: bool) -> Formula:
@@ -93,6 +97,8 @@ class PartProver:
     def _learn_conflicts(self, forwarding: Forwarding, task: BackboneTask) -> bool:
         """Several for each solution, since each new start of the solver is dear."""
         before, network, arcs = len(self._conflicts), self.part.network, forwarding.arcs.copy()
+        if self._valid_cycles:
+            self._conflicts += conditions.valid_cycles(network, forwarding)
         for _ in range(_CONFLICTS_PER_SOLUTION):
             if not (conflict := check_admissible(network, forwarding._replace(arcs=arcs), task).conflict):
                 break
@@ -115,9 +121,9 @@ class PartProver:
 
 
 class Prover:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, *, four_nodes: bool = False, valid_cycles: bool = False) -> None:
         self._levels = Levels(network)
-        self.parts = [PartProver(part, self._levels) for part in parts_of(network)]
+        self.parts = [PartProver(part, self._levels, four_nodes, valid_cycles) for part in parts_of(network)]
 
     def decide(self, level: float, task: BackboneTask) -> bool:
         """Offer a plan within the level, or prove a bound above it. False if time ran out first."""

@@ -5,13 +5,13 @@ from itertools import combinations
 import numpy as np
 from pydantic import Field
 
+from netdesign.sdk import Undecided
 from netdesign.sdk.backbone import (
     BackboneTask,
     BranchAndCut,
     Forwarding,
     Network,
     TreePlugins,
-    Undecided,
     check_admissible,
     router_weights,
 )
