@@ -79,7 +79,8 @@ class Portfolio:
         tasks = [BackboneTask(board, self._job, lane=lane) for lane in range(self._settings.threads)]
 
         def prove(task: BackboneTask) -> None:
-            for plugin in [*(p for p in self._plugins if isinstance(p, Bound)), *self._methods("proof")]:
+            provers: list[Bound | Method] = [p for p in self._plugins if isinstance(p, Bound)]
+            for plugin in sorted([*provers, *self._methods("proof")], key=lambda prover: -prover.priority):
                 _call(plugin, task.within(task.remaining * plugin.share))
             if exact := self._tree or (None if searches else self.named):
                 _call(exact, task)

@@ -60,6 +60,9 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
     solution = finished(
         board.best, job, keep_weights=today is not None and board.best is valid_today, settings=settings
     )
+    if solution.objective < board.objective:  # taking back a change can do better than to do no harm
+        board.best, board.objective = solution, solution.objective
+        outcome |= {key: value for key, value in board.outcome().items() if key != "seconds"}
     return full_plan(solution, outcome, baseline(today, valid_today, solution) if today else None)
 
 
