@@ -10,6 +10,7 @@ from netdesign.plan.backbone import BackbonePlan, FewestChanges
 from netdesign.registry import Registry
 from netdesign.scenario import Scenario
 from netdesign.scenario.rules import LoadGroup
+from netdesign.solving.kernels import announcing_compilation
 from netdesign.solving.settings import Settings
 
 _FIRST_SHARE, _LAST_SHARE = 0.05, 0.15
@@ -66,12 +67,13 @@ class _Search:
 
     def run(self) -> None:
         allowance, most = self.limit * _FIRST_SHARE, self.scenario.routing.max_changes
-        if most != 0:
-            self.attempt(0, allowance)
+        for few in range(2 if most is None else min(most, 2)):  # these two can mostly be settled at once
+            if self.best is None and not self.interrupted:
+                self.attempt(few, max(allowance, min(2.0, self.left / 5)))
         if self.best is None and not self.interrupted:
             self.failure = self.attempt(most, max(self.left, allowance))
         # A count that can be reached shows quickly, while one that cannot takes its whole allowance.
-        missed = self.at_least - 1
+        missed = max(1, self.at_least - 1)
         while self.best and self.at_least < (count := self.changes(self.best)):
             if (spare := self.left - self.limit * _LAST_SHARE) < self.limit * _FIRST_SHARE / 2:
                 break
@@ -98,11 +100,12 @@ class _Search:
             on_progress=lambda now: outer.on_progress(now.model_copy(update={"seconds": now.seconds + offset})),
             on_notice=self._tell,
         )
-        plan = solve_backbone(restricted(self.scenario, self.target, changes), settings, self.registry, explain=False)
+        with announcing_compilation(self._tell) as compilation:
+            plan = solve_backbone(restricted(self.scenario, self.target, changes), settings, self.registry, False)
         if outer.work_limit:  # a plan does not say how much work it took
             self._used += allowance if plan.status == "unknown" else min(allowance, self.limit * _FIRST_SHARE / 2)
-        else:  # the first attempt may have compiled kernels, which does not count
-            self._used += min(time.monotonic() - self._began - offset, math.inf if self._used else allowance)
+        else:
+            self._used += time.monotonic() - self._began - offset - compilation.seconds
         self.interrupted |= plan.interrupted
         asked = "any number of changes" if changes is None else f"at most {changes} change{'s' * (changes != 1)}"
         if plan.found:

@@ -4,7 +4,9 @@ import itertools
 import math
 import random
 
+import netdesign
 from netdesign.scenario import build_scenario
+from tests.data import DATA
 from tests.tiny import _Enumeration
 
 
@@ -80,3 +82,15 @@ class Judge:
             for links in itertools.combinations(free, min(changes, len(free)))
             for chosen in itertools.product(pairs, repeat=len(links))
         )
+
+
+def abilene():
+    """With the capacity that is in place, twelve measured matrices and no failures."""
+    scenario = netdesign.load(DATA / "sndlib" / "abilene.txt", demands=DATA / "sndlib" / "matrices" / "abilene")
+    links = [link.model_copy(update={"components": None}) for link in scenario.links]
+    return scenario.replace(links=links, hardware={}, failures="none", objective="utilization")
+
+
+def worst_case(scenario, plan):
+    """The utilization of a plan's weights under all of the scenario's matrices."""
+    return netdesign.evaluate(plan.model_copy(update={"scenario": scenario})).peak_utilization

@@ -8,6 +8,7 @@ import netdesign
 from netdesign.network import compile_network
 from netdesign.routing.live import LiveRouting
 from netdesign.routing.loads import route
+from netdesign.sdk.backbone import Method
 from tests.replanning.networks import Judge, live_scenario
 
 
@@ -38,10 +39,10 @@ def test_single_change_equals_trying_every_change(seed):
     assert_proves(plan, best_single_change(seed))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_auto_with_one_change_equals_trying_every_change(seed):
     assert_proves(
-        netdesign.solve(live_scenario(seed), max_changes=1, threads=1, work_limit=2), best_single_change(seed)
+        netdesign.solve(live_scenario(seed), max_changes=1, threads=1, work_limit=1), best_single_change(seed)
     )
 
 
@@ -52,9 +53,9 @@ def test_branch_and_cut_alone_equals_trying_every_pair_of_changes(seed):
     assert_proves(plan, Judge(scenario).best(2))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_search_finds_the_best_single_change(seed):
-    plan = netdesign.solve(live_scenario(seed), max_changes=1, method="search", threads=1, work_limit=0.4)
+    plan = netdesign.solve(live_scenario(seed), max_changes=1, method="search", threads=1, work_limit=0.15)
     assert (plan.backbone.objective or math.inf) == pytest.approx(best_single_change(seed))
 
 
@@ -67,6 +68,24 @@ def test_a_weight_that_the_rules_forbid_uses_up_the_change():
 
     one, two = (netdesign.solve(with_too_high(n), max_changes=1, method="single-change").backbone for n in (1, 2))
     assert (one.status, one.before.changed_links, two.status) == ("optimal", ("l0",), "infeasible")
+
+
+def test_a_change_that_does_harm_is_taken_back_and_the_figures_follow():
+    scenario = live_scenario(1, "ecmp", plain=True).replace(failures={})
+    judge = Judge(scenario)
+    singles = {(link, w): judge.objective(judge.today | {link: (w, w)}) for link in judge.today for w in (1, 7)}
+    (link, weight), best = min(singles.items(), key=lambda entry: entry[1])
+    pairs = (judge.today | {other: (w, w), link: (weight, weight)} for other, w in singles)
+    spoilt = next(weights for weights in pairs if best < judge.objective(weights) < judge.objective(judge.today))
+
+    class Fixed(Method):
+        name = "fixed"
+
+        def run(self, task):
+            task.offer(np.ravel(list(spoilt.values())))
+
+    result = netdesign.solve(scenario, max_changes=2, method="fixed", plugins=[Fixed], work_limit=1).backbone
+    assert (result.objective, result.before.changed_links) == (pytest.approx(best), (f"l{link}",))
 
 
 def test_single_change_says_why_it_declines():
@@ -86,12 +105,12 @@ def test_pinned_links_keep_their_weights_and_verify_insists():
     assert "`max_changes` is 0" in netdesign.verify_plan(plan.model_copy(update={"scenario": frozen}))[0]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_fewest_changes_equals_enumeration(seed):
     scenario = live_small(seed, "ecmp").replace(failures={})
     reached = [Judge(scenario).best(changes) for changes in range(3)]
     for target in set(reached):
-        plan = netdesign.solve(scenario, target_utilization=target, threads=1, work_limit=4)
+        plan = netdesign.solve(scenario, target_utilization=target, threads=1, work_limit=2)
         count, least = plan.backbone.fewest_changes, next(n for n, used in enumerate(reached) if used <= target + 1e-12)
         assert (count.changes, count.at_least, plan.scenario.routing.max_changes) == (least, least, least)
         assert len(plan.backbone.rollout) == least

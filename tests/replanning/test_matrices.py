@@ -4,29 +4,18 @@ import pytest
 
 import netdesign
 from netdesign.cli.app import run
-from tests.data import DATA, needs_data
-
-
-def abilene():
-    """With the capacity that is in place, twelve measured matrices and no failures."""
-    scenario = netdesign.load(DATA / "sndlib" / "abilene.txt", demands=DATA / "sndlib" / "matrices" / "abilene")
-    links = [link.model_copy(update={"components": None}) for link in scenario.links]
-    return scenario.replace(links=links, hardware={}, failures="none", objective="utilization")
-
-
-def worst_case(scenario, plan):
-    """The utilization of a plan's weights under all of the scenario's matrices."""
-    return netdesign.evaluate(plan.model_copy(update={"scenario": scenario})).peak_utilization
+from tests.data import needs_data
+from tests.replanning.networks import abilene, worst_case
 
 
 @needs_data
 def test_abilene_weights_for_all_matrices_are_no_worse_than_those_for_any_one():
     scenario = abilene()
     assert len(scenario.matrices) == 12
-    joint = netdesign.solve(scenario, method="search", threads=1, work_limit=2)
+    joint = netdesign.solve(scenario, method="search", threads=1, work_limit=1)
     singles = [
         worst_case(
-            scenario, netdesign.solve(scenario.replace(matrices=[m]), method="search", threads=1, work_limit=0.3)
+            scenario, netdesign.solve(scenario.replace(matrices=[m]), method="search", threads=1, work_limit=0.1)
         )
         for m in scenario.matrices
     ]

@@ -20,8 +20,8 @@ class SingleChange(Method):
 
     name = "single-change"
     role = "proof"
-    priority = 1000
-    share = 0.9
+    priority = 1000  # ahead of the bounds, which it makes needless
+    share = 0.8
 
     def declines(self, network: Network) -> str | None:
         if network.max_changes is None or network.max_changes > 1:
