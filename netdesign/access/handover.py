@@ -56,7 +56,7 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
 def _roots(scenario: Scenario, access: AccessPlan) -> dict[str, str]:
     """A demand node follows its own homing. Any other place follows the highest level on which it is open."""
     above = {site: site for site in access.levels[-1].stages}
-    sites, homed = dict(above), {}
+    sites, homed = dict(above), dict[str, str]()
     for index, level in reversed(list(enumerate(access.levels))):
         homed |= {node: above[site] for node, site in level.direct.items()}
         above = {member: above[site] for member, site in level.parents.items()}

@@ -26,14 +26,14 @@ class AccessModel:
         self._settle_demand_nodes()
         self._limit_flows()
         self._add_columns()
-        for node in np.flatnonzero(self.free):
+        for node in np.flatnonzero(self.free).tolist():
             self.linear.add_row(self.x[problem.connections_from(node)], lower=1, upper=1)  # (1)
         for site in self.sites:
             arriving = problem.connections_to(site)
             arriving = arriving[self.x[arriving] >= 0]
             self._one_stage_and_parent(site)
             self._children(site, arriving)
-            for resource in np.flatnonzero(self.most_load[site]):
+            for resource in np.flatnonzero(self.most_load[site]).tolist():
                 self._capacity_and_balance(site, arriving, resource)
         self._levels()
         if most_steps and problem.levels > 1:
@@ -67,7 +67,7 @@ class AccessModel:
         """The objective: (7) connections, (8) stages, (9) flow, and the closing of today's sites."""
         problem, choices = self.problem, self.choices
         may_open = np.bincount(problem.stage_site[choices.stages], minlength=problem.members) > 0
-        self.sites = np.flatnonzero(may_open)
+        self.sites: list[int] = np.flatnonzero(may_open).tolist()
         self.offset = problem.cost[self.settled].sum() + problem.closing_cost[~may_open].sum()
         undecided = choices.connections.copy()
         undecided[self.settled] = False

@@ -35,8 +35,8 @@ def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> 
     with announcing_compilation(settings.on_notice):
         failures = _prepare(plugins, registry)
     board = AccessBoard(settings)
-    for name, cause in failures.items():
-        board.fail(name, cause)
+    for name, failure in failures.items():
+        board.fail(name, failure)
     instance = Instance(scenario)
     board.pose(instance.problem)
     if cause := evident_cause(instance):

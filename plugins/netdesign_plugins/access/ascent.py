@@ -71,8 +71,8 @@ class Ascent:
         problem, relaxation = self.problem, self.relaxation
         relaxation.connections["excess"] = relaxation.stages["excess"] = np.inf
         states = np.zeros_like(self._states)
-        for name, value in (("detailed", 1), ("most_iterations", 1), ("pace", 1), ("most_nodes", _KNAPSACK_NODES)):
-            states[name] = value
+        for name, setting in (("detailed", 1), ("most_iterations", 1), ("pace", 1), ("most_nodes", _KNAPSACK_NODES)):
+            states[name] = setting
         climb(relaxation, states, np.inf, 1)
         value = relaxation.sites["value"]
         room = cutoff - states[0]["bound"] + self._error()

@@ -74,7 +74,7 @@ def _solve_site(relaxation: Relaxation, site: int, most_nodes: int, detailed: bo
     opening = rows[level.row].price - rows[level.row + 1].price - here.rent
     opening += rows[here.row + resources + 1].price * level.children_min
     opening -= rows[here.row + resources].price * here.children_max
-    best_stage, best_link, chosen = -1, -1, 0
+    best_stage, best_link, chosen = -1, -1, np.int64(0)
     for link in range(-1 if top else here.first_up, 0 if top else here.end_up):
         fixed, step = opening, -len(relaxation.passages)
         if not top:
@@ -133,7 +133,7 @@ def _solve_site(relaxation: Relaxation, site: int, most_nodes: int, detailed: bo
 
 
 @part_of_caller
-def _count_option(relaxation: Relaxation, site: int, stage: int, link: int, chosen: int, share: float) -> None:
+def _count_option(relaxation: Relaxation, site: int, stage: int, link: int, chosen: np.int64, share: float) -> None:
     rows, here, resources = relaxation.rows, relaxation.sites[site], relaxation.weight.shape[1]
     level, up = relaxation.levels[here.level], relaxation.connections[link]
     above = relaxation.sites[up.parent].row

@@ -45,7 +45,7 @@ def _region(
 ) -> np.ndarray:
     """By member: `size` open sites, then a few closed ones, each drawn by how well it suits the children so far."""
     region, is_open = np.arange(problem.members) == origin, design.stage >= 0
-    promise = np.ones(problem.members)
+    promise: np.ndarray = np.ones(problem.members)
     if (hint := task.hint) is not None:
         promise = 0.1 + np.bincount(problem.stage_site, np.clip(hint, 0, 1), problem.members)
     for wanted in [is_open] * (size - 1) + [~is_open] * int(task.rng.integers(_NEW_SITES + 1)):

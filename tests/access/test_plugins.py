@@ -1,0 +1,182 @@
+"""Each bundled plugin alone, its kernels, and what the core does about a plugin that errs."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from netdesign.access.board import AccessBoard
+from netdesign.access.causes import evident_cause
+from netdesign.access.exact import branch_and_cut
+from netdesign.access.instance import Instance
+from netdesign.errors import InputError
+from netdesign.sdk import kernel
+from netdesign.sdk.access import AccessBound, AccessHeuristic, AccessMethod, AccessTask, Choices, Design, cost_of
+from netdesign.solving.settings import Settings
+from netdesign.solving.task import allowance
+from netdesign_plugins.access.annealing import Annealing
+from netdesign_plugins.access.annealing_kernel import anneal, plant
+from netdesign_plugins.access.ascent import Ascent
+from netdesign_plugins.access.forest import FREE, Search
+from netdesign_plugins.access.knapsack_kernel import pack, sort_by_ratio
+from netdesign_plugins.access.lagrangian import Lagrangian
+from netdesign_plugins.access.polish import Polish
+from netdesign_plugins.access.records import records
+from tests.access.instances import enumerated_optimum, random_scenario, solve
+
+quick = settings(derandomize=True, deadline=None, max_examples=60)
+seeds = st.integers(0, 10**6)
+
+
+def task_for(problem, work=10):
+    board = AccessBoard(Settings(work_limit=work, threads=1))
+    board.pose(problem)
+    return AccessTask(board, "tested")
+
+
+def random_problem(seed, **size):
+    instance = Instance(random_scenario(seed, **size))
+    assume(evident_cause(instance) is None)
+    return instance.problem
+
+
+def cheapest(problem, choices):
+    """The exact model's optimum among `choices`, or None."""
+    designs = []
+    assert branch_and_cut(problem, choices, allowance(60, counts_work=True), math.inf, designs.append)
+    return min(designs, key=lambda design: cost_of(problem, design), default=None)
+
+
+@kernel
+def sorted_and_packed(items, capacity, most_nodes):
+    sort_by_ratio(items, len(items))
+    return pack(items, len(items), capacity, -1.0, most_nodes)
+
+
+@quick
+@given(
+    st.lists(st.tuples(st.floats(0.01, 50), st.floats(0, 20)), max_size=9),
+    st.floats(0, 60),
+    st.sampled_from([1, 10_000]),
+)
+def test_the_knapsack_bound_is_valid_and_with_enough_nodes_exact(pairs, capacity, most_nodes):
+    items = records(len(pairs), "passage packed", "profit weight ratio take")
+    items["profit"], items["weight"] = np.array(pairs).reshape(-1, 2).T
+    items["ratio"] = items["profit"] / np.maximum(items["weight"], 1e-200)
+    subsets = np.array(list(itertools.product((0, 1), repeat=len(pairs))))
+    weights, profits = subsets @ items["weight"], subsets @ items["profit"]
+    bound, relaxed, _, _ = sorted_and_packed(items, capacity, most_nodes)
+    assert profits[weights <= capacity * (1 - 1e-9)].max() - 1e-9 <= bound <= relaxed + 1e-9
+    assert items["take"] @ items["profit"] == pytest.approx(bound)
+    if most_nodes > 1:
+        assert bound <= profits[weights <= capacity + 1e-9].max() + 1e-3
+
+
+@quick
+@given(seeds)
+def test_the_annealer_keeps_its_cost_right_through_steps_and_their_undoing(seed):
+    problem = random_problem(seed, nodes=15, sites=6)
+    search = Search(problem, Choices.every(problem).tidied(problem), seed)
+    search.forest.rules["price"] = 200
+    everyone = np.argsort(-problem.level)
+    plant(search.forest, everyone, np.full(problem.members, -1), np.full(problem.members, FREE))
+    anneal(search.forest, search.scratch, search.best, 10.0, 20_000)
+    totals = search.forest.totals[0]
+    tracked = totals["cost"]
+    anneal(search.forest, search.scratch, search.best, 0.0, 0)  # adds the cost up afresh
+    assert totals["cost"] == pytest.approx(tracked)
+    if totals["best"] < math.inf:
+        assert cost_of(problem, search.best_design()) == pytest.approx(totals["best"])
+
+
+@quick
+@given(seeds)
+def test_the_lagrangian_never_cuts_off_a_design_below_the_cutoff(seed):
+    problem, rng = random_problem(seed, nodes=7, sites=4), np.random.default_rng(seed)
+    every = Choices.every(problem).tidied(problem)
+    branch = Choices(*(flags & (rng.random(len(flags)) < 0.95) for flags in every)).tidied(problem)
+    design = cheapest(problem, branch)
+    assume(design is not None)
+    optimum, ascent, task = cost_of(problem, design), Ascent(problem, every), task_for(problem)
+    ascent.start(branch, ascent.prices(), root=True)
+    while not ascent.climb(task):
+        pass
+    assert ascent.bound <= optimum + 1e-9
+    left = ascent.choices_below(optimum + 1e-6)
+    assert all((kept | ~used).all() for used, kept in zip(Choices.of(problem, design), left, strict=True))
+
+
+@settings(quick, max_examples=30)
+@given(seeds)
+def test_the_lagrangian_tree_gets_from_the_second_best_design_to_a_proved_optimum(seed):
+    problem = random_problem(seed, nodes=7, sites=4)
+    choices = Choices.every(problem)
+    best = cheapest(problem, choices)
+    assume(best is not None)
+    choices.stages[best.stage.max()] = False
+    worse = cheapest(problem, choices)
+    assume(worse is not None)
+    task = task_for(problem, 60)
+    task.propose(worse)
+    Lagrangian().run(problem, task)
+    assert not task._board.errors
+    assert task.objective == pytest.approx(cost_of(problem, best))
+    assert task.bound == pytest.approx(task.objective)
+
+
+def test_annealing_alone_finds_nearly_every_tiny_optimum():
+    hits = []
+    for scenario in map(random_scenario, range(24)):
+        if (optimum := enumerated_optimum(scenario)) < math.inf:
+            problem = Instance(scenario).problem
+            Annealing().run(problem, task := task_for(problem, 0.03))
+            hits.append(task.objective == pytest.approx(optimum))
+    assert np.mean(hits) >= 0.9
+
+
+def test_polish_alone_repairs_a_design_that_was_made_for_other_prices():
+    problem = Instance(random_scenario(3, nodes=12, sites=5)).problem
+    every, task = Choices.every(problem), task_for(problem, 1)
+    task.propose(cheapest(problem._replace(cost=problem.cost.max() - problem.cost), every))
+    before = task.objective
+    Polish().run(problem, task)
+    optimum = cost_of(problem, cheapest(problem, every))
+    assert task.objective - optimum < (before - optimum) / 4
+
+
+class Boastful(AccessBound):
+    name = "boastful"
+
+    def run(self, problem, task):
+        if task.best is not None:
+            task.prove(2 * task.objective)
+
+
+class Careless(AccessHeuristic):
+    name = "careless"
+
+    def run(self, problem, task):
+        task.propose(Design(np.full(problem.members, -1), np.full(problem.members, -1)))
+        task.propose(Design([0], [0]))
+
+
+@pytest.mark.parametrize(("plugin", "cause"), [(Boastful, "above a checked plan"), (Careless, "a design needs")])
+def test_a_plugin_that_errs_is_turned_off_and_changes_nothing(plugin, cause):
+    scenario = random_scenario(1)
+    plan = solve(scenario, extra=[plugin], disable=["access-lagrangian"], work_limit=4, threads=1)
+    assert cause in plan.plugins[plugin.name].error
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(enumerated_optimum(scenario)))
+
+
+def test_a_method_may_refuse_a_scenario():
+    class Fussy(AccessMethod):
+        name = "fussy"
+
+        def unsupported(self, problem):
+            return "it has sites"
+
+    with pytest.raises(InputError, match="'fussy' does not support this scenario: it has sites"):
+        solve(random_scenario(1), extra=[Fussy], method="fussy")
