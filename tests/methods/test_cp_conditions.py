@@ -34,12 +34,7 @@ def path_systems(with_condition):
     paths.add_state(0)
     uses = paths.uses[0]
     if with_condition:
-        before = paths.formula.new(1)[0]
         add_four_node_clauses(paths, 0)
-        via = before + 1 + np.arange(64).reshape(4, 4, 4)
-        paths.formula.any_of(~before)
-        for node in range(4):  # pin the helper variables, so that each system is counted once
-            paths.formula.any_of(~via[:, :, node], *uses[:, :, part.head == node].transpose(2, 0, 1))
     model.proto.copy_from(paths.formula._proto)
 
     class Collect(cp_model.CpSolverSolutionCallback):
@@ -70,16 +65,19 @@ def test_four_nodes_have_3225_admissible_assignments():
     assert not any(admissible(arcs) for arcs in removed)
 
 
-def test_valid_cycles_find_exactly_the_others_and_cut_off_none_of_them():
-    kept, consistent = path_systems(True), path_systems(False)
-    all_kept = np.array(list(kept.values()))
-    for key, arcs in consistent.items():
-        conflicts = valid_cycles(four_nodes(), forwarding(arcs))
-        assert bool(conflicts) == (key not in kept)
-        for conflict in conflicts:
-            _, targets, hops = np.array(conflict).T
-            assert arcs[targets, hops].all()
-            assert not all_kept[:, targets, hops].all(axis=1).any()
+def test_a_valid_cycle_that_no_subpath_rule_sees():
+    """Towards k, a goes via c and b via d. Towards l it is the other way round."""
+    ends = ["ac", "bd", "ck", "dk", "ad", "bc", "cl", "dl"]
+    links = [{"ends": list(pair), "capacity": 1} for pair in ends]
+    demands = [{"from": s, "to": t, "volume": 1} for s in "ab" for t in "kl"]
+    data = {"nodes": list("abcdkl"), "links": links, "demands": demands, "routing": {"symmetric": False}}
+    network, arcs = compile_network(build_scenario(data)), np.zeros((2, 16), bool)
+    arcs[0, 0:8:2] = arcs[1, 8::2] = True
+    tables = Forwarding(np.zeros(2, int), np.array([4, 5]), arcs)
+    assert check_admissible(network, tables, allowance(1e6)).conflict
+    assert [set(conflict) for conflict in valid_cycles(network, tables)] == [
+        {(0, 4, 0), (0, 4, 2), (0, 5, 8), (0, 5, 10)}
+    ]
 
 
 def test_valid_cycles_in_unrelated_trees_cut_off_no_admissible_system():

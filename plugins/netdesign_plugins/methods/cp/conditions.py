@@ -12,9 +12,8 @@ from netdesign_plugins.methods.cp.paths import Paths
 def add_four_node_clauses(paths: Paths, state: int) -> None:
     """Leave only the 3225 admissible ways in which the paths among four nodes can pass through each other.
 
-    The clauses on a path's tail already leave 3243. The other 18 have a to c via b, b to d via a, c to a via d, and d
-    to b via c. Swapping the nodes in between gives four walks of the same total length, so some path is not unique.
-    Symmetric paths never do this.
+    The clauses on a path's tail already leave 3243. The other 18, none of them symmetric, are three patterns under
+    renaming. In each, four paths could swap the nodes that they pass at no cost in total, so one is not unique.
     """
     part, formula, uses = paths.part, paths.formula, paths.uses[state]
     nodes = len(part.nodes)
@@ -22,9 +21,14 @@ def add_four_node_clauses(paths: Paths, state: int) -> None:
         return
     via = formula.new(nodes**3).reshape(nodes, nodes, nodes)  # [source, target, node]
     formula.any_of(~uses, via[:, :, part.head])
+    for node in range(nodes):
+        formula.any_of(~via[:, :, node], *uses[:, :, part.head == node].transpose(2, 0, 1))
     for a in range(nodes - 3):
         b, c, d = np.array(list(permutations(range(a + 1, nodes), 3))).T
         formula.any_of(~via[a, c, b], ~via[b, d, a], ~via[c, a, d], ~via[d, b, c])
+        # These two are possible on a one-way ring, where the swapped paths are the same ones.
+        formula.any_of(~via[a, c, b], ~via[b, d, a], ~via[c, b, d], ~via[d, a, c], via[a, b, d])
+        formula.any_of(~via[a, c, b], ~via[b, a, d], ~via[c, d, a], ~via[d, b, c], via[a, d, b])
 
 
 def valid_cycles(network: Network, forwarding: Forwarding) -> list[list[tuple[int, int, int]]]:
@@ -59,6 +63,6 @@ def valid_cycles(network: Network, forwarding: Forwarding) -> list[list[tuple[in
                     edge["hop"],
                     *(graph.edges[e]["hop"] for e in nx.utils.pairwise(nx.shortest_path(graph, end, start))),
                 ]
-                conflicts.append([(state, *hop) for hop in cycle + [(target, chosen)] * (chosen != arc)])
+                conflicts.append([(state, *hop) for hop in sorted({*cycle, *[(target, chosen)] * (chosen != arc)})])
         found += sorted(conflicts, key=len)[:1]
     return found
