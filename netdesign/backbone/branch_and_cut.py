@@ -1,18 +1,23 @@
 """The general exact method: branch-and-cut on a growing set of operating states."""
 
+import numpy as np
+
 from netdesign.backbone.driver import Driver, Rounds
 from netdesign.backbone.formulation import Formulation, model_size
-from netdesign.backbone.kinds import Method
+from netdesign.backbone.kinds import Method, Separator, Tightener
 from netdesign.backbone.solution import utilization
 from netdesign.backbone.task import BackboneTask
 from netdesign.backbone.tree_plugins import TreePlugins
 from netdesign.network import Network
+from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
 from netdesign.registry import Options
 from netdesign.scenario.base import Amount, Positive
 from netdesign.solving.tree import explore
 
 _MOST_COLUMNS = 200_000  # about 1 GB in SCIP
 _FEW_COLUMNS = 600
+_SECOND_OPINION = 1.0
+_CUTS = 500
 
 
 class BranchAndCut(Method):
@@ -38,14 +43,31 @@ class BranchAndCut(Method):
         return None
 
     def run(self, task: BackboneTask) -> None:
-        network, plugins, options = task.network, TreePlugins(self.helpers, task), self.options
-        rounds = Rounds(options.rounds, options.cuts_per_round, options.gain)
+        plugins = TreePlugins(self.helpers, task)
         plugins.start()
+        if not self._explore(task, plugins):
+            return
+        # One wrong cut can make any scenario look infeasible, so a tree without the plugins' rows gets a short say.
+        plain = TreePlugins([plugin for plugin in self.helpers if not isinstance(plugin, Separator | Tightener)], task)
+        task._board.withdraw(task._name)
+        self._explore(task.within(min(max(task.elapsed, _SECOND_OPINION), task.remaining / 2)), plain)
+        if task.best is None:
+            task.prove_infeasible()
+            return
+        plugins.audit_early_rows()
+        if not plugins.caught:
+            task.notice("a plugin's rows cut off every plan, so branch-and-cut went on without such rows")
+        self._explore(task, plain)
+
+    def _explore(self, task: BackboneTask, plugins: TreePlugins) -> bool:
+        """Grow trees until one settles the matter. True if that one found no design, on the word of plugins."""
+        network, options = task.network, self.options
+        rounds = Rounds(options.rounds, options.cuts_per_round, options.gain)
         states, tilt, any_weights, nodes_left = _first_states(task), options.tilt, True, options.nodes
         while not task.should_stop() and nodes_left != 0:
             if model_size(network, len(states)) > _MOST_COLUMNS:
                 task.notice(f"branch-and-cut stopped: {len(states)} operating states are too many for its model")
-                return
+                break
             formulation = Formulation(network, states, task.side_rows, task.objective)
             driver = Driver(formulation, plugins, rounds, task, tilt, any_weights)
             exhausted, nodes = explore(
@@ -59,15 +81,30 @@ class BranchAndCut(Method):
                 task._board.withdraw(task._name)
             if not driver.halted:
                 if not (exhausted and driver.tilt.most):
-                    return
+                    return driver.doubtful
                 tilt = 0  # a tilted tree may leave a sliver of a gap
+        return False
 
 
 def _first_states(task: BackboneTask) -> list[int]:
     network, best = task.network, task.best
     if model_size(network, len(network.state_names)) <= _FEW_COLUMNS:
         return list(range(len(network.state_names)))
-    if best is None or len(network.state_names) == 1:
-        return [0]
-    worst = utilization(best.routing.load[1:].max(axis=2), network.capacity(best.counts)).max(axis=1)
-    return [0, 1 + int(worst.argmax())]
+    states = {0}
+    if len(network.state_names) > 1 and network.goal == "utilization":
+        states.add(_narrowest_failure(network))
+    if len(network.state_names) > 1 and best is not None:
+        worst = utilization(best.routing.load[1:].max(axis=2), network.capacity(best.counts)).max(axis=1)
+        states.add(1 + int(worst.argmax()))
+    return sorted(states) if model_size(network, len(states)) <= _MOST_COLUMNS else [0]
+
+
+def _narrowest_failure(network: Network) -> int:
+    """The state with the most traffic for the capacity across some cut: it is likely to give the best bound."""
+    sides, capacity = node_cuts(network, _CUTS), network.capacity(network.catalogue.most)
+    sides = np.concatenate([sides, ~sides])
+
+    def pressure(state: int) -> float:
+        return utilization(cut_traffic(network, sides, state), cut_arcs(network, sides, state) @ capacity).max()
+
+    return max(range(1, len(network.state_names)), key=pressure)

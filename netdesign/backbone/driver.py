@@ -75,6 +75,11 @@ class Driver:
         return self.plugins.caught > self._caught
 
     @property
+    def doubtful(self) -> bool:
+        """Whether it found no design at all, in a tree with rows that there was no plan to check against."""
+        return self._bound == math.inf and self.plugins.relied_on
+
+    @property
     def halted(self) -> bool:
         return bool(self.missing_states) or self.weights_bind or self.misled
 
@@ -92,8 +97,9 @@ class Driver:
     def report(self, bound: float) -> None:
         # Cuts may have removed designs above the newest cutoff, which SCIP may not know yet.
         self._refresh()
+        self.plugins.audit_early_rows()
         self._bound = max(self._bound, min(self.tilt.lower(bound), self._unsolved, self._cutoff))
-        if not self.misled:
+        if not self.misled and not self.doubtful:
             self.task.prove(self._bound * self._unit)
 
     def give_up_node(self, bound: float) -> None:

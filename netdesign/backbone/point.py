@@ -11,6 +11,12 @@ from netdesign.routing.forwarding import Forwarding
 from netdesign.solving.linear import Row
 
 
+def _frozen(array: np.ndarray) -> np.ndarray:
+    """All plugins see the same arrays, so none may write to them."""
+    array.flags.writeable = False
+    return array
+
+
 class Point:
     """The solution of a relaxation. Each array of values has the shape of its namesake in `columns`."""
 
@@ -25,6 +31,9 @@ class Point:
     ) -> None:
         self.network = formulation.network
         self.columns = formulation.columns
+        for columns in vars(self.columns).values():
+            if isinstance(columns, np.ndarray):
+                _frozen(columns)
         self.states = formulation.states
         """The operating state of each layer. The first is the normal one."""
         self.target = target
@@ -43,30 +52,33 @@ class Point:
         """The values of any array of columns."""
         return self._values[columns]
 
+    def _shared(self, columns: np.ndarray) -> np.ndarray:
+        return _frozen(self._values[columns])
+
     def violation(self, row: Row) -> float:
         """By how much the point misses the row; not positive if it meets it."""
         return row.violation(self._values)
 
     @cached_property
     def flow(self) -> np.ndarray:
-        return self.value(self.columns.flow)
+        return self._shared(self.columns.flow)
 
     @cached_property
     def forward(self) -> np.ndarray:
-        return self.value(self.columns.forward)
+        return self._shared(self.columns.forward)
 
     @cached_property
     def counts(self) -> np.ndarray:
-        return self.value(self.columns.counts)
+        return self._shared(self.columns.counts)
 
     @cached_property
     def built(self) -> np.ndarray:
-        return self.value(self.columns.built)
+        return self._shared(self.columns.built)
 
     @cached_property
     def ceiling(self) -> np.ndarray:
         """[state class, arc]: the most load in any design that still matters."""
-        return load_ceiling(self.network, self.target)
+        return _frozen(load_ceiling(self.network, self.target))
 
     @cached_property
     def room(self) -> np.ndarray:
@@ -81,7 +93,7 @@ class Point:
         prices = np.zeros(rows.shape)
         prices[rows >= 0] = np.abs(self._row_duals(rows[rows >= 0]))
         prices = prices.sum(axis=2)
-        return prices / (prices.max(initial=0) or 1)
+        return _frozen(prices / (prices.max(initial=0) or 1))
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -96,7 +108,7 @@ class Point:
         if not self.network.symmetric:
             return source, target, columns
         both = np.concatenate([columns, columns[:, :, np.arange(self.network.arcs) ^ 1]], axis=1)
-        return np.concatenate([source, target]), np.concatenate([target, source]), both
+        return np.concatenate([source, target]), np.concatenate([target, source]), _frozen(both)
 
     def forwarding(self, threshold: float) -> Forwarding:
         """The next hops whose variables reach `threshold`, which must be above one half."""

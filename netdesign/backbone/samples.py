@@ -63,7 +63,7 @@ def _scenario(
         links[1]["capacity"] = [4, 2]
     else:
         links = [link | {"capacity": [20, 20, 15, [20, 12]][k % 4]} for k, link in enumerate(links)]
-    routing = {"symmetric": True} | (routing or {})
+    routing, more = {"symmetric": True} | (routing or {}), {"failures": {}} | more
     return build_scenario(
         {"name": name, "nodes": nodes, "links": links, "demands": _demands(names, step), "routing": routing} | more
     )

@@ -1,7 +1,7 @@
 """Calling the plugins of the tree: in the paper's rounds, within their share of time, and without trusting them."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar
@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from netdesign.backbone.audit import solution_values
+from netdesign.backbone.formulation import Formulation
 from netdesign.backbone.kinds import (
     BackbonePlugin,
     BranchingRule,
@@ -19,12 +20,14 @@ from netdesign.backbone.kinds import (
     TreeState,
 )
 from netdesign.backbone.point import Point
+from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask
 from netdesign.solving.linear import Row
 
 Kind = TypeVar("Kind", bound=BackbonePlugin)
 _VIOLATED = 1e-4
 _HEURISTIC_SHARE = 0.1
+_INVALID = "it gave a row that cuts off a valid plan; test it with netdesign.sdk.testing"
 _AUDITS = 2  # for each separator and best plan
 _MOST_ROWS = 100_000  # from one call; more than this is taken for an endless loop
 
@@ -37,6 +40,9 @@ class TreePlugins:
         self._heuristic_time = 0.0
         self._audits: Counter[tuple[str, float]] = Counter()
         self._best: tuple[object, object, np.ndarray] = (None, None, np.zeros(0))
+        self._unaudited: deque[tuple[str, Formulation, list[Row]]] = deque(maxlen=500)
+        self.relied_on = False
+        """Whether any plugin's row has been passed on."""
         self.caught = 0
         """How many separators were caught with an invalid row after others of theirs had been passed on."""
 
@@ -54,23 +60,37 @@ class TreePlugins:
                 self._audit(separator, found, point, task)
                 task._board.count(separator.name, cuts=len(found))
                 rows += found
+        self.relied_on |= bool(rows)
         return rows
 
     def _audit(self, separator: Separator, rows: list[Row], point: Point, task: BackboneTask) -> None:
         """A row may cut off the best plan, as only better ones matter; not so if the target is that plan's own."""
         best = task.best
+        if rows and best is None:
+            self._unaudited.append((separator.name, point._formulation, rows))
         if not rows or best is None or self._audits[separator.name, best.objective] >= _AUDITS:
             return
-        if self._best[0] is not best or self._best[1] is not point._formulation:
-            self._best = (best, point._formulation, solution_values(point._formulation, best))
-        values = self._best[2]
+        values = self._values(point._formulation, best)
         if not any(_breaks(values, row) for row in rows):
             return
         self._audits[separator.name, best.objective] += 1
         eased = point._with_target(best.objective)
         if any(_breaks(values, row) for row in _violated(separator.separate(eased, task), eased, len(rows))):
             self.caught += task._board.counts[separator.name]["cuts"] > 0
-            raise ValueError("it gave a row that cuts off a valid plan; test it with netdesign.sdk.testing")
+            raise ValueError(_INVALID)
+
+    def audit_early_rows(self) -> None:
+        """Rows from before the first plan had no target, so they must hold for it."""
+        while self._unaudited and (best := self._task.best):
+            name, formulation, rows = self._unaudited.popleft()
+            if not self._task._failed(name) and any(_breaks(self._values(formulation, best), row) for row in rows):
+                self.caught += 1
+                self._task._board.fail(name, _INVALID)
+
+    def _values(self, formulation: Formulation, best: Solution) -> np.ndarray:
+        if self._best[0] is not best or self._best[1] is not formulation:
+            self._best = (best, formulation, solution_values(formulation, best))
+        return self._best[2]
 
     def tighten(self, point: Point) -> list[Row]:
         rows: list[Row] = []
@@ -79,6 +99,7 @@ class TreePlugins:
                 found = list(_checked_rows(tightener.tighten(point, task), point))
                 task._board.count(tightener.name, cuts=len(found))
                 rows += found
+        self.relied_on |= bool(rows)
         return rows
 
     def start(self) -> None:

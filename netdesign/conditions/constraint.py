@@ -57,7 +57,10 @@ class Conditions:
                 found.append(f"{rule.label}: {total:g}, where at least {rule.at_least:g} is required")
         for constraint in self._constraints:
             with _blaming(constraint):
-                found += [f"{constraint.name}: {text}" for text in constraint.violations(design)]
+                texts = constraint.violations(design)
+                if isinstance(texts, str) or not isinstance(texts, Iterable):
+                    raise TypeError(f"`violations` gave {texts!r} where a list of sentences belongs")
+                found += [f"{constraint.name}: {text}" for text in texts]
         return found
 
 
@@ -72,6 +75,8 @@ def _blaming(constraint: Constraint) -> Iterator[None]:
 
 
 def _checked(rule: Rule, constraint: Constraint, scenario: Scenario) -> Rule:
+    if not isinstance(rule, Rule):
+        raise TypeError(f"it gave {type(rule).__name__} where a Rule belongs")
     if not all(map(math.isfinite, rule.terms.values())) or math.isnan(rule.at_least) or math.isnan(rule.at_most):
         raise ValueError(f"the rule {rule.label!r} has a number that is not finite")
     known = {

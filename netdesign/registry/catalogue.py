@@ -43,6 +43,8 @@ class Registry:
             try:
                 manager.register(entry.load())
                 manager.check_pending()
+                if not manager.hook.netdesign_plugins.get_hookimpls():
+                    raise ValueError(f"{entry.value} has no function `netdesign_plugins` marked with @hookimpl")
                 for plugins in manager.hook.netdesign_plugins():
                     for plugin in plugins:
                         self._add(plugin, _package(entry))
