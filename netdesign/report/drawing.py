@@ -91,7 +91,7 @@ def draw(subject: Subject, state: str) -> Drawing:
     core = 6.5 if len(subject.core) <= 60 else 4.5 if len(subject.core) <= 150 else 3.2
     small = 1 if len(kinds) <= 150 else 0.7
     radii = np.array([{"core": core, "site": 4.5 * small, "leaf": 2.8 * small}[kind] for kind in kinds])
-    sizes = np.array([12.5 if kind == "core" and len(subject.core) <= 60 else 10.5 for kind in kinds])
+    sizes = np.array([12.5 if kind == "core" and len(subject.core) <= 30 else 10.5 for kind in kinds])
     degree = Counter(end for edge in edges for end in edge[:2])
     order = sorted(range(len(kinds)), key=lambda node: (("core", "site", "leaf").index(kinds[node]), -degree[node]))
     names = [node.id for node in subject.nodes]
@@ -143,12 +143,15 @@ def _lines(subject: Subject, points: np.ndarray, state: str) -> Iterator[Line]:
     parallel = defaultdict(list)
     for link in sorted(range(len(ends)), key=lambda link: network.links[link] not in changes):
         parallel[ends[link]].append(link)
+    core = points[[subject.number[name] for name in network.nodes]]
     built = [link for link, name in enumerate(network.links) if name in changes]
     for link, name in enumerate(network.links):
         start, end = points[list(ends[link])]
         peers = parallel[ends[link]]
         lane = peers.index(link) - max(sum(network.links[peer] in changes for peer in peers) - 1, 0) / 2
         length = float(np.linalg.norm(end - start)) or 1
+        if len(built) <= 100:
+            lane += _dodge(start, end, core)
         aside = (end - start)[::-1] * (1, -1) / length * lane * min(_BEND, length / 2)
         spots = start + _SPOTS * (end - start) + 2 * _SPOTS * (1 - _SPOTS) * aside
         best = 0
@@ -159,6 +162,15 @@ def _lines(subject: Subject, points: np.ndarray, state: str) -> Iterator[Line]:
         path = _path(start, end, (start + end) / 2 + aside if lane else None)
         down = bool(network.states.down[number, 2 * link])
         yield Line(link, name, path, (x, y), changes.get(name), float(used[link]), band_of(used[link]), down)
+
+
+def _dodge(start: np.ndarray, end: np.ndarray, sites: np.ndarray) -> float:
+    """The lanes by which a link must bow, so that it does not seem to call at a site that it passes."""
+    length = np.linalg.norm(end - start) or 1
+    way = (end - start) / length
+    along, across = (sites - start) @ way, (sites - start) @ (way[1], -way[0])
+    close = across[(np.abs(across) < _CLEAR) & (along > _CLEAR) & (along < length - _CLEAR)]
+    return 0 if not len(close) else -1.6 if close.mean() > 0 else 1.6
 
 
 def _clearest(spots: np.ndarray, lines: np.ndarray, points: np.ndarray) -> int:

@@ -56,7 +56,9 @@ def place_labels(
         blocked |= ((since[count:, None] <= _ZOOMS).sum(axis=0) >= allowed)[:, None]
         first = np.where(blocked, np.arange(1, len(_ZOOMS) + 1)[:, None], 0).max(axis=0)
         crossings = (np.abs(ink - (points[node] + centres)[:, None]) < half + 2).all(axis=2).sum(axis=1)
-        side = np.lexsort((crossings, first))[0]
+        # A name right beside another place would be read as that place's.
+        misleading = (gap[0] < half + halves[near] + 7).all(axis=2)[:, since[near] == 0].any(axis=1)
+        side = np.lexsort((crossings, misleading, first))[0]
         zoom = float(_ZOOMS[min(first[side], len(_ZOOMS) - 1)])
         offsets[count + node], halves[count + node], since[count + node] = centres[side], half, zoom
         x, y = centres[side] + (-_SIDES[side, 0] * half[0], 0.35 * sizes[node])

@@ -1,13 +1,16 @@
 """The sections on what stands where: the bill of materials, and the access sites."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from netdesign.exporting.materials import Material
+from netdesign.formats.reader import counted
+from netdesign.plan.access import LevelPlan
 from netdesign.report.section import Section, Table, with_unit
 from netdesign.report.story import amount
 from netdesign.report.subject import Subject
+from netdesign.scenario.access import Access
 
 
 def listed(lines: Sequence[Material]) -> str:
@@ -97,4 +100,24 @@ def access_section(subject: Subject) -> Section:
         for rules, level in zip(section.levels, subject.levels, strict=True)
     )
     text = f"Open sites: {', '.join(opened)}. Choose a site to see its tree."
-    return Section("access", "Access sites", text, [Table("access", columns, rows)])
+    tables = [Table("access", columns, rows)]
+    if columns["Today"]:
+        changes = list(_access_changes(section, subject.levels))
+        text += f" The design makes {counted(len(changes), 'change')} to today's."
+        tables += [
+            Table("changes", dict.fromkeys(("Change", "Level", "Place", "Today", "Plan"), "text"), changes)
+        ] * bool(changes)
+    return Section("access", "Access sites", text, tables)
+
+
+def _access_changes(section: Access, levels: Sequence[LevelPlan]) -> Iterator[tuple[str, ...]]:
+    homes = levels[0].parents | {node: site for level in levels for node, site in level.direct.items()}
+    for index, (rules, level) in enumerate(zip(section.levels, levels, strict=True)):
+        for site in rules.today.stages | level.stages:
+            before, after = rules.today.stages.get(site, ""), level.stages.get(site, "")
+            if before != after:
+                yield "restage" if before and after else "open" if after else "close", level.name, site, before, after
+        for today, planned in ((rules.today.parents, level.parents if index else homes), (rules.today.direct, homes)):
+            for member, site in today.items():
+                if planned.get(member, site) != site:
+                    yield "rehome", level.name, member, site, planned[member]

@@ -30,7 +30,8 @@ def scaled(plan, factor):
         for name, link in plan.backbone.links.items()
     }
     backbone = plan.backbone.model_copy(update={"links": links, "before": None, "rollout": ()})
-    return plan.model_copy(update={"backbone": backbone})
+    routing = plan.scenario.routing.model_copy(update={"max_weight": factor * plan.scenario.routing.max_weight})
+    return plan.model_copy(update={"backbone": backbone, "scenario": plan.scenario.replace(routing=routing)})
 
 
 @pytest.mark.parametrize("mode", ["single-path", "ecmp"])

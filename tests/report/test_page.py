@@ -133,6 +133,18 @@ def test_two_phases(opened):
     assert not page.locator("#access-layer").is_visible()
 
 
+def test_access_changes_against_today(opened):
+    data = two_phase_plan("access").scenario.to_data()
+    data["access"]["levels"][0]["today"] = {
+        "stages": {"H0": "small", "H1": "small"},
+        "parents": {"t0": "H0", "t5": "H1"},
+    }
+    data["access"]["levels"][0]["connections"].append({"from": "t5", "to": "H1", "unit_cost": {"traffic": 100}})
+    page = opened(planned(data, phase="access"))
+    rows = page.locator('[data-table="changes"] tbody tr').all_inner_texts()
+    assert [row.split() for row in rows] == [["open", "core", "H2", "small"], ["rehome", "core", "t5", "H1", "H2"]]
+
+
 def test_names_stay_text(opened):
     page = opened(hostile_plan())
     for name in HOSTILE[:2]:
