@@ -1,6 +1,6 @@
 """Two necessary conditions for weights to exist, from Dzida et al., section III.B. The weight LP implies both."""
 
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 import networkx as nx
 import numpy as np
@@ -46,23 +46,16 @@ def valid_cycles(network: Network, forwarding: Forwarding) -> list[list[tuple[in
     for (state, one, forward), (other_state, other, backward) in combinations(tables, 2):
         if state != other_state:
             continue
-        graph = nx.DiGraph()
-        graph.add_edges_from(
-            (head[a], tail[a], {"hop": (other, a), "rival": (one, forward)}) for a in backward.values()
-        )
-        graph.add_edges_from(
-            (tail[a], head[a], {"hop": (one, a), "rival": (other, backward)}) for a in forward.values()
-        )
+        graph = nx.DiGraph()  # each edge has its next hop, and the other target with its table
+        graph.add_edges_from((head[a], tail[a], {"hop": (other, a, one, forward)}) for a in backward.values())
+        graph.add_edges_from((tail[a], head[a], {"hop": (one, a, other, backward)}) for a in forward.values())
         component = {node: k for k, nodes in enumerate(nx.strongly_connected_components(graph)) for node in nodes}
         conflicts = []
-        for start, end, edge in graph.edges(data=True):
-            arc, (target, hops) = edge["hop"][1], edge["rival"]
-            chosen = hops.get(tail[arc], arc)
-            if component[start] == component[end] and (chosen != arc or tail[arc] == target):
-                cycle = [
-                    edge["hop"],
-                    *(graph.edges[e]["hop"] for e in nx.utils.pairwise(nx.shortest_path(graph, end, start))),
-                ]
-                conflicts.append([(state, *hop) for hop in sorted({*cycle, *[(target, chosen)] * (chosen != arc)})])
+        for start, end, (target, arc, rival, table) in graph.edges(data="hop"):
+            chosen = table.get(tail[arc], arc)
+            if component[start] == component[end] and (chosen != arc or tail[arc] == rival):
+                hops = {(target, arc), (rival, chosen)} if chosen != arc else {(target, arc)}
+                hops |= {graph.edges[edge]["hop"][:2] for edge in pairwise(nx.shortest_path(graph, end, start))}
+                conflicts.append([(state, *hop) for hop in sorted(hops)])
         found += sorted(conflicts, key=len)[:1]
     return found
