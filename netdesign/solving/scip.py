@@ -116,7 +116,7 @@ class Session:
         return bound if abs(bound) < 1e19 else math.copysign(math.inf, bound)
 
     def tick(self) -> None:
-        iterations = self.model.getNLPIterations()
+        iterations = self.model.getNLPIterations() + self.model.getNStrongbranchLPIterations()
         steps = (iterations - self._iterations) * (100 + self.model.getNLPRows())
         self.task.spend(_WORK_PER_EVENT + _WORK_PER_ITERATION_AND_ROW * steps)
         self._iterations = iterations
