@@ -1,0 +1,110 @@
+"""The bound plugins against a flow model that SciPy solves, and against enumeration."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from netdesign.api.planning import new_registry
+from netdesign.backbone.hardware_limits import with_hardware_limits
+from netdesign.backbone.task import BackboneTask, Job
+from netdesign.conditions import Conditions
+from netdesign.network import compile_network
+from netdesign.solving.board import Board
+from netdesign.solving.settings import Settings
+from netdesign_plugins.bounds.capacity import CapacityBound
+from netdesign_plugins.bounds.flow import FlowBound
+from netdesign_plugins.bounds.pool import _divisors, _rounded
+from netdesign_plugins.bounds.prices import Pricing
+from tests.networks import modules, random_network
+from tests.tiny import enumerated_optimum, tiny_scenario
+
+
+def bound_of(plugin, scenario):
+    network = with_hardware_limits(compile_network(scenario))
+    board = Board(Settings(work_limit=30))
+    if not plugin.declines(network):
+        plugin.run(BackboneTask(board, Job(network, Conditions(scenario, new_registry()))))
+    return board.bound
+
+
+def splittable_optimum(scenario):
+    """One flow for each state and target. The last columns are the modules, or else the utilization."""
+    network = compile_network(scenario)
+    graph, catalogue, nodes = network.graph, network.catalogue, np.arange(len(network.nodes))
+    states, by_cost = len(network.state_names), network.goal == "cost"
+    incidence = (graph.tail == nodes[:, None]) * 1 - (graph.head == nodes[:, None])
+    volume = np.array([network.traffic.volume[:, :, 0] * network.required(state) for state in range(states)])
+    supply = (volume - volume.sum(axis=2)[:, :, None] * np.eye(len(nodes))).ravel()
+    on_arc = (np.arange(network.arcs)[:, None] // 2 == catalogue.link) * catalogue.capacity
+    room, cost = (on_arc, catalogue.price) if by_cost else (network.fixed_capacity[:, None], [1])
+    sums = sparse.kron(sparse.eye(states), np.tile(np.eye(network.arcs), len(nodes)))
+    rows = sparse.block_array(
+        [[sparse.kron(sparse.eye(states * len(nodes)), incidence), None], [sums, -np.tile(room, (states, 1))]]
+    )
+    down = np.repeat(network.states.down, len(nodes), axis=0).ravel()
+    return milp(
+        np.append(np.zeros(len(down)), cost),
+        constraints=LinearConstraint(
+            rows, np.append(supply, np.full(sums.shape[0], -np.inf)), np.append(supply, np.zeros(sums.shape[0]))
+        ),
+        bounds=Bounds(0, np.append(np.where(down, 0, np.inf), np.full(len(cost), np.inf))),
+        integrality=np.append(np.zeros(len(down)), np.full(len(cost), by_cost)),
+        options={"mip_rel_gap": 0},
+    ).fun
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_flow_bound_is_the_flow_lp(seed):
+    scenario = random_network(seed, 9, 15, routing={"mode": "ecmp"}, failures="all" if seed % 2 else "none")
+    assert bound_of(FlowBound(), scenario) == pytest.approx(splittable_optimum(scenario), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_capacity_bound_is_the_optimum_with_splittable_flows(seed):
+    scenario = random_network(seed, 6, 8, **modules(failures={"links": "all" if seed % 2 else "none"}))
+    plain = CapacityBound(CapacityBound.Options(keep_paths=False))
+    assert bound_of(plain, scenario) == pytest.approx(splittable_optimum(scenario), rel=1e-5)
+
+
+@pytest.mark.parametrize("mode", ["single-path", "ecmp"])
+def test_no_bound_is_above_the_enumerated_optimum(mode):
+    tight = 0
+    for seed in range(100, 140):
+        scenario = tiny_scenario(seed, mode)
+        bound, optimum = max(bound_of(p(), scenario) for p in (FlowBound, CapacityBound)), enumerated_optimum(scenario)
+        assert bound <= optimum * (1 + 1e-9), seed
+        tight += bound > 0.999 * optimum
+    assert tight > 10
+
+
+@given(st.integers(0, 10**6))
+def test_keeping_paths_costs_what_trying_every_path_gives(seed):
+    network = compile_network(random_network(seed, 5, 7, density=0.4))
+    prices = np.random.default_rng(seed).random(network.states.down.shape)
+    graph = nx.DiGraph((*ends, {"arc": arc}) for arc, ends in enumerate(zip(*network.graph[:2], strict=True)))
+    expected = 0
+    for target, source in np.argwhere(network.traffic.wanted):
+        paths = [[graph.edges[e]["arc"] for e in path] for path in nx.all_simple_edge_paths(graph, source, target)]
+        cost = np.array([np.where(network.states.down, np.inf, prices)[:, path].sum(axis=1) for path in paths])
+        cost = cost[:, np.isfinite(cost).any(axis=0)]
+        kept = np.where(np.isfinite(cost), cost, cost.min(axis=0)).sum(axis=1).min()
+        expected += network.traffic.volume[target, source, 0] * kept
+    priced, load = Pricing(network, keep_paths=True).route(prices)
+    assert priced.paid.sum() + priced.extra == pytest.approx(expected)
+    assert (load * prices).sum() == pytest.approx(expected)
+
+
+@given(st.lists(st.floats(0.08, 1), min_size=3, max_size=3))
+def test_rounding_keeps_every_whole_solution(factors):
+    row, points = sparse.csr_array([factors]), np.indices((14,) * 3).reshape(3, -1)
+    for divisor in _divisors(row):
+        assert (_rounded(row, divisor) @ points[:, np.array(factors) @ points >= 1] >= 1 - 1e-9).all()
+
+
+def test_rounding_lifts_a_fractional_count():
+    row = sparse.csr_array([[0.4]])  # 2.5 modules are needed, so 3
+    assert _rounded(row, _divisors(row)[0]).toarray() == pytest.approx(1 / 3)

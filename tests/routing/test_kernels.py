@@ -1,0 +1,70 @@
+"""Loads from scratch against NetworkX, repaired loads against those from scratch, and fitted weights."""
+
+import networkx as nx
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from netdesign.network import compile_network
+from netdesign.routing.fitting import small_weights
+from netdesign.routing.forwarding import forwarding_of
+from netdesign.routing.live import LiveRouting
+from netdesign.routing.loads import route
+from netdesign.solving.task import allowance
+from tests.networks import random_network
+
+seeds = st.integers(0, 10**6)
+
+
+def network_and_rng(seed):
+    scenario = random_network(seed, 7, 11, density=0.5, routing={"mode": "ecmp", "symmetric": False, "max_hops": 3})
+    twin = scenario.links[0].model_copy(update={"id": "twin"})
+    return compile_network(scenario.replace(links=[*scenario.links, twin])), np.random.default_rng(seed)
+
+
+def peer_loads(network, weights, state):
+    graph, load = nx.MultiDiGraph(), np.zeros(network.arcs)
+    graph.add_nodes_from(range(len(network.nodes)))
+    for arc in np.flatnonzero((weights > 0) & ~network.states.down[state]):
+        graph.add_edge(network.graph.tail[arc], network.graph.head[arc], arc, weight=weights[arc])
+    for target, volume in enumerate(network.traffic.volume[:, :, 0].copy()):
+        distance = nx.single_source_dijkstra_path_length(graph.reverse(), target)
+        for node in sorted(distance, key=distance.get, reverse=True)[:-1]:
+            leaving = graph.out_edges(node, keys=True)
+            hops = [(v, arc) for _, v, arc in leaving if distance.get(v) == distance[node] - weights[arc]]
+            for onward, arc in hops:
+                load[arc] += volume[node] / len(hops)
+                volume[onward] += volume[node] / len(hops)
+    return load
+
+
+@given(seeds)
+def test_loads_equal_a_peers_in_every_state(seed):
+    network, rng = network_and_rng(seed)
+    weights = rng.integers(1, 4, network.arcs) * np.repeat(rng.random(len(network.links)) < 0.9, 2)
+    routing = route(network, weights)
+    for state in range(0, len(network.state_names), 3):
+        assert np.allclose(routing.load[state, :, 0], peer_loads(network, weights, state))
+
+
+@given(seeds)
+def test_repaired_trees_equal_new_ones(seed):
+    network, rng = network_and_rng(seed)
+    weights = rng.integers(1, 4, network.arcs)
+    live = LiveRouting(network, weights)
+    for _ in range(8):
+        weights = weights.copy()
+        weights[rng.integers(network.arcs, size=3)] = rng.integers(1, 6, 3)
+        state, fresh = int(rng.integers(1, len(network.state_names))), route(network, weights)
+        for number, seen in ((0, live.change(weights)), (state, live.failing(state))):
+            assert np.allclose(seen.load, fresh.load[number], atol=1e-7)
+            assert (seen.ties, seen.too_long) == (fresh.ties[number], fresh.too_long[number])
+
+
+@given(st.integers(0, 25))
+def test_small_weights_give_the_same_loads(seed):
+    network, rng = network_and_rng(seed)
+    routing = route(network, rng.integers(1, 60000, network.arcs))
+    weights = small_weights(network, forwarding_of(routing), network.candidate, allowance(5, counts_work=True))
+    assert 1 <= weights.min() <= weights.max() < 200
+    assert np.allclose(route(network, weights).load, routing.load)
