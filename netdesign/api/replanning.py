@@ -29,6 +29,8 @@ def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, 
     else:
         plan = fewest_changes(scenario, target, settings, registry)
     if plan.before is None:
+        if plan.found and (target is not None or scenario.routing.max_changes is not None):
+            settings.on_notice("the plan has no roll-out: that needs links in service, each with today's `weight`")
         return plan
     try:
         with announcing_compilation(settings.on_notice):

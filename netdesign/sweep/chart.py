@@ -87,7 +87,11 @@ def _plot(canvas: _Canvas, sweep: Sweep) -> None:
     canvas.y = bottom + 44
     for index, (name, members) in enumerate(series.items()):
         colour = _COLOURS[index % len(_COLOURS)]
-        stroke = {"stroke": colour, "stroke_width": 2, "stroke_dasharray": _DASHES[index % len(_DASHES)]}
+        stroke: dict[str, Any] = {
+            "stroke": colour,
+            "stroke_width": 2,
+            "stroke_dasharray": _DASHES[index % len(_DASHES)],
+        }
         lowest: dict[float, float] = {}  # of the seeds
         marks = []
         for number, run in members:

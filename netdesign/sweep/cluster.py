@@ -1,7 +1,8 @@
 """Runs on a Dask cluster. Its scheduler gives the runs of a lost worker to the others."""
 
-from collections.abc import Callable, Generator
-from contextlib import suppress
+import logging
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from netdesign.errors import InputError, Problem
@@ -19,11 +20,17 @@ def run_on_cluster(
         import distributed
     except ImportError:
         raise InputError("a scheduler needs Dask: pip install 'netdesign[dask]'") from None
+    try:  # a client that is given a malformed address hangs as it is collected
+        port = distributed.comm.get_address_host_port(address)[1]
+    except ValueError:
+        port = 0
+    if not 0 < port < 2**16:
+        raise InputError(f"a scheduler's address is like tcp://HOST:8786, not {address!r}")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(Problem(f"no Dask scheduler answers: {error}", place=address)) from None
-    with client, client.as_current():
+    with _without_tracebacks(), client, client.as_current():
         asked = {client.submit(plan_variant, variant.order, pure=False): variant for variant in variants}
         deserted = False
         while asked:
@@ -36,6 +43,21 @@ def run_on_cluster(
                 was, deserted = deserted, not done and not client.nthreads()
                 if deserted and not was:
                     notify(f"the cluster has no workers; {len(asked)} runs wait for one")
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """The client logs them when its scheduler is lost, which the runs report in plain words."""
+    logger = logging.getLogger("distributed.client")
+
+    def plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger.addFilter(plain)
+    try:
+        yield
+    finally:
+        logger.removeFilter(plain)
 
 
 def _answer(future: Any) -> Answer:

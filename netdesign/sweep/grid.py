@@ -128,7 +128,7 @@ def _assign(data: Any, path: list[str], value: Any) -> None:
     """A list's entries go by their id or name, which may hold dots; `*` stands for all entries."""
     if isinstance(data, list):
         slots: dict[str, Any] = {
-            entry.get("id", entry.get("name", str(at))) if isinstance(entry, dict) else str(at): at
+            str(entry.get("id", entry.get("name", at))) if isinstance(entry, dict) else str(at): at
             for at, entry in enumerate(data)
         }
     elif isinstance(data, dict):

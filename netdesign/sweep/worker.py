@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from functools import cache
 from typing import Any, NamedTuple
 
 from netdesign.errors import InputError, NetdesignError
@@ -21,6 +22,7 @@ def plan_variant(order: dict[str, Any]) -> Answer:
 
     settings = dict(order["settings"])
     try:
+        _warm_up()
         plan = solve(build_scenario(_grown(json.loads(order["scenario"]), settings.pop("growth"))), **settings)
     except NetdesignError as error:
         return Answer(error=str(error).replace("\n", "; "), bad_input=isinstance(error, InputError))
@@ -29,6 +31,15 @@ def plan_variant(order: dict[str, Any]) -> Answer:
     if any(phase and phase.interrupted for phase in (plan.access, plan.backbone)):
         return Answer(error="its worker was interrupted")
     return Answer(plan.model_dump_json(indent=1, exclude_none=True) + "\n")
+
+
+@cache
+def _warm_up() -> None:
+    """A worker's first run must not spend its time limit on loading libraries, and so look worse than the others."""
+    from netdesign.api.planning import solve
+    from netdesign.backbone.finishing import sample_network
+
+    solve(sample_network().scenario, threads=1, work_limit=0.01, gap=1)
 
 
 def _grown(data: dict[str, Any], factor: float) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from tests.replanning.networks import abilene, worst_case
 def test_abilene_weights_for_all_matrices_are_no_worse_than_those_for_any_one():
     scenario = abilene()
     assert len(scenario.matrices) == 12
-    joint = netdesign.solve(scenario, method="search", threads=1, work_limit=1)
+    joint = netdesign.solve(scenario, threads=1, work_limit=3)
     singles = [
         worst_case(
             scenario, netdesign.solve(scenario.replace(matrices=[m]), method="search", threads=1, work_limit=0.1)

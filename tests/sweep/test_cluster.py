@@ -64,6 +64,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_runs_as_local_processes(tm
     assert results(remote) == results(local)
 
 
+@pytest.mark.parametrize("address", ["nonsense://127.0.0.1:1", "127.0.0.1", "tcp://127.0.0.1:99999"])
+def test_a_malformed_address_is_bad_input(address, tmp_path):
+    with pytest.raises(netdesign.InputError, match="address is like"):
+        netdesign.run_sweep(FILE, {"seed": [0]}, tmp_path, scheduler=address)
+
+
 def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf, pytest.raises(netdesign.InputError, match="no Dask scheduler answers"):
