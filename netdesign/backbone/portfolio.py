@@ -13,7 +13,8 @@ from netdesign.solving.board import Board
 from netdesign.solving.settings import Settings
 
 Kind = TypeVar("Kind", bound=BackbonePlugin)
-_FIRST_SEARCH = 1.0
+_FIRST_SEARCH = 1e-5  # seconds for each arc, node and state, before a single thread turns to the proof
+_PATIENCE = 0.2
 _PROOF_SHARE_ALONE = 0.5
 
 
@@ -83,7 +84,8 @@ class Portfolio:
             for plugin in sorted([*provers, *self._methods("proof")], key=lambda prover: -prover.priority):
                 _call(plugin, task.within(task.remaining * plugin.share))
             if exact := self._tree or (None if searches else self.named):
-                _call(exact, task)
+                # A tree that adds nothing to the other bounds leaves its core to the search.
+                _call(exact, task._while_useful(board.limit * _PATIENCE) if searches else task)
 
         def search(lane: int) -> Callable[[BackboneTask], None]:
             own = [plugin if lane == 0 else self._registry.make(type(plugin)) for plugin in searches]
@@ -101,7 +103,8 @@ class Portfolio:
         def lane(number: int) -> None:
             task, run_search = tasks[number], searchers[number]
             if len(tasks) == 1:
-                run_search(task.within(min(_FIRST_SEARCH, task.remaining / 10)))
+                size = task.network.arcs * len(task.network.nodes) * (10 + len(task.network.state_names))
+                run_search(task.within(min(_FIRST_SEARCH * size, task.remaining / 10)))
                 prove(task.within(task.remaining * _PROOF_SHARE_ALONE))
             elif number == 1:
                 prove(task)

@@ -27,6 +27,7 @@ class Board(Generic[Solution]):
         self.stopped = False
         self.errors: dict[str, str] = {}
         self.counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self.last_success: dict[str, float] = {}
         self._round_up = round_up
         self._bounds: dict[str, float] = {}
         self._notices: list[str] = []
@@ -135,6 +136,7 @@ class Board(Generic[Solution]):
 
     def _record(self, source: str) -> None:
         self.counts[source]["improvements"] += 1
+        self.last_success[source] = self.now
         if len(self._history) >= _MOST_HISTORY:
             del self._history[1::2]
         self._history.append(self.progress())

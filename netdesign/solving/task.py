@@ -26,6 +26,7 @@ class Task(Generic[Solution]):
         self._board = board
         self._name = name
         self._end = board.limit
+        self._patience, self._patient_since = math.inf, 0.0
         self.rng = np.random.default_rng([board.settings.seed % 2**64, lane, zlib.crc32(name.encode())])
 
     @property
@@ -60,7 +61,10 @@ class Task(Generic[Solution]):
 
     def should_stop(self) -> bool:
         """Whether to return now. Ask several times a second."""
-        return self._board.now >= self._end or self._board.finished or self._name in self._board.errors
+        board, now = self._board, self._board.now
+        idle = now - max(self._patient_since, board.last_success.get(self._name, 0.0))
+        stalled = idle > self._patience and board.best is not None
+        return now >= self._end or board.finished or self._name in board.errors or stalled
 
     def spend(self, work: float) -> None:
         """Count work done: a figure computed from operation counts, roughly in seconds."""
@@ -71,6 +75,12 @@ class Task(Generic[Solution]):
         shorter = copy.copy(self)
         shorter._end = min(self._end, self._board.now + allowance)
         return shorter
+
+    def _while_useful(self, patience: float) -> Self:
+        """The same task, ending once there is a plan and its worker has improved nothing for `patience`."""
+        impatient = copy.copy(self)
+        impatient._patience, impatient._patient_since = patience, self._board.now
+        return impatient
 
     def prove(self, bound: float) -> None:
         """State that no valid solution of the whole problem has an objective below `bound`."""

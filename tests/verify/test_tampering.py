@@ -59,7 +59,7 @@ def test_the_untouched_plan_passes():
         ("scenario/demands/0/max_hops_on_failure", 1, "hops"),
         ("scenario/routing/max_delay", 0.5, "delay"),
         ("scenario/hardware/budget", 23, "above the budget"),
-        ("backbone/links/A-B/weight", [2, 2], "from A to B"),
+        ("backbone/links/A-B/weight", [2, 2], "A has several shortest paths to B"),
         ("backbone/links/A-B/weight", [1, 3], "symmetric"),
         ("backbone/links/A-B/weight", [0, 0], "not within 1 to"),
         ("backbone/links/A-B/weight", [65535, 65535], "not within 1 to"),

@@ -46,7 +46,6 @@ class Annealer:
         effort = self._moves_per_second * duration / len(self.network.links)  # moves for each link
         resume = self._elite is not None and (effort < P("RESUME", 300) or task.rng.random() < P("RP", 0.3))
         rules = self._begin(task, resume)
-        by_cost = self.network.goal == "cost"
         hot = P("HOT", 0.01) * min(1.0, (effort + 3) / P("EFF", 1000)) ** 0.5 * (P("RH", 0.5) if resume else 1.0)
         cold = hot * P("COLD", 0.1)
         steps = int(min(duration / _CHUNKS, 0.1) / _SECONDS_PER_STEP)
@@ -84,7 +83,10 @@ class Annealer:
             highest = min(network.max_weight, max(4 * network.today.max(), 60 if network.ecmp else 1000))
         rules = _rules(network, highest, P("FOCUS", 0.0 if network.goal == "cost" and task.best else 0.3))
         if resume and self._elite is not None:
-            self.walker.start(self._elite.weights, self._elite.preferred, self._elite.aim)
+            weights, preferred = self._elite.weights, self._elite.preferred
+            if task.best and (0, task.objective * (1 + 1e-9) - self._offset) < _rank(self._elite):
+                weights, preferred = _adopted(network, task.best.weights, rules), np.full(len(preferred), -1)
+            self.walker.start(weights, preferred, self._elite.aim)
             return rules
         capacity = network.capacity(network.catalogue.least)
         bias = (
@@ -134,6 +136,12 @@ class Annealer:
 
 def _rank(position: Position) -> tuple[float, float]:
     return float(position.verdict[PENALTY]), float(position.verdict[OBJECTIVE])
+
+
+def _adopted(network: Network, weights: np.ndarray, rules: Rules) -> np.ndarray:
+    """Another worker's weights, stretched to the scale of the moves where that changes no path."""
+    stretch = rules.highest // (2 * max(weights.max(), 1)) if network.free_weights else 1
+    return np.where(weights > 0, weights * max(stretch, 1.0), np.inf)
 
 
 def _rules(network: Network, highest: float, focus: float) -> Rules:
