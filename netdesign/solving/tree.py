@@ -88,7 +88,7 @@ def explore(
             model.setSeparating(SCIP_PARAMSETTING.OFF)
         session.include_handler(_Enforcer(session, driver))
         model.setParams(
-            {"separating/maxstallroundsroot": -1, "separating/maxstallrounds": -1, "separating/maxrounds": 8}
+            {"separating/maxstallroundsroot": 5, "separating/maxstallrounds": -1, "separating/maxrounds": 8}
         )
         model.setParams({"separating/maxroundsroot": 150, "separating/rapidlearning/freq": -1})
         model.setParam("limits/totalnodes", most_nodes or -1)

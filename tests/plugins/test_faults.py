@@ -12,7 +12,7 @@ from netdesign.sdk import Row
 from netdesign.sdk.backbone import Bound, BranchingRule, Heuristic, Method, NodeSelector, Separator, Tightener
 from tests.plugins.support import SCENARIOS, errors, optimum, tree
 
-NAME = "utilization with hardware"  # its tree has several nodes
+NAME = "full mesh of demands"  # its tree has several nodes
 
 
 def boom(*_):
@@ -56,8 +56,8 @@ FAULTS = [
     (Tightener, "tighten", giving([3]), "int where a Row belongs"),
     (Heuristic, "start", boom, "boom"),
     (Heuristic, "start", giving([[1, 2]]), "one for each arc"),
-    (Heuristic, "propose", giving([np.full(10, np.nan)]), "one for each arc"),
-    (Heuristic, "propose", giving([-np.ones(10)]), "at least 0"),
+    (Heuristic, "propose", giving([np.full(12, np.nan)]), "one for each arc"),
+    (Heuristic, "propose", giving([-np.ones(12)]), "at least 0"),
     (BranchingRule, "branch", boom, "boom"),
     (BranchingRule, "branch", giving("left"), "not an integer column"),
     (BranchingRule, "branch", lambda _, point, task: point.columns.built[1], "has a whole value"),
@@ -87,7 +87,7 @@ def test_a_faulty_plugin_is_named_and_the_solve_goes_on(kind, hook, behaviour, c
 def test_a_separator_that_cuts_off_everything_proves_nothing(row, start):
     plugins = [
         faulty(Separator, separate=lambda _, point, task: [row(point)]),
-        faulty(Heuristic, name="relaxed", start=giving([np.arange(10) + 10])),
+        faulty(Heuristic, name="relaxed", start=giving([np.arange(12) + 10])),
     ]
     assert_survived(tree(NAME, plugins=plugins, no_plugins=True, enable=["faulty", *start]), "cuts off a valid plan")
 
@@ -101,7 +101,7 @@ def test_a_bound_above_a_checked_plan_is_dropped():
 
 def test_a_method_that_raises_leaves_its_best_plan():
     def run(_, task):
-        task.offer(np.arange(10) + 10)
+        task.offer(np.arange(12) + 10)
         boom()
 
     result = tree(NAME, plugins=[faulty(Method, run=run)], method="faulty")

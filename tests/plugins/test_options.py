@@ -28,7 +28,7 @@ def run(monkeypatch, capsys):
 @pytest.fixture
 def file(tmp_path):
     options = {"branch-and-cut": {"nodes": 1}}
-    scenario = SCENARIOS["utilization with hardware"].model_copy(update={"plugins": options})
+    scenario = SCENARIOS["full mesh of demands"].model_copy(update={"plugins": options})
     netdesign.save_scenario(scenario, tmp_path / "scenario.yaml")
     return tmp_path / "scenario.yaml"
 

@@ -25,7 +25,7 @@ def test_the_command_line_lists_the_plugins():
 
 
 def test_the_plugins_take_part_and_keep_the_optimum():
-    scenario = next(scenario for scenario in tiny_scenarios() if scenario.name == "utilization with hardware")
+    scenario = next(scenario for scenario in tiny_scenarios() if scenario.name == "full mesh of demands")
     plain = netdesign.solve(scenario, no_plugins=True, **TREE).backbone
     helped = netdesign.solve(scenario, no_plugins=True, enable=["big-demands", "relief", "first-hop"], **TREE).backbone
     assert (helped.status, helped.objective) == ("optimal", plain.objective)
