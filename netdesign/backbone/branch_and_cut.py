@@ -16,6 +16,7 @@ from netdesign.solving.tree import explore
 
 _MOST_COLUMNS = 200_000  # about 1 GB in SCIP
 _FEW_COLUMNS = 600
+_SECONDS_PER_COLUMN = 1e-4  # twice what building the model takes, which cannot be stopped and holds the GIL
 _SECOND_OPINION = 1.0
 _CUTS = 500
 
@@ -67,6 +68,9 @@ class BranchAndCut(Method):
         while not task.should_stop() and nodes_left != 0:
             if model_size(network, len(states)) > _MOST_COLUMNS:
                 task.notice(f"branch-and-cut stopped: {len(states)} operating states are too many for its model")
+                break
+            if model_size(network, len(states)) * _SECONDS_PER_COLUMN > max(task.remaining, 1):
+                task.notice("branch-and-cut stopped: the time left is too short for a model of this size")
                 break
             formulation = Formulation(network, states, task.side_rows, task.objective)
             driver = Driver(formulation, plugins, rounds, task, tilt, any_weights)
