@@ -2,7 +2,8 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from netdesign.sdk import Options, Scenario
+from netdesign import sdk
+from netdesign.sdk import Scenario
 from netdesign.sdk.backbone import Built, Constraint, Rule
 
 
@@ -11,7 +12,7 @@ class MaxDegree(Constraint):
 
     name = "max-degree"
 
-    class Options(Options):
+    class Options(sdk.Options):
         links: int = Field(ge=1)
         """The most links at one router."""
 

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Heuristic
 
 
@@ -12,7 +12,7 @@ class Relief(Heuristic):
 
     name = "relief"
 
-    class Options(Options):
+    class Options(sdk.Options):
         steps: int = Field(10, ge=1)
         """How many sets of weights are proposed."""
 

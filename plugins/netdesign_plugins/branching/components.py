@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, BranchingRule, Network, Point
 
 _PLACES = ("global", "link", "node")
@@ -15,7 +15,7 @@ class Components(BranchingRule):
     name = "component-branching"
     priority = -10
 
-    class Options(Options):
+    class Options(sdk.Options):
         every: int = Field(3, ge=1)
         """It acts at the depths that are multiples of this."""
 

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import NodeSelector, TreeState
 
 
@@ -14,7 +14,7 @@ class Dives(NodeSelector):
     name = "dives"
     priority = -10
 
-    class Options(Options):
+    class Options(sdk.Options):
         pause: int = Field(32, ge=1)
         """Best-bound nodes between two dives."""
 

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, BranchingRule, Network, Point
 
 
@@ -13,7 +13,7 @@ class LargestDemand(BranchingRule):
     name = "largest-demand"
     priority = -20
 
-    class Options(Options):
+    class Options(sdk.Options):
         near: float = Field(0.8, gt=0, lt=1)
         """Of the candidates, the flow nearest to this is chosen."""
         large: float = Field(0.9, gt=0, le=1)

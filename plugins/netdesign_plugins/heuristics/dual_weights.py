@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Point
 from netdesign_plugins.heuristics.common import WeightHeuristic, legible, worth_offering
 
@@ -16,7 +16,7 @@ class DualWeights(WeightHeuristic):
     name = "dual-weights"
     priority = 5
 
-    class Options(Options):
+    class Options(sdk.Options):
         tries: int = Field(4, ge=1)
         """How many random metrics are mixed with the duals, one at a time."""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Routing
 from netdesign_plugins.heuristics.common import WeightHeuristic, legible, unit_price, width, worth_offering
 
@@ -16,7 +16,7 @@ class LagrangianWeights(WeightHeuristic):
     name = "lagrangian-weights"
     priority = 10
 
-    class Options(Options):
+    class Options(sdk.Options):
         steps: int = Field(60, ge=1)
         """How many subgradient steps are taken."""
 

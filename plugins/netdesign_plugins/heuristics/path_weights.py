@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Point, check_admissible
 from netdesign_plugins.heuristics.common import WeightHeuristic
 
@@ -15,7 +15,7 @@ class PathWeights(WeightHeuristic):
 
     name = "path-weights"
 
-    class Options(Options):
+    class Options(sdk.Options):
         decided: float = Field(0.8, gt=0.5, le=1)
         """A next hop counts as chosen from this value on."""
 

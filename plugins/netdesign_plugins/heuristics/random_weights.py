@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask
 from netdesign_plugins.heuristics.common import WeightHeuristic, legible, width, worth_offering
 
@@ -16,7 +16,7 @@ class RandomWeights(WeightHeuristic):
     name = "random-weights"
     priority = 20
 
-    class Options(Options):
+    class Options(sdk.Options):
         tries: int = Field(20, ge=1)
         """How many sets of weights are drawn."""
 

@@ -3,12 +3,12 @@
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import Network, Separator
 
 
 class PathSeparator(Separator):
-    class Options(Options):
+    class Options(sdk.Options):
         threshold: float = Field(0.1, gt=0, lt=1)
         """The least violation that is worth a cut."""
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options, Row
+from netdesign import sdk
+from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point, Separator, check_admissible, conflict_row
 
 
@@ -16,7 +17,7 @@ class Conflicts(Separator):
     name = "conflicts"
     priority = 10
 
-    class Options(Options):
+    class Options(sdk.Options):
         decided: float = Field(0.8, gt=0.5, le=1)
         """A next hop counts as chosen from this value on."""
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import Network, Separator, cut_arcs, cut_traffic, node_cuts
 
 
@@ -30,7 +30,7 @@ class Crossings:
 class CutSeparator(Separator):
     """Its rows are on the hardware alone, so they bring in the states that the model leaves out."""
 
-    class Options(Options):
+    class Options(sdk.Options):
         cuts: int = Field(2000, ge=1, le=100_000)
         """How many ways to split the nodes are tried, beyond the single nodes."""
 

@@ -24,7 +24,7 @@ class Degrees(PathSeparator):
         network, source = point.network, point.paths[0]
         enters = network.graph.head[:, None] == np.arange(len(network.nodes))
         largest = np.zeros((len(point.states), len(network.nodes), network.arcs))
-        np.maximum.at(largest, (slice(None), source), point.flow)
+        np.maximum.at(largest.swapaxes(0, 1), source, point.flow.swapaxes(0, 1))
         for layer, root, node in strongest(largest @ enters - 1, self.options.threshold):
             own, arcs = np.flatnonzero(source == root), np.flatnonzero(enters[:, node])
             heaviest = own[point.flow[layer][np.ix_(own, arcs)].argmax(axis=0)]

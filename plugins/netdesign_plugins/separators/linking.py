@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from pydantic import Field
 
-from netdesign.sdk import Options, Row
+from netdesign import sdk
+from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point, linking_rows
 from netdesign_plugins.separators.common import PathSeparator
 
@@ -15,7 +16,7 @@ class Linking(PathSeparator):
     name = "linking"
     priority = 90
 
-    class Options(Options):
+    class Options(sdk.Options):
         threshold: float = Field(0.01, gt=0, lt=1)
         """The least violation that is worth a cut."""
 
