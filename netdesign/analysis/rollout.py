@@ -26,7 +26,7 @@ def with_rollout(network: Network, plan: BackbonePlan, task: Task) -> BackbonePl
         return plan
     live, capacity = LiveRouting(network, before), network.capacity(counts)
     failures = range(1, len(network.state_names))
-    complete = _failure_work(live, failures) * len(links) * _TRIES_PER_STEP <= task.remaining
+    complete = not failures or _failure_seconds(live, failures, task) * len(links) * _TRIES_PER_STEP <= task.remaining
 
     @cache
     def measure(made: int) -> Moment:
@@ -58,12 +58,12 @@ def with_rollout(network: Network, plan: BackbonePlan, task: Task) -> BackbonePl
     return plan.model_copy(update={"rollout": tuple(steps), "rollout_optimal": proved, "rollout_states": states})
 
 
-def _failure_work(live: LiveRouting, failures: range) -> float:
-    """Roughly the seconds that it takes to try every failure once."""
-    work, sample = live.work, failures[:: 1 + len(failures) // _SAMPLED_FAILURES]
+def _failure_seconds(live: LiveRouting, failures: range, task: Task) -> float:
+    """Roughly how long it takes to try every failure once. On a busy machine the clock knows better than the count."""
+    began, work, sample = task.elapsed, live.work, failures[:: 1 + len(failures) // _SAMPLED_FAILURES]
     for state in sample:
         live.failing(state)
-    return (live.work - work) * len(failures) / max(len(sample), 1)
+    return max(live.work - work, task.elapsed - began) * len(failures) / max(len(sample), 1)
 
 
 def _figure(used: float) -> float | None:

@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 
 from netdesign.backbone import solve_backbone
+from netdesign.backbone.kinds import Method
 from netdesign.errors import InputError
 from netdesign.plan.backbone import BackbonePlan, FewestChanges
 from netdesign.registry import Registry
@@ -57,6 +58,8 @@ class _Search:
         self.best: BackbonePlan | None = None
         self.failure = BackbonePlan(status="unknown", method=settings.method, seed=settings.seed)
         self.at_least = 0
+        searches = (method.name for method in registry.active(Method) if method.role == "search")
+        self.search_method = next(searches, "auto") if settings.method == "auto" else settings.method
         self.interrupted = False
         self._told: set[str] = set()
         self._began, self._used = time.monotonic(), 0.0
@@ -71,16 +74,21 @@ class _Search:
             if self.best is None and not self.interrupted:
                 self.attempt(few, max(allowance, min(2.0, self.left / 5)))
         if self.best is None and not self.interrupted:
-            self.failure = self.attempt(most, max(self.left, allowance))
+            self.failure = self.attempt(most, 2 * allowance, searching=True)
+        if self.best is None and self.failure.status == "unknown" and self.left > 0:
+            self.failure = self.attempt(most, self.left)
         # A count that can be reached shows quickly, while one that cannot takes its whole allowance.
         missed = max(1, self.at_least - 1)
         while self.best and self.at_least < (count := self.changes(self.best)):
             if (spare := self.left - self.limit * _LAST_SHARE) < self.limit * _FIRST_SHARE / 2:
                 break
-            if missed + 1 >= count:
+            stuck = missed == count - 1  # the search found none with one change fewer: try harder, and for a proof
+            if stuck:
                 missed, allowance = count - 2, 3 * allowance
+            elif missed >= count:  # that miss was bad luck
+                missed = max(count // 2, self.at_least) - 1
             trial = max(missed + 1, math.isqrt((missed + 1) * count))
-            if not self.attempt(trial, min(allowance, spare)).found:
+            if not self.attempt(trial, min(allowance, spare), searching=not stuck).found:
                 missed = trial
         if self.best and self.left > 0 and (self.best.gap or 0) > max(self.settings.gap, 1e-6):
             self.attempt(self.changes(self.best), self.left, self.settings.gap)
@@ -89,14 +97,15 @@ class _Search:
         built = (link for link in self.scenario.links if link.weight and link.name in plan.links)
         return sum(plan.links[link.name].weight != link.weight for link in built)
 
-    def attempt(self, changes: int | None, allowance: float, gap: float = 1) -> BackbonePlan:
-        """A gap of 1 stops at the first plan that meets the target."""
+    def attempt(self, changes: int | None, allowance: float, gap: float = 1, searching: bool = False) -> BackbonePlan:
+        """A gap of 1 stops at the first plan that meets the target. `searching` spends no time on exact methods."""
         outer, offset = self.settings, time.monotonic() - self._began
         settings = replace(
             outer,
             time_limit=allowance,
             work_limit=outer.work_limit and allowance,
             gap=gap,
+            method=self.search_method if searching else outer.method,
             on_progress=lambda now: outer.on_progress(now.model_copy(update={"seconds": now.seconds + offset})),
             on_notice=self._tell,
         )
@@ -124,7 +133,11 @@ class _Search:
             self.settings.on_notice(text)
 
     def result(self) -> BackbonePlan:
-        whole = {"seconds": round(time.monotonic() - self._began, 3), "interrupted": self.interrupted}
+        whole: dict[str, object] = {
+            "seconds": round(time.monotonic() - self._began, 3),
+            "interrupted": self.interrupted,
+        }
+        whole["method"] = self.settings.method
         if self.best:
             count = FewestChanges(target=self.target, changes=self.changes(self.best), at_least=self.at_least)
             return self.best.model_copy(update=whole | {"fewest_changes": count})

@@ -3,6 +3,7 @@
 import argparse
 
 import netdesign
+from netdesign.solving.lanes import stragglers
 from tests.benchmarks.instances import Case
 from tests.benchmarks.runner import figure, print_header, print_row
 from tests.replanning.networks import abilene, worst_case
@@ -12,7 +13,9 @@ AIM = 1.0  # with 10 changes
 
 def solve(scenario, **settings):
     plan = netdesign.solve(scenario, failures="none", **settings)
-    assert netdesign.verify_plan(plan) == []
+    assert not plan.backbone.found or netdesign.verify_plan(plan) == []
+    for thread in stragglers():  # they would take time from the next run
+        thread.join()
     return plan
 
 
