@@ -27,10 +27,10 @@ def called(plan):
 def test_helpers_can_be_turned_off_while_the_method_stays_on(mode):
     scenario, helpers = few_demands(4, nodes=6, chords=3, demands=9, mode=mode, symmetric=True), HELPERS[mode]
     one = min(helpers)
-    assert called(solved(scenario, "compact", work_limit=2)) == {"compact", *helpers}
-    assert called(solved(scenario, "compact", work_limit=2, disable=[one])) == {"compact", *helpers} - {one}
-    assert called(solved(scenario, "compact", work_limit=2, no_plugins=True)) == {"compact"}
-    assert called(solved(scenario, "branch-and-cut", work_limit=1)) & helpers <= {"subpaths"}
+    assert called(solved(scenario, "compact", work_limit=0.6)) == {"compact", *helpers}
+    assert called(solved(scenario, "compact", work_limit=0.6, disable=[one])) == {"compact", *helpers} - {one}
+    assert called(solved(scenario, "compact", work_limit=0.6, no_plugins=True)) == {"compact"}
+    assert called(solved(scenario, "branch-and-cut", work_limit=0.3)) & helpers <= {"subpaths"}
 
 
 def test_a_helper_that_raises_is_named_and_the_solve_goes_on():

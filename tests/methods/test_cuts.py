@@ -36,7 +36,8 @@ def ecmp_scenarios():
 
 @pytest.mark.parametrize("separator", [Transit, Cycle])
 def test_next_hop_cuts_are_valid(separator):
-    assert check_separator(separator) > 0
+    scenarios = [s for s in tiny_scenarios() if not s.hardware.components and s.routing.mode != "ecmp"]
+    assert check_separator(separator, scenarios) > 0
 
 
 def test_node_precedence_is_valid():

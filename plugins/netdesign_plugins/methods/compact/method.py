@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options, Row
+from netdesign.sdk import Options as BaseOptions
+from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Method, Network, Point, TreePlugins, model_size
 from netdesign_plugins.methods.compact.model import MOST_COLUMNS, compact_model, solve_checked
 
@@ -16,7 +17,7 @@ class Compact(Method):
 
     name = "compact"
 
-    class Options(Options):
+    class Options(BaseOptions):
         flows: Literal["auto", "by-target", "by-demand"] = "auto"
         """Single-path flows. `auto` takes one for each demand only if paths have limits or constraints."""
         max_weight: int | None = Field(None, ge=1)

@@ -1,6 +1,8 @@
 """Building the compact model, and solving it without trusting its big-M rows."""
 
+import copy
 from collections.abc import Callable, Iterable
+from typing import Literal
 
 import numpy as np
 
@@ -38,6 +40,21 @@ def _tie_paths_to_next_hops(formulation: Formulation, network: Network) -> None:
                 model.add_row([hop, *others], [1] + [-1] * len(others), upper=0)
 
 
+def _best_plan_as_values(formulation: Formulation, task: BackboneTask) -> np.ndarray | None:
+    """A solution for the solver's own heuristics to improve on: by themselves they seldom find a first one."""
+    columns, best = formulation.columns, task.best
+    if best is None or columns.flow.size:
+        return None
+    lower, upper = np.append(formulation.model.lower, 0), np.append(formulation.model.upper, 0)
+    lower[columns.counts] = upper[columns.counts] = best.counts
+    for state, target in np.argwhere((columns.forward >= 0).any(axis=2)).tolist():
+        forward = columns.forward[state, target]
+        lower[forward] = upper[forward] = best.routing.towards(target, state)[1].used
+    fixed = copy.copy(formulation.model)
+    fixed.lower, fixed.upper = lower[:-1].tolist(), upper[:-1].tolist()
+    return fixed.solve(task, effort="light").values
+
+
 def solve_checked(
     formulation: Formulation,
     task: BackboneTask,
@@ -45,6 +62,7 @@ def solve_checked(
     cutoff: float = np.inf,
     separate: Callable[[np.ndarray], Iterable[Row]] = lambda _: (),
     on_bound: Callable[[float], None] | None = None,
+    effort: Literal["default", "light"] = "default",
 ) -> Outcome:
     """Solve, and offer every solution. One that met the big-M rows only within the tolerances is cut off."""
     network = task.network
@@ -60,4 +78,5 @@ def solve_checked(
                 task.offer(routing)
         return rows
 
-    return formulation.model.solve(task, cutoff=cutoff, lazy=lazy, on_bound=on_bound)
+    start = _best_plan_as_values(formulation, task)
+    return formulation.model.solve(task, cutoff=cutoff, start=start, lazy=lazy, on_bound=on_bound, effort=effort)

@@ -76,5 +76,6 @@ class Cycle(_SinglePathSeparator):
         tail = point.network.graph.tail
         for table in _tables(point, task):
             around = table.through[tail, np.arange(len(tail))]
-            cycles = {frozenset(table.path(arc, tail[arc])) for arc in np.flatnonzero(around < 1 - _VIOLATED)}
+            closing = np.flatnonzero(around < 1 - _VIOLATED).tolist()
+            cycles = {frozenset(table.path(arc, tail[arc])) for arc in closing}
             yield from (Row(cycle, upper=len(cycle) - 1) for cycle in sorted(map(sorted, cycles)))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from pydantic import Field
 
-from netdesign.sdk import Options
+from netdesign.sdk import Options as BaseOptions
 from netdesign.sdk.backbone import BackboneTask, Heuristic, Network
 from netdesign_plugins.methods.compact.adjusting import adjusted
 from netdesign_plugins.methods.compact.model import compact_model, solve_checked
@@ -18,7 +18,7 @@ class WeightAdjustment(Heuristic):
     serves = ("compact",)
     priority = 1
 
-    class Options(Options):
+    class Options(BaseOptions):
         steps: int = Field(500, ge=1)
 
     def declines(self, network: Network) -> str | None:
@@ -41,7 +41,7 @@ class TotalLoad(Heuristic):
     name = "total-load"
     serves = ("compact",)
 
-    class Options(Options):
+    class Options(BaseOptions):
         penalty: float = Field(20, ge=0, le=1e6)
 
     def declines(self, network: Network) -> str | None:
@@ -50,10 +50,11 @@ class TotalLoad(Heuristic):
 
     def start(self, task: BackboneTask) -> Iterable[np.ndarray]:
         network = task.network
+        task.offer(np.ones(network.arcs))
         formulation = compact_model(task, network.max_weight, by_target=True)
         columns, capacity = formulation.columns, network.capacity(network.catalogue.least)
         cost = np.array(formulation.model.cost) * self.options.penalty
         cost[columns.room[0, capacity > 0]] = columns.traffic_unit / capacity[capacity > 0] / columns.utilization_unit
         formulation.model.cost = cost.tolist()
-        solve_checked(formulation, task)
+        solve_checked(formulation, task, effort="light")
         return ()

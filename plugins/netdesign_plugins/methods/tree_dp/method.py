@@ -116,4 +116,4 @@ def _settle(used: np.ndarray, task: BackboneTask) -> list[Conflict]:
         return [frozenset((choice.target, choice.arcs[0]) for choice in conflict)]
     if (weights := router_weights(network, forwarding, network.always_built, task)) is not None:
         task.offer(weights)
-    return [frozenset(map(tuple, np.argwhere(marked).tolist()))]
+    return [frozenset((target, arc) for target, arc in np.argwhere(marked).tolist())]
