@@ -105,7 +105,8 @@ def _first_states(task: BackboneTask) -> list[int]:
 
 def _narrowest_failure(network: Network) -> int:
     """The state with the most traffic for the capacity across some cut: it is likely to give the best bound."""
-    sides, capacity = node_cuts(network, _CUTS), network.capacity(network.catalogue.most)
+    affordable = 10**9 // (len(network.state_names) * len(network.nodes) * network.arcs)
+    sides, capacity = node_cuts(network, min(_CUTS, affordable)), network.capacity(network.catalogue.most)
     sides = np.concatenate([sides, ~sides])
 
     def pressure(state: int) -> float:

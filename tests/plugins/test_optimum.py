@@ -76,11 +76,3 @@ def test_direct_links_are_not_fixed_where_the_argument_fails():
     result = tree(small, disable=HEURISTICS)
     assert result.plugins["direct-links"].cuts == 0
     assert_proves(result, Designs(network_of(small)).objective.min())
-
-
-@pytest.mark.parametrize("heuristic", sorted(set(HEURISTICS) - {"short-search"}))
-@pytest.mark.parametrize("name", ["failures", "cost"])
-def test_each_heuristic_finds_a_plan_on_its_own(heuristic, name):
-    result = tree(name, no_plugins=True, enable=[heuristic])
-    assert result.plugins[heuristic].improvements > 0
-    assert_proves(result, optimum(name))

@@ -9,10 +9,13 @@ from pydantic import Field
 from netdesign import sdk
 from netdesign.sdk.backbone import Network, Separator, cut_arcs, cut_traffic, node_cuts
 
+_MOST_OPERATIONS = 10**9
+
 
 class Crossings:
     def __init__(self, network: Network, most: int) -> None:
-        sides = node_cuts(network, most)
+        affordable = _MOST_OPERATIONS // (len(network.state_names) * len(network.nodes) ** 2)
+        sides = node_cuts(network, min(most, affordable))
         sides, states = np.concatenate([sides, ~sides]), range(len(network.state_names))
         self.arcs = cut_arcs(network, sides, 0).astype(float)
         """[cut, arc]: 1 if the arc leaves the side. The second half of the cuts is the first, reversed."""
@@ -32,7 +35,7 @@ class CutSeparator(Separator):
 
     class Options(sdk.Options):
         cuts: int = Field(2000, ge=1, le=100_000)
-        """How many ways to split the nodes are tried, beyond the single nodes."""
+        """Most ways to split the nodes that are tried. Each single node is tried in any case."""
 
     def __init__(self, options: Any = None) -> None:
         super().__init__(options)
