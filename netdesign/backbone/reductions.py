@@ -44,24 +44,25 @@ def usable_arcs(network: Network, state: int) -> np.ndarray:
     return usable
 
 
-def direct_links(network: Network) -> np.ndarray:
+def direct_links(network: Network, *, alone: int | None = None) -> np.ndarray:
     """Links of which some optimal routing uses each between its own two ends, if weights may be of any size.
 
     This is the fixing (9) of Bley 2011. An unused link can be given a weight just below the distance between its
     ends. It then takes over traffic that shared a path, so it carries no more than any link of that path did, and
     no path gains a hop. That is an argument only for the widest links, one load group and no failures.
+    With `alone`, it is made for the relaxation that has just that state.
     """
     if (
         network.ecmp
         or not network.fixed_hardware
         or not network.free_weights
-        or len(network.state_names) > 1
+        or (len(network.state_names) > 1 and alone is None)
         or network.scenario.constraints
         or np.isfinite(network.traffic.max_delay).any()
-        or network.membership(network.catalogue.least).any(axis=(1, 2)).sum() != 1
+        or network.membership(network.catalogue.least)[:, min(alone or 0, 1)].any(axis=1).sum() != 1
     ):
         return np.zeros(0, int)
-    capacity = network.capacity(network.catalogue.least)
-    widest = np.flatnonzero(capacity.reshape(-1, 2).min(axis=1) == capacity.max())
+    capacity = network.capacity(network.catalogue.least) * network.alive(alone or 0)
+    widest = np.flatnonzero((capacity.reshape(-1, 2).min(axis=1) == capacity.max()) & (capacity.max() > 0))
     ends = np.sort(network.graph.tail.reshape(-1, 2)[widest], axis=1)
     return widest[np.unique(ends, axis=0, return_index=True)[1]]  # one of each bundle of parallel links

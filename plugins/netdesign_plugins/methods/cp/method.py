@@ -7,8 +7,9 @@ from netdesign.sdk.backbone import BackboneTask, Method, Network, TreePlugins
 from netdesign_plugins.methods.cp.nearby import Nearby
 from netdesign_plugins.methods.cp.parts import parts_of
 from netdesign_plugins.methods.cp.prover import MOST_CLAUSES, Prover
+from netdesign_plugins.methods.cp.single_states import lift_by_single_states
 
-_FIRST_TURN = 5.0
+_FIRST_TURN = 4.0
 
 
 class Cp(Method):
@@ -48,11 +49,13 @@ class Cp(Method):
         TreePlugins(self.helpers, task).start()
         prover = Prover(task.network, four_nodes=self.options.four_nodes, valid_cycles=self.options.valid_cycles)
         nearby, turn = Nearby(prover), _FIRST_TURN
+        if self.options.lift_bound and task.best and len(task.network.state_names) > 1:
+            lift_by_single_states(prover, task.within(task.remaining / 3))
         while not task.should_stop():
             began = task.elapsed
-            _descend(prover, task.within(turn))
+            _descend(prover, task, turn)
             if self.options.lift_bound:
-                _lift(prover, task.within(turn))
+                _lift(prover, task, turn)
             if self.options.neighbourhoods:
                 nearby.improve(task.within(turn))
             if task.elapsed - began < turn / 2:  # it gave up for another reason than time
@@ -60,24 +63,24 @@ class Cp(Method):
             turn *= 3
 
 
-def _descend(prover: Prover, task: BackboneTask) -> None:
-    """Ask for any better plan. While plans keep coming, ask for much better ones."""
+def _descend(prover: Prover, task: BackboneTask, turn: float) -> None:
+    """Ask for any better plan, until a question outlasts its turn. While plans keep coming, ask for much better ones."""
     plans = 0
     while not task.should_stop():
         level, bound = min(task.target, task.cutoff), task.bound
         if plans >= 2 and level < math.inf:
             level = (level + min(bound, level)) / 2
-        if not prover.decide(level, task):
+        if not prover.decide(level, task.within(turn)):
             return
         plans = plans + 1 if task.bound == bound else 0
 
 
-def _lift(prover: Prover, task: BackboneTask) -> None:
+def _lift(prover: Prover, task: BackboneTask, turn: float) -> None:
     """Dzida et al.'s search for a lower bound: low levels are the easiest to refute."""
-    stride = 0.25
-    while task.best and not task.should_stop() and task.bound < (top := min(task.target, task.cutoff)):
-        level = task.bound + stride * (top - task.bound)
-        if not prover.decide(level, task.within(task.remaining / 2)):
-            if stride < 0.02:
-                return
-            stride /= 3
+    stride, misses = 0.25, 0
+    while task.best and misses < 2 and not task.should_stop():
+        top = min(task.target, task.cutoff)
+        if prover.decide(min(top, task.bound + stride * (top - task.bound)), task.within(turn)):
+            stride = min(1.0, 1.5 * stride)
+        else:
+            stride, misses = stride / 4, misses + 1

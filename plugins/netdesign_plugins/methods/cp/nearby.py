@@ -36,8 +36,6 @@ class Nearby:
             except Undecided:
                 self._freedom /= 1.3
             task.spend(1e-3)
-            if __import__("os").environ.get("TRACE"):
-                print("  near", round(self._freedom, 2), task.objective, task.elapsed)
 
     def _factors(self, part: Part, task: BackboneTask) -> np.ndarray:
         """[arc]: by how much its weight may be multiplied or divided."""

@@ -1,6 +1,5 @@
 """A path for every pair of nodes in each of some states, and the clauses that shortest paths obey."""
 
-import os
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,8 +7,6 @@ import numpy as np
 from netdesign.sdk.backbone import Forwarding
 from netdesign_plugins.methods.cp.parts import Part
 from netdesign_plugins.methods.cp.sat import FALSE, TRUE, Formula
-
-E = lambda n, d: float(os.environ.get(n, d))
 
 _DELAY_STEPS = 10**9
 
@@ -37,31 +34,27 @@ class Paths:
             uses = np.maximum(uses, _reversed(uses))
         for view in (uses,) if network.symmetric else (uses, _reversed(uses)):
             self._tails(view, joined)
-        if E("FLOW", 0):
-            self._flows(uses, joined)
+        self._in_and_out(uses, joined)
         if network.traffic.limited:
             self._limits(uses, state)
         for other, known in self.uses.items():
             self._same_unless_hit(uses, state, known, other)
         self.uses[state] = uses
 
-    def _flows(self, uses, joined):
-        tail, head = self.part.tail, self.part.head
-        for s, t in np.argwhere(np.triu(joined) if self.part.network.symmetric else joined):
-            for v in range(len(joined)):
-                if v != s and v != t:
-                    if E("FLOW", 0) == 1:
-                        self.formula.linear(uses[s, t], (tail == v) * 1 - (head == v), 0, 0)
-                    else:
-                        on = self.formula.new(1)
-                        self.formula.one_of(np.append(uses[s, t, tail == v], ~on))
-                        self.formula.one_of(np.append(uses[s, t, head == v], ~on))
+    def _in_and_out(self, uses: np.ndarray, joined: np.ndarray) -> None:
+        """A path enters and leaves a node once, or not at all. The tails imply this, but propagate it poorly."""
+        source, target = np.nonzero(np.triu(joined) if self.part.network.symmetric else joined)
+        for node in range(len(joined)):
+            passing = uses[source, target][(source != node) & (target != node)]
+            absent = self.formula.new(len(passing))
+            for ends in (self.part.tail, self.part.head):
+                self.formula.one_of(np.column_stack([passing[:, ends == node], absent]))
 
     def _tails(self, uses: np.ndarray, joined: np.ndarray) -> None:
         """A path has one first arc, and its tail is the path from its next node."""
         formula, tail, head = self.formula, self.part.tail, self.part.head
-        for source, target in np.argwhere(joined).tolist():
-            formula.one_of(uses[source, target, tail == source])
+        for source, targets in enumerate(joined):
+            formula.one_of(uses[source, targets][:, tail == source])
         for arc in range(len(tail)):
             others = tail != tail[arc]
             first, own, onward = uses[tail[arc], :, arc, None], uses[tail[arc]][:, others], uses[head[arc]][:, others]
@@ -69,9 +62,9 @@ class Paths:
             formula.any_of(~first, own, ~onward)
             # Nor may it come back.
             formula.any_of(~first, ~uses[head[arc]][:, ~others])
+        # An arc on a path is its router's next hop.
         hop = uses[tail, :, np.arange(len(tail))].T
-        if E("LINK", 1):
-            formula.any_of(~uses, np.where(uses == hop, TRUE, hop))
+        formula.any_of(~uses, np.where(uses == hop, TRUE, hop))
 
     def _limits(self, uses: np.ndarray, state: int) -> None:
         network, state_class = self.part.network, min(state, 1)
@@ -96,6 +89,11 @@ class Paths:
         formula.any_of(hit[:, None], ~hits)
         formula.any_of(hit[:, None], ~one, two)
         formula.any_of(hit[:, None], one, ~two)
+
+    def on_their_own_link(self, state: int, links: np.ndarray) -> np.ndarray:
+        """The literals for the ends of these links being joined directly."""
+        arcs = np.flatnonzero(np.isin(self.part.arcs // 2, links))
+        return self.uses[state][self.part.tail[arcs], self.part.head[arcs], arcs]
 
     def next_hops(self, choices: Iterable[tuple[int, int, int]]) -> np.ndarray:
         """The literal of each (state, target, arc), in the network's numbers."""

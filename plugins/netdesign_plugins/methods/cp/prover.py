@@ -37,6 +37,10 @@ class PartProver:
         self._states = [0]
         self._whole = Paths(part)
 
+    def start_with(self, state: int) -> None:
+        """Before the first question: the failure that is likely to matter most."""
+        self._states = [0, state]
+
     def excess(self, routing: Routing, level: float) -> np.ndarray:
         """[state]: positive where the routing overloads the part or breaks a rule."""
         return self._levels.excess(level, routing, self.part.arcs)
@@ -52,13 +56,12 @@ class PartProver:
         return paths
 
     def _formula(self, paths: Paths, level: float, whole: bool) -> Formula:
-        part, formula = self.part, paths.formula.copy()
+        formula = paths.formula.copy()
         self._levels.impose(level, paths, formula)
         for conflict in self._conflicts:
             formula.any_of(*~paths.next_hops(conflict))
         if whole:
-            arcs = np.flatnonzero(np.isin(part.arcs // 2, self._direct))
-            formula.any_of(paths.uses[0][part.tail[arcs], part.head[arcs], arcs])
+            formula.any_of(paths.on_their_own_link(0, self._direct))
         return formula
 
     def mend(
@@ -122,8 +125,8 @@ class PartProver:
 
 class Prover:
     def __init__(self, network: Network, *, four_nodes: bool = False, valid_cycles: bool = False) -> None:
-        self._levels = Levels(network)
-        self.parts = [PartProver(part, self._levels, four_nodes, valid_cycles) for part in parts_of(network)]
+        self.levels = Levels(network)
+        self.parts = [PartProver(part, self.levels, four_nodes, valid_cycles) for part in parts_of(network)]
 
     def decide(self, level: float, task: BackboneTask) -> bool:
         """Offer a plan within the level, or prove a bound above it. False if time ran out first."""
@@ -134,7 +137,7 @@ class Prover:
                 if prover.excess(routing, level).any():
                     mended = prover.mend(routing, level, task, lambda: task.objective <= level)
                     if mended is None:
-                        task.prove(self._levels.bound_above(level))
+                        task.prove(self.levels.bound_above(level))
                         return True
                     routing = mended
         except Undecided:

@@ -1,6 +1,5 @@
 """Clauses in bulk for CP-SAT. A literal is a variable's number, and `~literal` is its negation."""
 
-import os
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +11,11 @@ from netdesign.sdk import Task, Undecided
 
 TRUE, FALSE = 0, ~0
 _WORK_PER_LITERAL = 1e-6
+# Plain clause learning. The LP, presolve and probing each cost more on these models than they save.
+_PARAMETERS = """
+    num_workers:1 catch_sigint_signal:false linearization_level:0 cp_model_presolve:false symmetry_level:0
+    cp_model_probing_level:0 use_sat_inprocessing:false
+"""
 
 
 class Formula:
@@ -37,16 +41,20 @@ class Formula:
     def any_of(self, *literals: ArrayLike) -> None:
         """One clause for each position of the arrays, which are broadcast together."""
         table = np.stack([column.ravel() for column in np.broadcast_arrays(*literals)], axis=1)
-        table = table[(table != TRUE).all(axis=1)]
+        self._add("bool_or", table[(table != TRUE).all(axis=1)])
+
+    def one_of(self, table: np.ndarray) -> None:
+        """Exactly one literal of each row holds."""
+        self._add("exactly_one", table)
+
+    def _add(self, kind: str, table: np.ndarray) -> None:
+        """Parsing text is the quickest way to get many constraints in from Python."""
         width = (table != FALSE).sum(axis=1)
         for size in np.unique(width).tolist():
             rows = table[width == size]
-            pattern = "constraints{bool_or{literals:[" + ",".join(["%d"] * size) + "]}}"
+            pattern = f"constraints{{{kind}{{literals:[{','.join(['%d'] * size)}]}}}}"
             self._proto.merge_text_format(pattern * len(rows) % tuple(rows[rows != FALSE].tolist()))
         self._literals += int(width.sum())
-
-    def one_of(self, literals: np.ndarray) -> None:
-        self._proto.constraints.add().exactly_one.literals.extend(literals[literals != FALSE].tolist())
 
     def linear(self, literals: np.ndarray, factors: ArrayLike, lower: int, upper: int) -> None:
         """The literals must be plain variables, or FALSE."""
@@ -76,17 +84,6 @@ class Formula:
         finally:
             done.set()
         task.spend(5e-3 + _WORK_PER_LITERAL * self._literals + response.deterministic_time)
-        if os.environ.get("TRACE"):
-            print(
-                "   sat",
-                self._variables,
-                self._literals,
-                response.status,
-                round(response.wall_time, 2),
-                round(response.deterministic_time, 2),
-                response.num_conflicts,
-                flush=True,
-            )
         if response.status == library.INFEASIBLE:
             return None
         if response.status not in (library.OPTIMAL, library.FEASIBLE):
@@ -95,12 +92,7 @@ class Formula:
 
     def _parameters(self, task: Task) -> Any:
         parameters = self._library.SatParameters()
-        parameters.parse_text_format(
-            f"num_workers:1 catch_sigint_signal:false random_seed:{task.rng.integers(2**30)} "
-            f"{'max_deterministic_time' if task.counts_work else 'max_time_in_seconds'}:{task.remaining} "
-        )
-        assert parameters.merge_text_format(
-            "linearization_level:0 cp_model_presolve:false symmetry_level:0 cp_model_probing_level:0 use_sat_inprocessing:false"
-        )
-        parameters.merge_text_format(os.environ.get("SAT", ""))
+        parameters.parse_text_format(_PARAMETERS)
+        parameters.random_seed = int(task.rng.integers(2**30))
+        setattr(parameters, "max_deterministic_time" if task.counts_work else "max_time_in_seconds", task.remaining)
         return parameters
