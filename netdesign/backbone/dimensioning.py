@@ -5,10 +5,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netdesign.backbone.scaling import (
+    LEAST_FACTOR,
+    MOST_FACTOR,
+    scaled_prices,
+    scaled_weights,
+    utilization_unit,
+    visible,
+)
 from netdesign.backbone.side_rows import SideRow
 from netdesign.network import Network
 from netdesign.solving.linear import LinearModel
 from netdesign.solving.task import Task
+
+_FAR = 300  # times the utilization of all traffic on the widest link
 
 
 class Dimensioning:
@@ -27,16 +37,16 @@ class Dimensioning:
         self._total = network.total_traffic / self.traffic_unit
         self._fixed = network.fixed_capacity / self.traffic_unit
         self._capacity = catalogue.capacity / self.traffic_unit
-        prices = catalogue.price[catalogue.price > 0]
-        self.cost_unit = max(prices.min(), 1e-6 * prices.max()) if len(prices) else 1.0
+        self.cost_unit, self._prices = scaled_prices(network)
         self.utilization_unit = 1.0
+        weight_unit, weights = scaled_weights(network)
         if network.goal == "cost":
             self.objective_unit = self.cost_unit
         else:
-            self.utilization_unit = self.traffic_unit / (network.capacity(catalogue.most).max(initial=0) or 1.0)
-            self.objective_unit = self.utilization_unit * (groups.weight.max() or 1.0)
+            self.utilization_unit = utilization_unit(network, self.traffic_unit)
+            self.objective_unit = self.utilization_unit * weight_unit
 
-        cost = catalogue.price / self.cost_unit * (network.goal == "cost")
+        cost = self._prices * (network.goal == "cost")
         self.counts = model.add_columns(len(cost), lower=catalogue.least, upper=catalogue.most, cost=cost, integer=True)
         """[item]"""
         if paid := float(cost @ catalogue.installed):
@@ -51,10 +61,10 @@ class Dimensioning:
         self.room[:classes] = model.add_columns((classes, network.arcs), upper=self._total)
         self.utilization = np.full(len(groups.names), -1)
         """[group]: for the groups that count in the objective."""
+        self._far, self._beyond = _FAR * max(self._total, 1), np.full(len(groups.names), -1)
         if network.goal == "utilization":
-            for group in np.flatnonzero(groups.weight):
-                factor = groups.weight[group] / groups.weight.max()
-                self.utilization[group] = model.add_columns(1, upper=self._highest(group), cost=factor)[0]
+            for group in np.flatnonzero(groups.weight).tolist():
+                self._add_utilization(group, weights[group])
         self._products: dict[tuple[int, int], tuple[list[int], list[float]]] = {}
         self._resources()
         possible = network.membership(catalogue.most)
@@ -66,6 +76,18 @@ class Dimensioning:
         for row in side_rows:
             if not row.uses:
                 model.add_row([*self.counts, *self.built], [*row.items, *row.links], upper=row.limit)
+
+    def _add_utilization(self, group: int, weight: float) -> None:
+        """Its highest value is a big M in `_product`, and SCIP's bounds are wrong if that is too big.
+
+        So the model is exact up to `far` only:  utilization >= far x beyond, and `beyond` waives the group's rows.
+        """
+        model, highest = self._model, self._highest(group)
+        capped = highest > self._far and not self._network.fixed_hardware
+        self.utilization[group] = model.add_columns(1, upper=math.inf if capped else highest, cost=weight)[0]
+        if capped:
+            self._beyond[group] = model.add_columns(1, upper=1, integer=True)[0]
+            model.add_row([self.utilization[group], self._beyond[group]], [1, -self._far], lower=0)
 
     def _highest(self, group: int) -> float:
         network = self._network
@@ -81,8 +103,8 @@ class Dimensioning:
             scale = np.abs(balance.net).min()
             self._model.add_row(self.counts[balance.items], balance.net / scale, lower=-balance.free / scale)
         if math.isfinite(catalogue.budget):
-            allowed = catalogue.budget + catalogue.price @ catalogue.installed
-            self._model.add_row(self.counts, catalogue.price / self.cost_unit, upper=allowed / self.cost_unit)
+            allowed = catalogue.budget / self.cost_unit + self._prices @ catalogue.installed
+            self._model.add_row(self.counts, self._prices, upper=allowed)
 
     def _building(self, link: int, carriers: np.ndarray) -> None:
         """count / most <= built <= sum of counts;  room <= all traffic x built."""
@@ -114,7 +136,7 @@ class Dimensioning:
         for arc in (2 * link, 2 * link + 1):
             lead = [self.room[state_class, arc], member]
             if math.isfinite(limit):
-                usable = np.minimum(limit * self._capacity[carriers], self._total)
+                usable = visible(np.minimum(limit * self._capacity[carriers], self._total))
                 upper = waiver + limit * self._fixed[arc]
                 model.add_row([*lead, *self.counts[carriers]], [1, waiver, *-usable], upper=upper)
             if self.utilization[group] >= 0:
@@ -124,8 +146,10 @@ class Dimensioning:
                     products, units = self._product(group, item)
                     columns += products
                     factors += [unit * self._capacity[item] for unit in units]
-                usable = np.array(factors) * self.utilization_unit
-                model.add_row([*lead, *columns], [1, waiver, *-usable], upper=waiver)
+                usable = visible(np.array(factors) * self.utilization_unit)
+                if usable.max() <= MOST_FACTOR:  # otherwise the link is as good as unlimited
+                    row = [*lead, self._beyond[group], *columns]
+                    model.add_row(row, [1, waiver, -self._total, *-usable], upper=waiver)
 
     def _product(self, group: int, item: int) -> tuple[list[int], list[float]]:
         """Columns and factors that sum to at most utilization x (count - least), through the count's binary digits."""
@@ -136,9 +160,10 @@ class Dimensioning:
             products = model.add_columns(len(units))
             least = catalogue.least[item]
             model.add_row([self.counts[item], *digits], [1, *(-unit for unit in units)], lower=least, upper=least)
+            highest = np.clip(self._highest(group), LEAST_FACTOR, self._far)
             for digit, product in zip(digits, products, strict=True):
                 model.add_row([product, self.utilization[group]], [1, -1], upper=0)
-                model.add_row([product, digit], [1, -self._highest(group)], upper=0)
+                model.add_row([product, digit], [1, -highest], upper=0)
             self._products[group, item] = products.tolist(), units
         return self._products[group, item]
 
@@ -161,7 +186,7 @@ def fit_hardware(
     if thrifty:
         model.add_row(np.arange(len(model.cost)), model.cost, upper=limit)
         costs = np.zeros(len(model.cost))
-        costs[hardware.counts] = network.catalogue.price / hardware.cost_unit + 1e-3  # nothing idle, even if free
+        costs[hardware.counts] = hardware._prices + 1e-3  # nothing idle, even if free
         model.cost, limit = costs.tolist(), math.inf
     values = model.solve(task, cutoff=limit).values
     return None if values is None else np.rint(values[hardware.counts]).astype(int)

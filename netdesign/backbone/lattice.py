@@ -51,7 +51,7 @@ class Lattice:
 
     def round_up(self, bound: float) -> float:
         """The least value that is not below `bound`; infinity if the load groups' limits allow none."""
-        if self._factors:
+        if self._factors and bound > _MARGIN * min(self._factors):  # below that, it may be a rounding error on 0
             lifted = min(factor * self._up(math.ceil(bound * (1 - _MARGIN) / factor)) for factor in self._factors)
             bound = lifted if lifted < math.inf else bound
         return math.inf if bound > self._highest * (1 + 10 * _MARGIN) + 1e-12 else bound

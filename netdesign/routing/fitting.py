@@ -147,7 +147,8 @@ def add_ties_to_today(
 
 def router_weights(network: Network, forwarding: Forwarding, built: np.ndarray, task: Task) -> np.ndarray | None:
     """Whole weights that the scenario allows, or None if none produce the forwarding. May raise Undecided."""
-    fit = WeightFit(network, forwarding, built, task)
+    # A candidate that the budget or a resource rules out would be a shortcut that small weights cannot price out.
+    fit = WeightFit(network, forwarding, built & network.built(network.catalogue.most), task)
     real = fit.real_weights()
     if real is None:
         return None

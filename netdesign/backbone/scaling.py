@@ -1,0 +1,51 @@
+"""Units in which a solver sees moderate numbers, even beside an "unlimited" link or a prohibitive price."""
+
+import numpy as np
+
+from netdesign.network import Network
+from netdesign.network.states import parts
+
+_ORDINARY_SPREAD = 100
+LEAST_FACTOR, MOST_FACTOR = 1e-6, 1e9
+_LEAST_PRICE, _MOST_PRICE = 1e-3, 1e12
+
+
+def scaled_prices(network: Network) -> tuple[float, np.ndarray]:
+    """A unit of cost, and price[item] in it. Prices too far above the least are lowered, which keeps bounds true."""
+    catalogue = network.catalogue
+    known = catalogue.price[catalogue.price > 0]
+    unit = float(np.clip(1e-6 * known.max(), known.min(), known.min() / _LEAST_PRICE)) if len(known) else 1.0
+    return unit, np.minimum(catalogue.price / unit, _MOST_PRICE) * (catalogue.most > catalogue.installed)
+
+
+def scaled_weights(network: Network) -> tuple[float, np.ndarray]:
+    """The same for the weight[group] of the load groups."""
+    weight = network.groups.weight
+    unit = float(min(weight.max(), weight[weight > 0].min() / _LEAST_PRICE)) if weight.any() else 1.0
+    return unit, np.minimum(weight / unit, _MOST_PRICE)
+
+
+def utilization_unit(network: Network, traffic_unit: float) -> float:
+    """That of the largest demand on the widest link or, if capacities differ vastly, of a demand at its bottleneck."""
+    capacity = network.capacity(network.catalogue.most)
+    widest = capacity.max(initial=0)
+    unit = float(traffic_unit / (widest or 1.0))
+    if widest <= _ORDINARY_SPREAD * capacity[capacity > 0].min(initial=np.inf):
+        return unit
+    counted = network.sure_membership[network.groups.weight > 0].any(axis=0)
+    width = np.where(counted, capacity.reshape(-1, 2).max(axis=1), np.inf)
+    width[:, ~network.built(network.catalogue.most)] = 0
+    target, source = np.nonzero(network.traffic.wanted)
+    volume, states = network.traffic.volume[target, source].max(axis=1), network.states
+    required = states.part[:, target] == states.part[:, source]
+    by_state = np.repeat(width, 2, axis=1)[np.minimum(np.arange(len(required)), 1)]
+    for step in np.unique(10 ** np.ceil(np.log10(width[(width > 0) & np.isfinite(width)]))):
+        part = parts(network.graph, (by_state > step) & ~states.down)
+        squeezed = (required & (part[:, target] != part[:, source])).any(axis=0)
+        unit = max(unit, volume[squeezed].max(initial=0) / step)
+    return unit
+
+
+def visible(capacities: np.ndarray) -> np.ndarray:
+    """Solvers drop tiny factors, and would see no capacity at all. Raising them only relaxes the row."""
+    return np.where(capacities > 0, np.maximum(capacities, LEAST_FACTOR), 0)
