@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from netdesign.backbone.branch_and_cut import BranchAndCut
+from netdesign.backbone.formulation import model_size
 from netdesign.backbone.kinds import BackbonePlugin, Bound, Method
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.errors import InputError, PluginError
+from netdesign.network import Network
 from netdesign.registry import Registry, last_error
 from netdesign.solving.board import Board
 from netdesign.solving.settings import Settings
@@ -15,6 +17,7 @@ from netdesign.solving.settings import Settings
 Kind = TypeVar("Kind", bound=BackbonePlugin)
 _FIRST_SEARCH = 1e-5  # seconds for each arc, node and state, before a single thread turns to the proof
 _PATIENCE = 0.2
+_COLUMNS_PER_SECOND = 300
 _PROOF_SHARE_ALONE = 0.5
 
 
@@ -83,7 +86,12 @@ class Portfolio:
             provers: list[Bound | Method] = [p for p in self._plugins if isinstance(p, Bound)]
             for plugin in sorted([*provers, *self._methods("proof")], key=lambda prover: -prover.priority):
                 _call(plugin, task.within(task.remaining * plugin.share))
-            if exact := self._tree or (None if searches else self.named):
+            if searches and task.best and self._tree and _hopeless(task.network, board.limit):
+                if not task.should_stop():
+                    task.notice(
+                        "the network is too large for branch-and-cut in this time, so the search takes its turn"
+                    )
+            elif exact := self._tree or (None if searches else self.named):
                 # A tree that adds nothing to the other bounds leaves its core to the search.
                 _call(exact, task._while_useful(board.limit * _PATIENCE) if searches else task)
 
@@ -111,6 +119,11 @@ class Portfolio:
             run_search(task)
 
         return [lambda number=number: lane(number) for number in range(len(tasks))]  # type: ignore[misc]
+
+
+def _hopeless(network: Network, seconds: float) -> bool:
+    """Whether a tree would hardly get past its root. The big-M rows of ECMP make it much slower."""
+    return model_size(network, 1) * (5 if network.ecmp else 1) > _COLUMNS_PER_SECOND * max(seconds, 10)
 
 
 def _call(plugin: Method | Bound, task: BackboneTask) -> None:

@@ -1,5 +1,6 @@
 """Running workers side by side until the solve is over."""
 
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -8,6 +9,7 @@ from netdesign.solving.board import Board
 
 _TICK = 0.02
 _GRACE = 0.4
+_SWITCH = 2e-4  # a lane that leaves a kernel must not wait long for one that runs Python
 _PREFIX = "netdesign-lane"
 
 
@@ -27,7 +29,9 @@ def run_lanes(board: Board, lanes: Sequence[Callable[[], None]]) -> None:
             board.stopped = True
 
     threads = [threading.Thread(target=guarded, args=(lane,), name=_PREFIX, daemon=True) for lane in lanes]
+    interval = sys.getswitchinterval()
     try:
+        sys.setswitchinterval(min(interval, _SWITCH))
         for thread in threads:
             thread.start()
         _wait(board, threads)
@@ -35,6 +39,7 @@ def run_lanes(board: Board, lanes: Sequence[Callable[[], None]]) -> None:
         board.interrupted = True
     finally:
         board.stopped = True
+        sys.setswitchinterval(interval)
     if errors:
         raise errors[0]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Heuristic, Method, Network
 from netdesign_plugins.methods.annealing.schedule import Annealer, compile_kernels
 
@@ -40,7 +40,7 @@ class ShortSearch(Heuristic):
     priority = 100
     serves = ("branch-and-cut", "cp")
 
-    class Options(Options):
+    class Options(sdk.Options):
         seconds: float = 1.0
 
     def declines(self, network: Network) -> str | None:
@@ -50,6 +50,6 @@ class ShortSearch(Heuristic):
         compile_kernels()
 
     def start(self, task: BackboneTask) -> Iterable[np.ndarray]:
-        if task.best is None:
+        if task.best is None or task.elapsed < self.options.seconds:  # later, a search has had its turn
             Annealer(task).run(task.within(min(self.options.seconds, 2e-3 * task.network.arcs**1.5)))
         return ()

@@ -113,6 +113,13 @@ def _is_changed(rules: Rules, weights: np.ndarray, link: int) -> bool:
 
 
 @inline_kernel
+def _can_return(rules: Rules, arc: int) -> bool:
+    """Whether today's weights of the arc's link are legal."""
+    one, other = rules.today[arc], rules.today[arc ^ 1]
+    return 0 < max(one, other) <= rules.highest and (one == other or not rules.symmetric)
+
+
+@inline_kernel
 def _keep_few_changes(rules: Rules, old: np.ndarray, weights: np.ndarray) -> None:
     """Put links back to today's weights until few enough differ, sparing those that this move has set."""
     for attempt in range(16):
@@ -121,15 +128,33 @@ def _keep_few_changes(rules: Rules, old: np.ndarray, weights: np.ndarray) -> Non
             if _is_changed(rules, weights, link):
                 changed += 1
                 arc = 2 * link
-                legal = max(rules.today[arc], rules.today[arc + 1]) <= rules.highest
-                legal &= not rules.symmetric or rules.today[arc] == rules.today[arc + 1]
-                if legal and (attempt > 3 or (weights[arc] == old[arc] and weights[arc + 1] == old[arc + 1])):
+                untouched = weights[arc] == old[arc] and weights[arc + 1] == old[arc + 1]
+                if _can_return(rules, arc) and (attempt > 3 or untouched):
                     eligible += 1
                     victim = link if _below(eligible) == 0 else victim
         if changed <= rules.max_changes:
             return
         if victim >= 0:
             weights[2 * victim], weights[2 * victim + 1] = rules.today[2 * victim], rules.today[2 * victim + 1]
+
+
+@inline_kernel
+def count_changes(rules: Rules, weights: np.ndarray) -> int:
+    """The links that count against a limit on changes."""
+    count = 0
+    for link in range(len(rules.optional) if rules.max_changes >= 0 else 0):
+        count += _is_changed(rules, weights, link)
+    return count
+
+
+@inline_kernel
+def _changed_arc(rules: Rules, weights: np.ndarray, otherwise: int) -> int:
+    seen = 0
+    for arc in rules.movable:
+        if _is_changed(rules, weights, arc >> 1):
+            seen += 1
+            otherwise = arc if _below(seen) == 0 else otherwise
+    return otherwise
 
 
 @hot_kernel
@@ -142,7 +167,12 @@ def move_weights(
     aimed = np.random.random() < rules.focus
     arc = _busy_arc(rules, heat) if aimed else rules.movable[_below(len(rules.movable))]
     draw = np.random.random()
-    for step in range(1 + (draw < 0.4) + (draw < 0.12)):
+    steps = 1 + (draw < 0.4) + (draw < 0.12)
+    if rules.max_changes >= 0 and np.random.random() < 0.3:  # refine a change, or take it back
+        arc = _changed_arc(rules, weights, arc)
+        if np.random.random() < 0.3 and _can_return(rules, arc):
+            weights[arc], weights[arc ^ 1], steps = rules.today[arc], rules.today[arc ^ 1], 0
+    for step in range(steps):
         if step:  # the next change is mostly nearby, where it can make up for the last
             near = _sibling(graph, graph.tail[arc ^ _below(2)]) ^ _below(2)
             arc = near if np.random.random() < 0.75 else rules.movable[_below(len(rules.movable))]

@@ -1,6 +1,6 @@
 """Restarts, temperatures, and handing results to the core."""
 
-import os
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +10,34 @@ from netdesign_plugins.methods.annealing.score_kernel import Tuning
 from netdesign_plugins.methods.annealing.walk_kernel import BROKEN, OBJECTIVE, PENALTY, Position
 from netdesign_plugins.methods.annealing.walker import Walker
 
-_SECONDS_PER_STEP = 4e-8
-_CHUNKS = 30
+_SECONDS_PER_STEP = 1e-7
+_CHUNKS = 100
+_ENOUGH_MOVES = 6000  # for each link, in one run
+_FEW_MOVES = 300  # with no more than this, a new start would not catch up
+_SMOOTHING, _SCREENING = 0.3, 0.8
 
 
-def P(name, default):
-    return float(os.environ.get(name, default))
+class _Recipe(NamedTuple):
+    """One run's settings. No one choice suits all networks, so each run draws its own."""
+
+    hot: float
+    cold: float
+    squarings: int
+    sharpening: float
+    """How far `squarings` rises during the run."""
+    emphasis: float
+
+
+def _draw_recipe(network: Network, rng: np.random.Generator, effort: float, resume: bool) -> _Recipe:
+    def between(low: float, high: float) -> float:
+        return low * (high / low) ** rng.random()
+
+    # Emphasis does the work of heat where only weights are chosen; whole modules and broken rules need real heat.
+    smooth = network.fixed_hardware and network.free_weights and not network.traffic.limited
+    hot = between(0.0008, 0.004) if smooth else between(0.0012, 0.012)
+    hot *= min(1.0, (effort + 3) / (100 if smooth else 1000)) ** 0.5 * (0.7 if resume else 1.0)
+    squarings = 4 if resume or rng.random() < 0.5 else 3
+    return _Recipe(hot, hot * between(0.1, 0.3), squarings, rng.uniform(0.5, 2.5), between(0.005, 0.03))
 
 
 class Annealer:
@@ -38,27 +60,25 @@ class Annealer:
             duration = self._duration if task.remaining > 2.5 * self._duration else task.remaining
             self._one_run(task, duration)
             # Runs grow until each weight gets many moves; from then on, more restarts pay better.
-            enough = P("ENOUGH", 20000) * len(self.network.links) / max(self._moves_per_second, 1)
+            enough = _ENOUGH_MOVES * len(self.network.links) / max(self._moves_per_second, 1)
             self._duration = min(2 * self._duration, max(enough, 0.02))
 
     def _one_run(self, task: BackboneTask, duration: float) -> None:
         walker, began = self.walker, task.elapsed
         effort = self._moves_per_second * duration / len(self.network.links)  # moves for each link
-        resume = self._elite is not None and (effort < P("RESUME", 300) or task.rng.random() < P("RP", 0.3))
-        rules = self._begin(task, resume)
-        hot = P("HOT", 0.01) * min(1.0, (effort + 3) / P("EFF", 1000)) ** 0.5 * (P("RH", 0.5) if resume else 1.0)
-        cold = hot * P("COLD", 0.1)
-        steps = int(min(duration / _CHUNKS, 0.1) / _SECONDS_PER_STEP)
+        resume = self._elite is not None and (effort < _FEW_MOVES or task.rng.random() < 0.4)
+        rules, recipe = self._begin(task, resume), _draw_recipe(self.network, task.rng, effort, resume)
+        steps = int(np.clip(duration / _CHUNKS, 2e-3, 0.05) / _SECONDS_PER_STEP)
         total = 0
-        while (progress := (task.elapsed - began) / duration) < 1 or not total:
-            tuning = Tuning(
-                int(P("SQ", 4)) + (progress > P("SQP", 0.8)), 1.0, P("SM", 0.3), self._strictness, P("SCR", 0.8)
-            )
-            temperature = hot * (cold / hot) ** min(progress, 1)
+        while (progress := min((task.elapsed - began) / duration, 1)) < 1 or not total:
+            squarings = recipe.squarings + int(recipe.sharpening * progress**2)
+            tuning = Tuning(squarings, 1.0, _SMOOTHING, self._strictness, _SCREENING)
+            temperature = recipe.hot * (recipe.cold / recipe.hot) ** progress
             seed = int(task.rng.integers(2**31))
-            spent, moves, acc = walker.advance(rules, tuning, temperature, max(steps, 4 * walker.survey_steps), seed)
+            spent, moves = walker.advance(rules, tuning, temperature, max(steps, 4 * walker.survey_steps), seed)
             task.spend(3e-4 + spent * _SECONDS_PER_STEP)
             total += moves
+            walker.emphasise(recipe.emphasis * (1 - progress**4))
             self._strictness = float(np.clip(self._strictness * (0.9 if walker.valid else 1.2), 0.5, 100))
             if task.elapsed >= self._next_offer or task.remaining < 0.3:
                 self._offer(task)
@@ -66,10 +86,6 @@ class Annealer:
                 break
         self._offer(task)
         best = walker.walk.best
-        if os.environ.get("TRACE"):
-            print(
-                f"run {duration:.2f}s resume={resume} effort={effort:.0f} moves={total} acc={acc / moves:.2f} ns/step={(task.elapsed - began) / total * moves / spent * 1e9:.0f} best={best.verdict}"
-            )
         if self._elite is None or _rank(best) <= _rank(self._elite):
             self._elite = Position(*(array.copy() for array in best))
         self._moves_per_second = total / max(task.elapsed - began, 1e-6)
@@ -78,10 +94,10 @@ class Annealer:
     def _begin(self, task: BackboneTask, resume: bool) -> Rules:
         network, rng = self.network, task.rng
         tied = not network.free_weights
-        highest = min(network.max_weight, P("EW", 60) if network.ecmp else 65534)
+        highest = min(network.max_weight, 60 if network.ecmp else 65534)
         if tied:
             highest = min(network.max_weight, max(4 * network.today.max(), 60 if network.ecmp else 1000))
-        rules = _rules(network, highest, P("FOCUS", 0.0 if network.goal == "cost" and task.best else 0.3))
+        rules = _rules(network, highest, 0.0 if network.goal == "cost" and task.best else 0.4)
         if resume and self._elite is not None:
             weights, preferred = self._elite.weights, self._elite.preferred
             if task.best and (0, task.objective * (1 + 1e-9) - self._offset) < _rank(self._elite):
@@ -104,7 +120,7 @@ class Annealer:
         weights[keep] = np.minimum(network.today, highest)[keep]
         if network.symmetric:
             weights[1::2] = weights[::2]
-        weights[~network.alive(0)] = np.inf
+        weights[~np.repeat(network.built(network.catalogue.most), 2)] = np.inf
         aim = np.inf
         if network.goal == "utilization" and not network.fixed_hardware:
             self.walker.start(weights, -1, 1e-9)  # with all hardware, to see how low utilization could go
@@ -145,16 +161,15 @@ def _adopted(network: Network, weights: np.ndarray, rules: Rules) -> np.ndarray:
 
 
 def _rules(network: Network, highest: float, focus: float) -> Rules:
-    optional = network.candidate & ~network.always_built
+    possible = network.built(network.catalogue.most)
+    optional = possible & ~network.always_built
     return Rules(
-        movable=np.flatnonzero(np.repeat(network.candidate & (optional | ~network.pinned), 2)),
+        movable=np.flatnonzero(np.repeat(possible & (optional | ~network.pinned), 2)),
         optional=optional,
         pinned=network.pinned,
         today=network.today.astype(float),
         max_changes=-1 if network.max_changes is None else network.max_changes,
-        lowest=1.0
-        if network.ecmp or not network.free_weights
-        else float(1 + highest // 500),  # small weights tie often
+        lowest=1.0 + (highest // 500 if network.free_weights else 0),  # small weights tie often
         highest=float(highest),
         symmetric=network.symmetric,
         ecmp=network.ecmp,

@@ -85,6 +85,8 @@ class Sizing(NamedTuple):
     """[resource]: what the paths add to each side row."""
     per_kind: np.ndarray
     """[4, kind]: scratch."""
+    emphasis: np.ndarray
+    """[arc]: a factor on its utilization in the score."""
 
 
 class Tuning(NamedTuple):
@@ -252,7 +254,7 @@ def score(
                 if not goal.by_cost and capacity > 0:
                     used = load / capacity
                     per_kind[_LARGEST, kind] = max(per_kind[_LARGEST, kind], used)
-                    power = min(max(used / tuning.reference, 1e-4), 1e4)
+                    power = min(max(used * sizing.emphasis[arc] / tuning.reference, 1e-2), 1e2)
                     for _ in range(tuning.squarings):
                         power *= power
                     per_kind[_POWERS, kind] += power

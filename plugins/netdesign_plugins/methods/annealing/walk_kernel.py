@@ -23,7 +23,7 @@ from netdesign.sdk.kernels import (
     copy_tree,
     reroute,
 )
-from netdesign_plugins.methods.annealing.moves_kernel import Rules, move_sizing, move_weights
+from netdesign_plugins.methods.annealing.moves_kernel import Rules, count_changes, move_sizing, move_weights
 from netdesign_plugins.methods.annealing.score_kernel import Goal, LinkOptions, Parts, Sizing, Tuning, score
 
 
@@ -144,7 +144,7 @@ def judge(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, allowed: flo
             too_long += walk.trees.too_long[target, 1]
     failures, checkpoint = len(walk.order), 0
     for seen in range(failures + 1):
-        if seen == checkpoint or seen == failures:
+        if seen == min(checkpoint, failures):
             checkpoint = seen + 1 + seen // 2
             value, objective, penalty = score(
                 problem.options, problem.parts, problem.goal, tuning, walk.sizing, trial.peak, broken
@@ -164,7 +164,8 @@ def judge(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, allowed: flo
         walk.faults[TIES], walk.faults[CUT_OFF], walk.faults[TOO_LONG], walk.faults[STEPS] = 0, 0, too_long, 0
         change = Change(down, trial.weights, walk.lengths)
         reroute(
-            problem.graph, problem.traffic, states, state, change, problem.targets, walk.trees, walk.repair, walk.load, walk.faults, walk.unused
+            problem.graph, problem.traffic, states, state, change, problem.targets,
+            walk.trees, walk.repair, walk.load, walk.faults, walk.unused
         )  # fmt: skip
         for arc in down:
             walk.lengths[arc] = trial.weights[arc]
@@ -202,15 +203,15 @@ def _accept(problem: Problem, walk: Walk) -> None:
 @hot_kernel
 def anneal(
     problem: Problem, rules: Rules, tuning: Tuning, walk: Walk, temperature: float, steps: int, seed: int
-) -> tuple[int, int, int]:
-    """Take the trial as the current position, then move for about `steps`. Returns steps, moves and acceptances.
+) -> tuple[int, int]:
+    """Take the trial as the current position, then move for about `steps`. Returns the steps and the moves.
 
     `walk.sizing` shares its choices with the trial.
     """
     np.random.seed(seed)
     trial, current = walk.trial, walk.current
     _accept(problem, walk)
-    spent = moves = accepted = 0
+    spent = moves = 0
     sizing_share = (
         0.0 if not problem.goal.choose else 0.25 if not problem.goal.by_cost else 0.1 * (len(problem.parts.scope) > 0)
     )
@@ -222,6 +223,8 @@ def anneal(
             move_sizing(problem.options, problem.goal, walk.sizing)
         if draw > 0.6 * sizing_share:
             move_weights(problem.graph, rules, walk.trees, walk.heat, current.weights, trial.weights)
+        # A change that gains nothing would use up the limit on changes.
+        allowed *= 1 - 4 * temperature * (count_changes(rules, trial.weights) - count_changes(rules, current.weights))
         for arc in range(len(trial.weights)):
             if trial.weights[arc] != current.weights[arc]:
                 walk.changed[changed] = arc
@@ -231,7 +234,8 @@ def anneal(
         if changed or draw < sizing_share:
             change = Change(walk.changed[:changed], current.weights, trial.weights)
             repaired = reroute(
-                problem.graph, problem.traffic, problem.states, np.int64(0), change, problem.targets, walk.trees, walk.repair, trial.load, trial.faults, walk.repaired
+                problem.graph, problem.traffic, problem.states, np.int64(0), change, problem.targets,
+                walk.trees, walk.repair, trial.load, trial.faults, walk.repaired
             )  # fmt: skip
             if trial.faults[CUT_OFF] <= current.faults[CUT_OFF]:
                 taken = judge(problem, rules.ecmp, tuning, walk, allowed, np.bool_(False))
@@ -240,8 +244,7 @@ def anneal(
         for target in walk.repaired[:repaired]:
             copy_tree(source, copy, target)
         if taken:
-            accepted += 1
             _accept(problem, walk)
         else:
             copy_position(current, trial)
-    return spent, moves, accepted
+    return spent, moves

@@ -38,7 +38,16 @@ class Walker:
             trees=empty_trees(traffic),
             saved=empty_trees(traffic),
             repair=new_repair(network.graph, traffic),
-            sizing=Sizing(trial.preferred, trial.aim, trial.chosen, trial.counts, balance, balance[0].copy(), per_kind),
+            sizing=Sizing(
+                trial.preferred,
+                trial.aim,
+                trial.chosen,
+                trial.counts,
+                balance,
+                balance[0].copy(),
+                per_kind,
+                np.ones(network.arcs),
+            ),
             order=np.arange(1, states),
             heat=np.zeros(network.arcs),
             state_load=np.zeros((states, network.arcs)),
@@ -73,6 +82,7 @@ class Walker:
         trial = self.walk.trial
         trial.weights[:], trial.preferred[:], trial.aim[:] = weights, preferred, aim
         self.walk.best.verdict[:] = np.inf
+        self.walk.sizing.emphasis[:] = 1
         self._route()
         self._survey(Tuning(1, 1.0, 0.0, 1.0, 0.0))
         if not self.problem.goal.by_cost:
@@ -109,8 +119,8 @@ class Walker:
             telling = ((used / (used.max() or 1)) ** 8 * (walk.state_load / peak) ** 8).sum(axis=1)
         walk.order[:] = 1 + np.lexsort((-telling[1:], walk.state_faults[1:] == 0))
 
-    def advance(self, rules: Rules, tuning: Tuning, temperature: float, steps: int, seed: int) -> tuple[int, int, int]:
-        """Anneal at one temperature. Returns the steps spent, the moves and the accepted moves."""
+    def advance(self, rules: Rules, tuning: Tuning, temperature: float, steps: int, seed: int) -> tuple[int, int]:
+        """Anneal at one temperature. Returns the steps spent, and the moves."""
         trial = self.walk.trial
         if not self.problem.goal.by_cost and 0 < trial.verdict[OBJECTIVE] < np.inf:
             self._reference = float(trial.verdict[OBJECTIVE] / self.problem.goal.weight.sum())
@@ -121,8 +131,13 @@ class Walker:
             self._rank_failures()
         self._survey(tuning)
         self.survey_steps = int(trial.faults[STEPS])
-        spent, moves, accepted = anneal(self.problem, rules, tuning, self.walk, temperature, steps, seed)
-        return spent + self.survey_steps, moves, accepted
+        spent, moves = anneal(self.problem, rules, tuning, self.walk, temperature, steps, seed)
+        return spent + self.survey_steps, moves
+
+    def emphasise(self, step: float) -> None:
+        """Make the busiest arcs look busier, so that the walk leaves positions in which they cannot be relieved."""
+        heat, emphasis = self.walk.heat, self.walk.sizing.emphasis
+        emphasis[:] = 1 + (emphasis - 1) * 0.95 + step * (heat >= 0.99 * heat.max())
 
     @property
     def valid(self) -> bool:
