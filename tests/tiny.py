@@ -118,7 +118,7 @@ class _Enumeration:
         ]
 
     def peaks(self, built):
-        """The peak loads[state class, link, direction] of every valid choice of weights, with weights that give them."""
+        """The peak loads[state class, link, direction] of each valid choice of weights, and such weights."""
         routing = self.scenario.routing
         values = range(1, min(routing.max_weight, 3 if routing.symmetric else 2) + 1)
         pairs = [(w, w) for w in values] if routing.symmetric else list(itertools.product(values, repeat=2))

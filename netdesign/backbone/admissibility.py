@@ -58,7 +58,8 @@ def _detours(
 ) -> tuple[Row, dict[tuple[int, int], set[int]]]:
     """At an integral point: the row that some of these demands' normal next hops change, and each demand's links."""
     graph, chosen = point.network.graph, point.forward[0] > 0.5
-    hops, links = set(), {}
+    hops = set()
+    links: dict = {}
     for source, target in sources_and_targets:
         reached, links[source, target] = [source], set()
         for node in reached:

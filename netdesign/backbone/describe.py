@@ -55,7 +55,7 @@ def full_plan(solution: Solution, outcome: dict[str, Any], before: Baseline | No
             }
             links[name] = plan.links[name].model_copy(update=figures)
     used = group_utilization(network, routing.peak, solution.counts).tolist()
-    filled = network.membership(solution.counts).any(axis=(1, 2))
+    filled = np.any(network.membership(solution.counts), axis=(1, 2))
     details = {
         "links": links,
         "unprotectable": unprotectable(network),

@@ -133,7 +133,7 @@ class Formulation:
             if 0 < (delay := commodities.max_delay[min(state, 1), commodity]) < math.inf:
                 model.add_row(own, network.graph.delay / delay, upper=1)
         volumes = np.concatenate([commodities.volume, commodities.back]) / self.hardware.traffic_unit
-        for arc in np.flatnonzero(network.alive(state)):
+        for arc in np.flatnonzero(network.alive(state)).tolist():
             for matrix, volume in enumerate(volumes.T):
                 self._capacity(layer, arc, matrix, np.concatenate([flow[:, arc], flow[:, arc ^ 1]]), volume)
 
@@ -200,7 +200,7 @@ class Formulation:
                 (graph.delay, network.traffic.max_delay),
             ):
                 self._longest_paths(forward, step, np.where(required[target], limits[min(state, 1), target], np.inf))
-        for arc in np.flatnonzero(alive):
+        for arc in np.flatnonzero(alive).tolist():
             for matrix in range(matrices):
                 self._capacity(layer, arc, matrix, flows[:, arc, matrix], np.ones(len(flows)))
 

@@ -15,7 +15,7 @@ def with_hardware_limits(network: Network) -> Network:
     catalogue = network.catalogue
     most = catalogue.most.copy()
     if not network.scenario.constraints:  # a side condition may ask for hardware that is otherwise useless
-        plain = ~(catalogue.net > 0).any(axis=1)
+        plain = ~np.any(catalogue.net > 0, axis=1)
         most[plain & (catalogue.capacity == 0)] = catalogue.least[plain & (catalogue.capacity == 0)]
         if network.goal == "cost":
             _limit_by_traffic(network, most, plain)

@@ -48,7 +48,7 @@ class Tightener(BackbonePlugin):
 
 
 class Heuristic(BackbonePlugin):
-    """Proposes weights[arc] of any scale; 0 or infinity closes a link. The core breaks ties, fits hardware and checks."""
+    """Proposes weights[arc] of any scale; 0 or infinity closes a link. The core does the rest, and checks."""
 
     kind = "heuristic"
 

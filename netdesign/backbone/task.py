@@ -67,9 +67,9 @@ class BackboneTask(Task[Solution]):
         `counts`, hardware is fitted, and None is also returned if no fit would beat the best plan. The result of
         `route` may stand for its weights, which saves routing them again.
         """
-        return self._consider(
-            weights if weights is self._routed else self.route(getattr(weights, "weights", weights)), counts
-        )
+        if not isinstance(weights, Routing):
+            return self._consider(self.route(weights), counts)
+        return self._consider(weights if weights is self._routed else self.route(weights.weights), counts)
 
     def route(self, weights: ArrayLike) -> Routing:
         """The routing of proposed weights, made legal and, where single paths are required, free of ties."""

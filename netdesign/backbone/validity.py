@@ -38,7 +38,7 @@ class Proving:
             leaves = network.graph.tail == np.arange(len(network.nodes))[:, None]
             self._set(self._by_routing, columns.traffic, traffic)
             self._set(self._by_routing, columns.share, (traffic[:, :, :, None] * leaves[:, :, None]).max(axis=4))
-        self._set(self._by_routing, columns.forward, share.any(axis=3))
+        self._set(self._by_routing, columns.forward, np.any(share, axis=3))
         self._set(self._by_routing, columns.room, designs.peak / columns.traffic_unit)
         self._set(self._by_hardware, columns.counts, designs.counts)
         self._set(self._by_hardware, columns.built, np.array([network.built(counts) for counts in designs.counts]))

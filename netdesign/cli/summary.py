@@ -53,7 +53,8 @@ def _print_backbone(plan: BackbonePlan, evaluation: Evaluation) -> None:
     weights = [weight for link in plan.links.values() for weight in link.weight] or [0]
     say(
         f"{len(plan.links)} of {len(scenario.links)} links built; {scenario.routing.mode} routing with weights from "
-        f"{min(weights)} to {max(weights)}; checked in {len(evaluation.states)} operating state{'s' * (len(evaluation.states) > 1)}."
+        f"{min(weights)} to {max(weights)}; "
+        f"checked in {len(evaluation.states)} operating state{'s' * (len(evaluation.states) > 1)}."
     )
     if plan.before:
         _before_and_after(plan.before, plan)
@@ -85,7 +86,8 @@ def _before_and_after(before: Baseline, plan: BackbonePlan) -> None:
     today = "infinite" if before.utilization is None else percent(before.utilization)
     changed = len(before.changed_links)
     say(
-        f"Worst utilization: {today} before, {percent(plan.utilization or 0)} after; {changed} link{'s' * (changed != 1)} with a new weight."
+        f"Worst utilization: {today} before, {percent(plan.utilization or 0)} after; "
+        f"{changed} link{'s' * (changed != 1)} with a new weight."
     )
     for fault in before.faults:
         say(f"Today's weights break a rule: {fault}.")

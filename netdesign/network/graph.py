@@ -59,4 +59,4 @@ def build_traffic(scenario: Scenario, index: dict[str, int]) -> Traffic:
             )
     # Summed delays are rounded; a path that meets its limit exactly must pass.
     max_delay = limits[2:] * (1 + 1e-10)
-    return Traffic(volume, volume.any(axis=2), limits[:2].copy(), max_delay, bool(np.isfinite(limits).any()))
+    return Traffic(volume, np.any(volume, axis=2), limits[:2].copy(), max_delay, bool(np.isfinite(limits).any()))

@@ -91,7 +91,7 @@ class Network:
 
     def built(self, counts: np.ndarray) -> np.ndarray:
         """[link]"""
-        return self.capacity(counts).reshape(-1, 2).any(axis=1)
+        return np.any(self.capacity(counts).reshape(-1, 2), axis=1)
 
     def membership(self, counts: np.ndarray) -> np.ndarray:
         """[group, state class, link]: whether the link has capacity in the group."""
@@ -159,7 +159,7 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
     graph = build_graph(ends, np.array([link.delay for link in links], float), len(index))
     catalogue = build_catalogue(scenario, ends)
     fixed_capacity = np.array([link.capacity for link in links], float).reshape(-1, 2)
-    candidate = fixed_capacity.any(axis=1)
+    candidate = np.any(fixed_capacity, axis=1)
     candidate[catalogue.link[catalogue.capacity > 0]] = True
     failures = list(outages(scenario)) if failures is None else failures
     return Network(

@@ -29,11 +29,12 @@ def hot_kernel(function: Callable[..., Any]) -> Any:
 
 def inline_kernel(function: Callable[..., Any]) -> Any:
     """A hot kernel that is merged into the kernels that call it, so that passing named tuples costs nothing."""
-    return numba.njit(_nrt=False, forceinline=True, error_model="numpy", no_cpython_wrapper=True)(function)
+    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(_nrt=False, forceinline=True, error_model="numpy", **unwrapped)(function)
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     with _lock:
         previous = numba.config.CACHE_DIR
         try:

@@ -27,7 +27,8 @@ def _link_faults(scenario: Scenario, plan: BackbonePlan, inventory: Inventory) -
         elif not any(capacity):
             yield f"link {link.name} has a weight but no capacity"
         elif not 1 <= min(stated.weight) <= max(stated.weight) <= scenario.routing.max_weight:
-            yield f"the weights {list(stated.weight)} of link {link.name} are not within 1 to {scenario.routing.max_weight}"
+            most = scenario.routing.max_weight
+            yield f"the weights {list(stated.weight)} of link {link.name} are not within 1 to {most}"
 
 
 def _weight_rules(scenario: Scenario, plan: BackbonePlan) -> Iterator[str]:
@@ -39,7 +40,7 @@ def _weight_rules(scenario: Scenario, plan: BackbonePlan) -> Iterator[str]:
             if link.weight and stated.weight != link.weight:
                 changed.append(link.name)
                 if link.pinned:
-                    yield f"link {link.name} is pinned to {list(link.weight)}, but has the weights {list(stated.weight)}"
+                    yield f"link {link.name} is pinned to {list(link.weight)}, but has {list(stated.weight)}"
     if scenario.routing.max_changes is not None and len(changed) > scenario.routing.max_changes:
         yield f"{len(changed)} links get a new weight, but `max_changes` is {scenario.routing.max_changes}"
     if plan.before and set(plan.before.changed_links) != set(changed):
@@ -118,8 +119,8 @@ def _traffic_faults(scenario: Scenario, plan: BackbonePlan, inventory: Inventory
     if plan.fewest_changes and max(highest) > plan.fewest_changes.target * (1 + SLACK):
         yield f"the utilization of {max(highest):.10g} is above the target of {plan.fewest_changes.target:g}"
     yield from _matrix_faults(plan, dict(zip(matrices, by_matrix.tolist(), strict=True)))
-    for group, used in zip(scenario.load_groups, highest, strict=False):
-        yield from _differs(f"the utilization of load group {group.name}", plan.load_groups.get(group.name), used)
+    for named, used in zip(scenario.load_groups, highest, strict=False):
+        yield from _differs(f"the utilization of load group {named.name}", plan.load_groups.get(named.name), used)
     if plan.purchases is not None:
         bought = {(line.at, line.place, line.component): (line.units, line.cost) for line in plan.purchases}
         for key in sorted(bought.keys() | inventory.purchases.keys(), key=str):

@@ -88,7 +88,7 @@ class Simulation:
                         if key not in self.limits:
                             self.limits[key] = np.full((size, size), np.inf)
                         self.limits[key][pair] = min(self.limits[key][pair], limit)
-        self.demanded = self.volume.any(axis=2)
+        self.demanded = np.any(self.volume, axis=2)
         self.volume[:, :, -1] = self.demanded
 
     def _flows(self, targets: np.ndarray, working: np.ndarray) -> _Flows:

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy import sparse
 
-from netdesign.sdk import LinearModel, Options, Row
+from netdesign import sdk
+from netdesign.sdk import LinearModel, Row
 from netdesign.sdk.backbone import (
     BackboneTask,
     Bound,
@@ -34,7 +35,7 @@ class CapacityBound(Bound):
     priority = 50
     share = 0.8
 
-    class Options(Options):
+    class Options(sdk.Options):
         keep_paths: bool = True
         """Use the fact that traffic on a path that survives a failure stays on it."""
 
@@ -95,9 +96,8 @@ class _Master:
     def add_prices(self, priced: Priced) -> None:
         prices = np.zeros((len(priced.prices), 2, self._network.arcs))
         prices[0, 0], prices[1:, 1] = priced.prices[0], priced.prices[1:]
-        prices = prices.reshape(len(prices), -1)
-        self._pool.add(prices, priced.paid)
-        self._pool.add(prices.sum(axis=0)[None], np.array([priced.paid.sum() + priced.extra]))
+        self._pool.add(prices.reshape(len(prices), -1), priced.paid)
+        self._pool.add(prices.sum(axis=0).reshape(1, -1), np.array([priced.paid.sum() + priced.extra]))
 
     def add_cut_sets(self) -> None:
         """What must cross a cut fits on its working arcs."""
@@ -122,7 +122,8 @@ class _Master:
         began = self._task.elapsed
         if (rows := self._pool.violated(values, most)) or not (exact or self._checking < _CHECKING_SHARE * began):
             return rows
-        room, found = self._pool.room(values), []
+        room = self._pool.room(values)
+        found: list[tuple[np.ndarray, float]] = []
         for check in list(self._checks):
             if self._task.should_stop() or len(found) >= most // 4:
                 break

@@ -8,6 +8,7 @@ from netdesign.sdk import kernel
 @kernel
 def induced_cover(
     flow: np.ndarray,
+    items: np.ndarray,
     volume: np.ndarray,
     ceiling: float,
     source: np.ndarray,
@@ -17,9 +18,9 @@ def induced_cover(
 ) -> tuple[float, np.ndarray]:
     """The least sum of 1 - flow that was found for a minimal cover, and the cover's paths.
 
+    `items` are the paths that may be in it, by rising flow.
     A path from s to t on the arc brings along every path from a node of before[s] to a node of after[t].
     """
-    items = np.flatnonzero(flow > 0.05)
     slack = np.maximum(1 - flow[items], 0.0)
     first, implied = np.zeros(len(items) + 1, np.int64), np.empty(len(items) * len(flow), np.int64)
     for item in range(len(items)):
@@ -50,7 +51,7 @@ def induced_cover(
             for position in range(first[choice], first[choice + 1]):
                 reasons[implied[position]] += 1
         total = 0.0
-        for item in np.argsort(-slack):
+        for item in range(len(items)):
             if taken[item]:
                 loss = 0.0
                 for position in range(first[item], first[item + 1]):

@@ -30,7 +30,7 @@ class InducedCovers(PathSeparator):
 
     def prepare(self, network: Network) -> None:
         ends, passes = np.zeros(1, int), np.ones((1, 1), bool)
-        induced_cover(np.ones(1), np.ones(1), 0.0, ends, ends, passes, passes)
+        induced_cover(np.ones(1), ends, np.ones(1), 0.0, ends, ends, passes, passes)
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
         network, (source, target, columns) = point.network, point.paths
@@ -42,7 +42,8 @@ class InducedCovers(PathSeparator):
             for arc, matrix in np.argwhere((flow > 1e-6) @ volumes.T > np.maximum(ceiling, 0)[:, None]).tolist():
                 before, after = self._passed(network, state, arc), self._passed(network, state, arc ^ 1)
                 most = max(float(ceiling[arc]), 0.0)
-                slack, cover = induced_cover(flow[arc], volumes[matrix], most, source, target, before, after)
+                items = np.argsort(flow[arc], kind="stable")[np.count_nonzero(flow[arc] <= 0.05) :]
+                slack, cover = induced_cover(flow[arc], items, volumes[matrix], most, source, target, before, after)
                 task.spend(3e-5 + 1e-7 * len(source))
                 if slack < 1 - self.options.threshold:
                     found.append((slack, Row(columns[layer, cover, arc], upper=len(cover) - 1)))

@@ -9,6 +9,7 @@ from netdesign_plugins.methods.annealing.moves_kernel import Rules
 from netdesign_plugins.methods.annealing.score_kernel import Tuning
 from netdesign_plugins.methods.annealing.walk_kernel import BROKEN, OBJECTIVE, PENALTY, Position
 from netdesign_plugins.methods.annealing.walker import Walker
+from netdesign_plugins.resource_prices import capacity_prices
 
 _SECONDS_PER_STEP = 1e-7
 _CHUNKS = 100
@@ -102,15 +103,11 @@ class Annealer:
             weights, preferred = self._elite.weights, self._elite.preferred
             if task.best and (0, task.objective * (1 + 1e-9) - self._offset) < _rank(self._elite):
                 weights, preferred = _adopted(network, task.best.weights, rules), np.full(len(preferred), -1)
-            self.walker.start(weights, preferred, self._elite.aim)
+            self.walker.start(rules, weights, preferred, self._elite.aim)
             return rules
-        capacity = network.capacity(network.catalogue.least)
-        bias = (
-            (capacity.max() / np.maximum(capacity, 0.02 * capacity.max())) ** 0.5
-            if network.fixed_hardware and capacity.any()
-            else 1.0
+        weights = _bias(network, rng.random() if self._runs else 0.8) * rng.uniform(
+            1, 2 if self._runs else 1.1, network.arcs
         )
-        weights = bias * rng.uniform(1, 2 if self._runs else 1.3, network.arcs)
         weights = np.clip(
             np.rint(weights * highest / 5 / weights.mean() + rng.random(network.arcs)), rules.lowest, highest
         )
@@ -123,13 +120,13 @@ class Annealer:
         weights[~np.repeat(network.built(network.catalogue.most), 2)] = np.inf
         aim = np.inf
         if network.goal == "utilization" and not network.fixed_hardware:
-            self.walker.start(weights, -1, 1e-9)  # with all hardware, to see how low utilization could go
+            self.walker.start(rules, weights, -1, 1e-9)  # with all hardware, to see how low utilization could go
             aim = (
                 float(self.walker.walk.trial.verdict[OBJECTIVE] / (network.groups.weight.sum() or 1))
                 * 4 ** rng.random()
                 or 1.0
             )
-        self.walker.start(weights, -1, aim)
+        self.walker.start(rules, weights, -1, aim)
         return rules
 
     def _offer(self, task: BackboneTask) -> None:
@@ -152,6 +149,18 @@ class Annealer:
 
 def _rank(position: Position) -> tuple[float, float]:
     return float(position.verdict[PENALTY]), float(position.verdict[OBJECTIVE])
+
+
+def _bias(network: Network, strength: float) -> np.ndarray:
+    """[arc]: start weights that favour wide links or, where capacity is for sale, cheap ones."""
+    capacity = network.capacity(network.catalogue.least)
+    if network.fixed_hardware and capacity.any():
+        return (capacity.max() / np.maximum(capacity, 0.02 * capacity.max())) ** 0.5
+    prices = np.repeat(capacity_prices(network), 2)
+    typical = np.median(prices[np.isfinite(prices)]) if np.isfinite(prices).any() else 0
+    if network.goal != "cost" or typical == 0:
+        return np.ones(network.arcs)
+    return np.clip(np.nan_to_num(prices / typical, posinf=1), 0.1, 10) ** strength
 
 
 def _adopted(network: Network, weights: np.ndarray, rules: Rules) -> np.ndarray:
@@ -180,5 +189,4 @@ def _rules(network: Network, highest: float, focus: float) -> Rules:
 def compile_kernels() -> None:
     network = sample_network()
     walker = Walker(network)
-    walker.start(np.ones(network.arcs), -1, np.inf)
-    walker.advance(_rules(network, 10, 0.5), Tuning(4, 1.0, 0.3, 1.0, 1.0), 0.01, 1, 0)
+    walker.start(_rules(network, 10, 0.5), np.ones(network.arcs), -1, np.inf)

@@ -217,7 +217,7 @@ def _equip(options: LinkOptions, parts: Parts, sizing: Sizing) -> tuple[float, f
         short += _shortfall(parts, spare, LINK)
     for resource in range(resources):
         balance[nodes, resource] -= sizing.side_use[resource]
-    cost += supply(parts, nodes, 1 << GLOBAL, False, balance[nodes], sizing.counts)
+    cost += supply(parts, nodes, 1 << GLOBAL, np.bool_(False), balance[nodes], sizing.counts)
     return cost, short + _shortfall(parts, balance[nodes], GLOBAL)
 
 

@@ -85,10 +85,11 @@ class Tables:
                 column.append(values)
             self._counts.append((items, counts))
             first.append(first[-1] + len(counts))
-        joined = (np.concatenate(column) for column in columns)
+        capacity, cost, cheapest_from, kind, net = (np.concatenate(column) for column in columns)
         fixed = network.fixed_capacity / self.unit
+        ends = network.graph.tail.reshape(-1, 2)
         slope = np.nan_to_num(capacity_prices(network), posinf=0) * self.unit
-        return LinkOptions(np.array(first), *joined, fixed, slope, network.graph.tail.reshape(-1, 2))
+        return LinkOptions(np.array(first), capacity, cost, cheapest_from, kind, net, fixed, slope, ends)
 
     def _combinations(self, carriers: np.ndarray, full_price: np.ndarray) -> np.ndarray:
         """[option, carrier]: for each capacity the cheapest counts, and those that spare each resource most."""

@@ -6,6 +6,7 @@ as the score so far makes acceptance unlikely, so most moves see only a few stat
 
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from netdesign.sdk import hot_kernel, inline_kernel
@@ -83,6 +84,7 @@ class Walk(NamedTuple):
 
 
 OBJECTIVE, PENALTY, BROKEN = 0, 1, 2
+_merged = numba.njit(inline="always")  # never compiled alone, which takes seconds with arguments this large
 
 
 @inline_kernel
@@ -91,7 +93,7 @@ def _copy(source: np.ndarray, copy: np.ndarray) -> None:
         copy.flat[index] = source.flat[index]
 
 
-@hot_kernel
+@inline_kernel
 def copy_position(source: Position, copy: Position) -> None:
     _copy(source.weights, copy.weights)
     _copy(source.load, copy.load)
@@ -105,7 +107,7 @@ def copy_position(source: Position, copy: Position) -> None:
     _copy(source.counts, copy.counts)
 
 
-@inline_kernel
+@_merged
 def _side_use(problem: Problem, walk: Walk) -> None:
     use, graph = walk.sizing.side_use, problem.graph
     for resource in range(len(use)):
@@ -125,8 +127,8 @@ def _side_use(problem: Problem, walk: Walk) -> None:
             node = graph.head[arc]
 
 
-@hot_kernel
-def judge(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, allowed: float, survey: bool) -> bool:
+@_merged
+def _judge(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, allowed: float, survey: bool) -> bool:
     """Score the trial, whose normal state is routed. False if it is dropped or scores above `allowed`."""
     trial, current, states = walk.trial, walk.current, problem.states
     arcs, matrices = trial.load.shape
@@ -186,7 +188,7 @@ def judge(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, allowed: flo
     return True
 
 
-@inline_kernel
+@_merged
 def _accept(problem: Problem, walk: Walk) -> None:
     trial, sizing, options = walk.trial, walk.sizing, problem.options
     copy_position(trial, walk.current)
@@ -204,41 +206,43 @@ def _accept(problem: Problem, walk: Walk) -> None:
 def anneal(
     problem: Problem, rules: Rules, tuning: Tuning, walk: Walk, temperature: float, steps: int, seed: int
 ) -> tuple[int, int]:
-    """Take the trial as the current position, then move for about `steps`. Returns the steps and the moves.
+    """Survey the trial in all states and take it as the current position, then move for about `steps`.
 
-    `walk.sizing` shares its choices with the trial.
+    Returns the steps spent and the moves. `walk.sizing` shares its choices with the trial.
     """
     np.random.seed(seed)
     trial, current = walk.trial, walk.current
-    _accept(problem, walk)
     spent = moves = 0
     sizing_share = (
         0.0 if not problem.goal.choose else 0.25 if not problem.goal.by_cost else 0.1 * (len(problem.parts.scope) > 0)
     )
-    while spent < steps:
+    while moves == 0 or spent < steps:
+        survey = moves == 0  # in this loop, so that the judge is compiled only once
         moves += 1
         allowed = current.scores[len(walk.order)] * (1 - temperature * np.log(1 - np.random.random()))
         draw, changed, repaired = np.random.random(), 0, 0
-        if draw < sizing_share:
-            move_sizing(problem.options, problem.goal, walk.sizing)
-        if draw > 0.6 * sizing_share:
-            move_weights(problem.graph, rules, walk.trees, walk.heat, current.weights, trial.weights)
-        # A change that gains nothing would use up the limit on changes.
-        allowed *= 1 - 4 * temperature * (count_changes(rules, trial.weights) - count_changes(rules, current.weights))
-        for arc in range(len(trial.weights)):
-            if trial.weights[arc] != current.weights[arc]:
-                walk.changed[changed] = arc
-                changed += 1
+        if not survey:
+            if draw < sizing_share:
+                move_sizing(problem.options, problem.goal, walk.sizing)
+            if draw > 0.6 * sizing_share:
+                move_weights(problem.graph, rules, walk.trees, walk.heat, current.weights, trial.weights)
+            # A change that gains nothing would use up the limit on changes.
+            more = count_changes(rules, trial.weights) - count_changes(rules, current.weights)
+            allowed *= 1 - 4 * temperature * more
+            for arc in range(len(trial.weights)):
+                if trial.weights[arc] != current.weights[arc]:
+                    walk.changed[changed] = arc
+                    changed += 1
         trial.faults[STEPS] = 0
-        taken = False
-        if changed or draw < sizing_share:
+        if changed:
             change = Change(walk.changed[:changed], current.weights, trial.weights)
             repaired = reroute(
                 problem.graph, problem.traffic, problem.states, np.int64(0), change, problem.targets,
                 walk.trees, walk.repair, trial.load, trial.faults, walk.repaired
             )  # fmt: skip
-            if trial.faults[CUT_OFF] <= current.faults[CUT_OFF]:
-                taken = judge(problem, rules.ecmp, tuning, walk, allowed, np.bool_(False))
+        taken = survey or ((changed > 0 or draw < sizing_share) and trial.faults[CUT_OFF] <= current.faults[CUT_OFF])
+        if taken:
+            taken = _judge(problem, rules.ecmp, tuning, walk, allowed, survey)
         spent += trial.faults[STEPS] + 8 + len(trial.weights) // 20 + repaired * (1 + len(walk.trees.hop) // 60)
         source, copy = (walk.trees, walk.saved) if taken else (walk.saved, walk.trees)
         for target in walk.repaired[:repaired]:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from netdesign.sdk.backbone import Network
-from netdesign.sdk.kernels import CUT_OFF, STEPS, Change, empty_trees, new_repair, reroute
+from netdesign.sdk.kernels import CUT_OFF, Change, empty_trees, new_repair, reroute
 from netdesign_plugins.methods.annealing.moves_kernel import Rules
 from netdesign_plugins.methods.annealing.score_kernel import Sizing, Tuning
 from netdesign_plugins.methods.annealing.tables import Tables
-from netdesign_plugins.methods.annealing.walk_kernel import OBJECTIVE, PENALTY, Position, Problem, Walk, anneal, judge
+from netdesign_plugins.methods.annealing.walk_kernel import OBJECTIVE, PENALTY, Position, Problem, Walk, anneal
 
 
 class Walker:
@@ -77,14 +77,14 @@ class Walker:
             counts=np.zeros(len(self.tables.parts.price), int),
         )
 
-    def start(self, weights: np.ndarray, preferred: np.ndarray | int, aim: np.ndarray | float) -> None:
+    def start(self, rules: Rules, weights: np.ndarray, preferred: np.ndarray | int, aim: np.ndarray | float) -> None:
         """Begin a new run, which keeps its own best position."""
         trial = self.walk.trial
         trial.weights[:], trial.preferred[:], trial.aim[:] = weights, preferred, aim
         self.walk.best.verdict[:] = np.inf
         self.walk.sizing.emphasis[:] = 1
         self._route()
-        self._survey(Tuning(1, 1.0, 0.0, 1.0, 0.0))
+        self._survey(rules, Tuning(1, 1.0, 0.0, 1.0, 0.0))
         if not self.problem.goal.by_cost:
             self._reference = float(trial.verdict[OBJECTIVE] / (self.problem.goal.weight.sum() or 1)) or 1.0
             self.problem = self.problem._replace(goal=self.problem.goal._replace(typical=0.1 * self._reference))
@@ -104,8 +104,8 @@ class Walker:
         for array, copy in zip(walk.trees, walk.saved, strict=True):
             copy[:] = array
 
-    def _survey(self, tuning: Tuning) -> None:
-        judge(self.problem, self.network.ecmp, tuning, self.walk, np.inf, True)
+    def _survey(self, rules: Rules, tuning: Tuning) -> None:
+        self.survey_steps = anneal(self.problem, rules, tuning, self.walk, 0.0, 0, 0)[0]
 
     def _rank_failures(self) -> None:
         walk, options = self.walk, self.problem.options
@@ -127,10 +127,8 @@ class Walker:
         tuning = tuning._replace(reference=self._reference)
         self._route()
         if len(self.walk.order):
-            self._survey(tuning)
+            self._survey(rules, tuning)
             self._rank_failures()
-        self._survey(tuning)
-        self.survey_steps = int(trial.faults[STEPS])
         spent, moves = anneal(self.problem, rules, tuning, self.walk, temperature, steps, seed)
         return spent + self.survey_steps, moves
 

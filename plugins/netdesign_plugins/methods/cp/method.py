@@ -2,7 +2,7 @@
 
 import math
 
-from netdesign.sdk import Options
+from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Method, Network, TreePlugins
 from netdesign_plugins.methods.cp.nearby import Nearby
 from netdesign_plugins.methods.cp.parts import parts_of
@@ -19,7 +19,7 @@ class Cp(Method):
     role = "proof"
     share = 0.9
 
-    class Options(Options):
+    class Options(sdk.Options):
         lift_bound: bool = True
         """When the proof does not come, refute lower levels."""
         neighbourhoods: bool = True
@@ -64,7 +64,7 @@ class Cp(Method):
 
 
 def _descend(prover: Prover, task: BackboneTask, turn: float) -> None:
-    """Ask for any better plan, until a question outlasts its turn. While plans keep coming, ask for much better ones."""
+    """Ask for a better plan until a question outlasts its turn; for much better ones while plans keep coming."""
     plans = 0
     while not task.should_stop():
         level, bound = min(task.target, task.cutoff), task.bound

@@ -80,7 +80,7 @@ class Paths:
     def _same_unless_hit(self, uses: np.ndarray, state: int, known: np.ndarray, other: int) -> None:
         """If a pair's paths in two states each survive the other state, both are the one shortest path there."""
         formula, down = self.formula, self.part.network.states.down[:, self.part.arcs]
-        pairs = (uses != FALSE).any(axis=2) & (known != FALSE).any(axis=2)
+        pairs = np.any(uses != FALSE, axis=2) & np.any(known != FALSE, axis=2)
         pairs = np.triu(pairs) if self.part.network.symmetric else pairs
         one, two = uses[pairs], known[pairs]
         hits = np.column_stack([one[:, down[other]], two[:, down[state]]])
@@ -105,7 +105,7 @@ class Paths:
         """The next hops that carry traffic in a solution."""
         part, tables = self.part, []
         for state, uses in self.uses.items():
-            wanted = part.volume(state, part.network.traffic.volume).any(axis=2)
+            wanted = np.any(part.volume(state, part.network.traffic.volume), axis=2)
             arcs = np.zeros((len(wanted), part.network.arcs), bool)
             arcs[:, part.arcs] = (values[uses] & wanted[:, :, None]).any(axis=0)
             targets = np.flatnonzero(wanted.any(axis=0))
