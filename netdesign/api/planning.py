@@ -1,6 +1,7 @@
 """Planning one phase or both, and checking the result."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from importlib.metadata import version
@@ -62,6 +63,7 @@ def solve(
     A plan that holds a design has passed `verify`. If there is none, the phase's `status` is `infeasible` or
     `unknown`. Ctrl-C returns the best plan so far, with `interrupted` set.
     """
+    began = time.monotonic()
     if phase not in ("access", "backbone", "all"):
         raise InputError(f"the phase must be access, backbone or all, not {phase!r}")
     plugins, notify = tuple(plugins), on_notice or (lambda _: None)
@@ -85,6 +87,7 @@ def solve(
         notify(failure)
     threads = min(available_cores(), 4) if threads is None else threads
     settings = _checked(Settings(time_limit, work_limit, gap, seed, threads, method, on_notice=notify))
+    settings = replace(settings, time_limit=time_left(time_limit, began))
 
     def during(name: str, settings: Settings) -> Settings:
         return replace(settings, on_progress=lambda state: on_progress(name, state)) if on_progress else settings
@@ -94,6 +97,11 @@ def solve(
     if any(designed.values()) and (faults := _uninterrupted(plan.model_copy(update=designed), registry)):
         raise VerificationError("\n".join(["the solver's plan failed the independent check:", *faults[:20]]))
     return plan
+
+
+def time_left(limit: float, began: float) -> float:
+    """What loading has left of a time limit; never less than half, so that a short limit still gets a plan."""
+    return max(limit - (time.monotonic() - began), limit / 2) if limit > 0 else limit
 
 
 def _checked(settings: Settings) -> Settings:

@@ -1,5 +1,6 @@
 """The commands put together, and errors turned into exit statuses."""
 
+import gc
 import io
 import os
 import sys
@@ -50,4 +51,5 @@ def main() -> None:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()  # collecting the solvers' modules at exit would take most of a second
     sys.exit(status)

@@ -1,5 +1,6 @@
 """The `plan` command."""
 
+import time
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -59,7 +60,8 @@ def plan(
     reading: Reading,
 ) -> None:
     """Design the access network, the backbone, or both. Flags win over the file; Ctrl-C keeps the best plan so far."""
-    from netdesign.api.planning import solve
+    began = time.monotonic()
+    from netdesign.api.planning import solve, time_left
 
     if output:
         check_writable(output)
@@ -80,7 +82,7 @@ def plan(
             capacity=capacity,
             max_changes=max_changes,
             target_utilization=target_utilization,
-            time_limit=time_limit,
+            time_limit=time_left(time_limit, began),
             work_limit=work_limit,
             gap=gap,
             seed=seed,

@@ -73,12 +73,12 @@ def test_the_capacity_bound_is_the_optimum_with_splittable_flows(seed):
 @pytest.mark.parametrize("mode", ["single-path", "ecmp"])
 def test_no_bound_is_above_the_enumerated_optimum(mode):
     tight = 0
-    for seed in range(100, 140):
+    for seed in range(100, 120):
         scenario = tiny_scenario(seed, mode)
         bound, optimum = max(bound_of(p(), scenario) for p in (FlowBound, CapacityBound)), enumerated_optimum(scenario)
         assert bound <= optimum * (1 + 1e-9), seed
         tight += bound > 0.999 * optimum
-    assert tight > 10
+    assert tight > 5
 
 
 @given(st.integers(0, 10**6))

@@ -1,6 +1,7 @@
 """Exit statuses, and what happens to the user's files."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -71,7 +72,7 @@ def test_ctrl_c_saves_the_best_plan(tmp_path):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),  # a shell may have it ignored
     ) as process:
-        next(line for line in process.stderr if " best " in line and "best none" not in line)
+        next(line for line in process.stderr if re.search(r" best \d", line))
         process.send_signal(signal.SIGINT)
         process.communicate()
     assert process.returncode == 130
@@ -83,4 +84,4 @@ def test_help_loads_no_solver():
     code = "import sys; from netdesign.cli.app import run; run(['plan', '--help']); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "typer" in loaded
-    assert not loaded & {"numpy", "numba", "pyscipopt", "ortools", "scipy", "networkx", "pydantic"}
+    assert not loaded & {"numpy", "numba", "pyscipopt", "ortools", "scipy", "networkx", "netdesign.scenario"}

@@ -41,7 +41,9 @@ def test_an_installed_copy_plans_without_writing_to_itself(tmp_path, source):
             call("git", *words.split(), cwd=copy)
         package = f"git+{copy.as_uri()}"
     call(sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--target", site, package)
+    # Kernels are compiled for each place of installation. Once is enough; the other runs them as plain Python.
+    environment = os.environ | {"PYTHONPATH": str(site), "NUMBA_DISABLE_JIT": str(int(source == "git"))}
     before = set(site.rglob("*"))
-    output = call(sys.executable, "-c", PROGRAM, site, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)})
+    output = call(sys.executable, "-c", PROGRAM, site, cwd=tmp_path, env=environment)
     assert "Verified and saved" in output
     assert set(site.rglob("*")) == before

@@ -60,7 +60,7 @@ class CapacityBound(Bound):
         master.add_prices(pricing.ascend(free, 10, task.within(task.remaining / 20)))
         master.add_cut_sets()
         master.relax()
-        master.add_prices(pricing.ascend(free, _ROUNDS, task.within(task.remaining / 8)))
+        master.add_prices(pricing.ascend(free, _ROUNDS, task.within(task.remaining * 0.6)))
         master.relax()
         while (values := master.branch()) is not None and not (master.checks_flows and not pricing.keeps_paths):
             # The optimum may not fit after all: prices that show this cut it off.

@@ -1,0 +1,39 @@
+"""What a release offered keeps working. The files in `stored/` are never changed, only added to."""
+
+import importlib
+import json
+from pathlib import Path
+
+import pytest
+
+import netdesign
+
+STORED = Path(__file__).parent / "stored"
+
+
+def holds(whole, part):
+    """Whether all of `part` is in `whole`, which may have gained keys."""
+    if isinstance(part, dict):
+        return all(key in whole and holds(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("file", sorted(STORED.glob("*.json")), ids=lambda file: file.name)
+def test_a_stored_plan_opens_whole_and_verifies(file, tmp_path):
+    assert netdesign.verify_plan(file) == []
+    netdesign.load_plan(file).save(tmp_path / "again.json")
+    assert holds(json.loads((tmp_path / "again.json").read_text()), json.loads(file.read_text()))
+
+
+@pytest.mark.parametrize("file", sorted(STORED.glob("*.yaml")), ids=lambda file: file.name)
+def test_a_stored_scenario_means_what_its_plan_recorded(file):
+    assert netdesign.load(file) == netdesign.load_plan(file.with_suffix(".json")).scenario
+
+
+def test_public_names_stay():
+    for line in (STORED / "names.txt").read_text().splitlines():
+        module, *names = line.split()
+        loaded = importlib.import_module(module)
+        assert [name for name in names if name not in loaded.__all__ or not hasattr(loaded, name)] == []
