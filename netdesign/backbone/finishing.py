@@ -41,7 +41,7 @@ def finished(solution: Solution, job: Job, *, keep_weights: bool, settings: Sett
             task.spend(routing_work(network))
             weights = np.where(np.arange(network.arcs) // 2 == link, network.today, solution.weights)
             solution = better(task._checked(route(network, weights), solution.counts))
-        if network.free_weights and not keep_weights and (tidy := _tidy_weights(solution, task)) is not None:
+        if network.max_changes is None and not keep_weights and (tidy := _tidy_weights(solution, task)) is not None:
             solution = better(task._checked(route(network, tidy), solution.counts))
     except KeyboardInterrupt:
         pass  # the plan matters more than its polish

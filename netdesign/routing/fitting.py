@@ -179,7 +179,7 @@ def familiar_weights(network: Network, forwarding: Forwarding, built: np.ndarray
     try:
         if (real := fit.real_weights()) is None:
             return None
-        whole = fit.rounded(real, (1,))
+        whole = fit.rounded(real, (1,)) if network.free_weights else None
         return whole if whole is not None else fit.whole_weights(network.max_weight, least=True)
     except Undecided:
         return None

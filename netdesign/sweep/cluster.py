@@ -19,7 +19,7 @@ def run_on_cluster(
     try:
         import distributed
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'netdesign[dask]'") from None
+        raise InputError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
     try:  # a client that is given a malformed address hangs as it is collected
         port = distributed.comm.get_address_host_port(address)[1]
     except ValueError:

@@ -96,10 +96,12 @@ def test_a_large_network_skips_the_exact_methods_and_says_so():
     assert any("too large" in notice for notice in plan.notices)
 
 
-def test_new_weights_stay_close_to_todays():
+@pytest.mark.parametrize("pinned", [False, True])
+def test_new_weights_stay_close_to_todays(pinned):
     """A to C overloads its link. Raising that one weight is enough, so no other changes."""
     links = [{"ends": list(ends), "capacity": 10, "weight": 100} for ends in ("AB", "BC", "CD", "DA")]
     links[0]["weight"], links[2]["capacity"] = 90, 8
+    links[3]["pinned"] = pinned
     links.append({"ends": ["A", "C"], "capacity": 1, "weight": 100})
     data = {"nodes": list("ABCD"), "links": links, "demands": [{"from": "A", "to": "C", "volume": 5}]}
     plan = solve(build_scenario(data | {"failures": {"links": ["C-D"]}}), **COUNTED).backbone

@@ -29,7 +29,9 @@ class _Recipe(NamedTuple):
     emphasis: float
 
 
-def _draw_recipe(network: Network, rng: np.random.Generator, effort: float, resume: bool) -> _Recipe:
+def _draw_recipe(task: BackboneTask, effort: float, resume: bool) -> _Recipe:
+    network, rng = task.network, task.rng
+
     def between(low: float, high: float) -> float:
         return low * (high / low) ** rng.random()
 
@@ -37,6 +39,9 @@ def _draw_recipe(network: Network, rng: np.random.Generator, effort: float, resu
     smooth = network.fixed_hardware and network.free_weights and not network.traffic.limited
     hot = between(0.0008, 0.004) if smooth else between(0.0012, 0.012)
     hot *= min(1.0, (effort + 3) / (100 if smooth else 1000)) ** 0.5 * (0.7 if resume else 1.0)
+    if smooth and resume and task.bound > 0.997 * task.objective and rng.random() < 0.7:
+        # So close to the bound, only a much sharper norm still tells better from worse.
+        return _Recipe(hot / 10, hot / 50, 6, 1.5, between(0.0005, 0.005))
     squarings = 4 if resume or rng.random() < 0.5 else 3
     return _Recipe(hot, hot * between(0.1, 0.3), squarings, rng.uniform(0.5, 2.5), between(0.005, 0.03))
 
@@ -68,7 +73,7 @@ class Annealer:
         walker, began = self.walker, task.elapsed
         effort = self._moves_per_second * duration / len(self.network.links)  # moves for each link
         resume = self._elite is not None and (effort < _FEW_MOVES or task.rng.random() < 0.4)
-        rules, recipe = self._begin(task, resume), _draw_recipe(self.network, task.rng, effort, resume)
+        rules, recipe = self._begin(task, resume), _draw_recipe(task, effort, resume)
         steps = int(np.clip(duration / _CHUNKS, 2e-3, 0.05) / _SECONDS_PER_STEP)
         total = 0
         while (progress := min((task.elapsed - began) / duration, 1)) < 1 or not total:
