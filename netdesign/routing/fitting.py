@@ -88,18 +88,37 @@ class WeightFit:
 
     def whole_weights(self, ceiling: int, *, least: bool) -> np.ndarray | None:
         """Whole weights up to `ceiling` that respect pins and the limit on changes, or None if there are none."""
-        while True:
+        network = self.network
+        cases: list[dict[int, bool]] = [dict.fromkeys(np.flatnonzero(network.pinned).tolist(), False)]
+        while cases:
             model, weights = self._model(ceiling, priced=least), np.arange(self.columns)
-            add_ties_to_today(model, self.network, weights[self.column], self.present[::2])
+            changes = add_ties_to_today(model, network, weights[self.column], self.present[::2])
+            for link in cases[-1].keys() & changes.keys():
+                model.lower[changes[link]] = model.upper[changes[link]] = float(cases[-1][link])
+                for arc in () if cases[-1][link] else (2 * link, 2 * link + 1):
+                    column = self.column[arc]
+                    model.lower[column] = max(model.lower[column], network.today[arc])
+                    model.upper[column] = min(model.upper[column], network.today[arc])
             model.rows += self.rows
             outcome = model.solve(self.task, effort="light")
             if outcome.status == "infeasible":
-                return None
-            if outcome.values is None:
+                cases.pop()
+                continue
+            if (values := outcome.values) is None:
                 raise Undecided
-            whole = np.rint(outcome.values[weights])
-            if not self._violated(whole):
-                return whole.astype(int)[self.column] * self.present
+            whole = np.rint(values[weights])
+            if self._violated(whole):
+                continue
+            found = whole.astype(int)[self.column] * self.present
+            changed = np.flatnonzero(network.changed_links(found)).tolist()
+            if network.max_changes is None or len(changed) <= network.max_changes:
+                return found
+            # With weights in the millions, a change can hide in the solver's tolerance. Decide such a link outright.
+            hidden, case = changed[values[[changes[link] for link in changed]].argmin()], cases.pop()
+            if hidden in case:
+                raise Undecided
+            cases += [case | {hidden: True}, case | {hidden: False}]
+        return None
 
     def _violated(self, values: np.ndarray, keep: bool = True) -> list[Row]:
         network = self.network
@@ -126,23 +145,26 @@ class WeightFit:
 
 def add_ties_to_today(
     model: LinearModel, network: Network, weights: np.ndarray, certain: np.ndarray, step: float = 1
-) -> None:
+) -> dict[int, int]:
     """Pinned weights and the limit on changes, for the links that are certain to be built. A weight of 1 is `step`.
 
     today - M x changed <= weight <= today + M x changed;  sum of changed <= max_changes
+
+    Returns the column of `changed` for each link that has one.
     """
-    changes = []
+    changes = {}
     for link in np.flatnonzero(certain & (network.today[::2] > 0)):
         if not network.pinned[link] and network.max_changes is None:
             continue
         changed = model.add_columns(1, upper=0 if network.pinned[link] else 1, integer=True)[0]
-        changes.append(changed)
+        changes[int(link)] = changed
         for arc in (2 * link, 2 * link + 1):
             today = network.today[arc]
             model.add_row([weights[arc], changed], [1, (today - 1) * step], lower=today * step)
             model.add_row([weights[arc], changed], [1, -max(network.max_weight - today, 0) * step], upper=today * step)
     if network.max_changes is not None and changes:
-        model.add_row(changes, upper=network.max_changes)
+        model.add_row(list(changes.values()), upper=network.max_changes)
+    return changes
 
 
 def router_weights(network: Network, forwarding: Forwarding, built: np.ndarray, task: Task) -> np.ndarray | None:

@@ -28,7 +28,7 @@ class SingleChange(Method):
             return "it needs --max-changes 1"
         if not network.fixed_hardware:
             return "it needs fixed hardware"
-        if not network.today[network.alive(0)].all():
+        if not network.today[np.repeat(network.always_built, 2)].all():
             return "it needs today's `weight` on every link"
         return "it cannot judge side constraints" if network.scenario.constraints else None
 
@@ -63,7 +63,7 @@ class _Trials:
     def __init__(self, task: BackboneTask) -> None:
         self.task, self.network = task, task.network
         network, counts = self.network, self.network.catalogue.least
-        today = network.today * network.alive(0)
+        today = network.today * np.repeat(network.always_built, 2)  # the budget may rule out a candidate
         self.weights = np.minimum(np.repeat(today[::2], 2) if network.symmetric else today, network.max_weight)
         self.forced = np.flatnonzero(network.changed_links(self.weights))
         self.capacity = np.maximum(network.capacity(counts), 1e-200)
