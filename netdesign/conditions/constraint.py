@@ -49,8 +49,8 @@ class Conditions:
     def violations(self, plan: BackbonePlan) -> list[str]:
         design, found = Design(self._scenario, plan), []
         for rule in self.rules:
-            total = sum(factor * design.value(term) for term, factor in rule.terms.items())
-            slack = 1e-9 * max(map(abs, rule.terms.values()), default=0)
+            amounts = [factor * design.value(term) for term, factor in rule.terms.items()]
+            total, slack = math.fsum(amounts), 1e-12 * math.fsum(map(abs, amounts))  # for rounding, and no more
             if total > rule.at_most + slack:
                 found.append(f"{rule.label}: {total:g}, where at most {rule.at_most:g} is allowed")
             if total < rule.at_least - slack:
@@ -88,6 +88,12 @@ def _checked(rule: Rule, constraint: Constraint, scenario: Scenario) -> Rule:
         for kind, name in _names(term):
             if name is not None and name not in known[kind]:
                 raise InputError(Problem(unknown(kind, name, known[kind]), place=f"constraint {constraint.name}"))
+        if isinstance(term, Units):
+            at = scenario.hardware.components[term.component].at
+            if (term.link is not None, term.node is not None) != (at == "link", at == "node"):
+                needed = "neither `link` nor `node`" if at == "global" else f"`{at}` and no other place"
+                cause = f"the rule {rule.label!r} would always count 0 of {term.component!r}: `Units` needs {needed}"
+                raise InputError(Problem(cause, place=f"constraint {constraint.name}"))
         if isinstance(term, Uses) and not any(
             (row.source, row.target) == (term.source, term.target) and row.volume > 0 and row.source != row.target
             for rows in scenario.traffic.values()

@@ -1,6 +1,6 @@
 """What backbone plugins need: the kinds, the views they are given, and shared algorithms."""
 
-from netdesign.backbone.admissibility import conflict_row, linking_rows, out_degree_rows
+from netdesign.backbone.admissibility import conflict_row, linking_rows, out_degree_rows, rule_rows
 from netdesign.backbone.branch_and_cut import BranchAndCut
 from netdesign.backbone.dimensioning import Dimensioning, load_ceiling
 from netdesign.backbone.finishing import sample_network
@@ -72,6 +72,7 @@ __all__ = [
     "out_degree_rows",
     "route",
     "router_weights",
+    "rule_rows",
     "sample_network",
     "usable_arcs",
     "weights_or_objections",

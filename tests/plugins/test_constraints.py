@@ -100,6 +100,29 @@ def test_the_tree_proves_the_optimum_under_a_rule(mode, goal):
         assert (result.status, result.objective) == ("optimal", pytest.approx(value))
 
 
+@pytest.mark.parametrize(("mode", "goal"), OPTIMA)
+def test_flows_by_target_prove_the_optimum_under_a_rule(mode, goal):
+    settings = {"options": {"compact": {"flows": "by-target"}}, "no_plugins": True, "threads": 1, "work_limit": 60}
+    plan = netdesign.solve(detours(mode, goal, plugin="avoid", **BAN), method="compact", plugins=PLUGINS, **settings)
+    assert (plan.backbone.status, plan.backbone.objective) == ("optimal", pytest.approx(OPTIMA[mode, goal][1]))
+
+
+def under(rule):
+    own = type("Own", (Constraint,), {"name": "own", "rules": lambda *_: [rule]})
+    return tree(detours(goal="cost", plugin="own"), plugins=[own])
+
+
+def test_a_huge_factor_does_not_excuse_a_small_one():
+    result = under(Rule("neither", {Built("direct"): 1, Built("AC"): 1e9}, at_most=0))
+    assert set(result.links) == {"AD", "DB"}
+
+
+@pytest.mark.parametrize("place", [{}, {"node": "A"}, {"node": "A", "link": "AC"}])
+def test_units_at_a_place_that_cannot_hold_them_are_refused(place):
+    with pytest.raises(netdesign.InputError, match="needs `link`"):
+        under(Rule("in stock", {Units("big", **place): 1}, at_most=0))
+
+
 def test_the_tree_searches_on_when_a_constraint_rejects_its_design():
     result, value = tree(detours(plugin="avoid-opaquely", **BAN), plugins=PLUGINS, no_plugins=True), 12 / 20
     assert (result.status, result.objective) == ("feasible", pytest.approx(value))

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from netdesign.sdk import Outcome, Row
-from netdesign.sdk.backbone import BackboneTask, Formulation, Network, Point, weights_or_objections
+from netdesign.sdk.backbone import BackboneTask, Formulation, Network, Point, rule_rows, weights_or_objections
 
 MOST_COLUMNS = 200_000  # over 1 GB in SCIP
 
@@ -66,11 +66,14 @@ def solve_checked(
 ) -> Outcome:
     """Solve, and offer every solution. One that met the big-M rows only within the tolerances is cut off."""
     network = task.network
+    rules_outside = [rule for rule in task.side_rows if rule.uses and not formulation.columns.flow.size]
 
     def lazy(values: np.ndarray, integral: bool) -> Iterable[Row]:
         if not integral:
             return separate(values)
         point = Point(formulation, values, task.target)
+        if broken := rule_rows(point, rules_outside):
+            return broken
         weights, rows = weights_or_objections(point, task)
         if weights is not None:
             routing = task.route(weights)
