@@ -195,6 +195,7 @@ class _LazyRows(Handler):
 
     @guarded({"result": SCIP_RESULT.DIDNOTRUN})
     def conssepalp(self, *_: Any) -> dict[str, Any]:
+        self.session.on_tick()  # no event comes between rounds of cuts, which can take all the time at the root
         return self.add_cuts(self._violated(self.session.lp_values(), False), SCIP_RESULT.DIDNOTFIND)
 
 
