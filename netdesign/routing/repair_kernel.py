@@ -3,6 +3,7 @@
 Loads are kept by adding differences, so they drift by rounding. That suits a search; `loads.route` has the last word.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ NOISE = 1e-13
 STEPS = 3
 """`faults[STEPS]` counts the nodes visited, as a measure of work."""
 _TOUCHED, _ORPHAN, _QUEUED = 1, 2, 4
+_plain: Callable[..., int] = np.int64  # type: ignore[assignment]
+"""Hides a literal, for which Numba would compile each callee once more."""
 
 
 class Trees(NamedTuple):
@@ -98,7 +101,7 @@ def _orphaned(graph: Graph, change: Change, distance: np.ndarray, work: Repair, 
 @inline_kernel
 def _repair_distances(graph: Graph, change: Change, distance: np.ndarray, work: Repair) -> int:
     """Fill `work.distance`, and list the nodes whose next hops may differ."""
-    touched = orphans = size = 0
+    touched = orphans = size = _plain(0)
     for arc in change.arcs:
         node = graph.tail[arc]
         if change.new[arc] > change.old[arc] and distance[graph.head[arc]] + change.old[arc] == distance[node] < np.inf:
@@ -206,9 +209,9 @@ def _repair_flows(
     load: np.ndarray,
 ) -> int:
     """Move the traffic of each node with new next hops, then pass the differences on until they cancel."""
-    size = 0
+    size = _plain(0)
     for rank in range(touched):
-        node, hop = work.touched[rank], NONE
+        node, hop = work.touched[rank], _plain(NONE)
         if 0 < work.distance[node] < np.inf:
             for position in range(graph.first_out[node], graph.first_out[node + 1]):
                 arc = graph.out_arcs[position]
@@ -230,7 +233,7 @@ def _repair_flows(
 @hot_kernel
 def _measure_paths(graph: Graph, weights: np.ndarray, work: Repair) -> None:
     """The most hops and delay on any shortest path from each node."""
-    size = 0
+    size = _plain(0)
     for node in range(len(work.distance)):
         work.hops[node] = work.delay[node] = 0.0
         if 0 < work.distance[node] < np.inf:

@@ -66,7 +66,7 @@ class Compilation(event.TimingListener):
     def on_start(self, happening: object) -> None:
         super().on_start(happening)
         if self._say:
-            self._say("compiling the solver's kernels; this happens once and does not count against the time limit")
+            self._say("compiling kernels for this step; they are kept, and this does not count against the time limit")
             self._say = None
 
     @property

@@ -6,6 +6,7 @@ from netdesign import solve
 from netdesign.backbone.lattice import Lattice
 from netdesign.network import compile_network
 from netdesign.scenario import build_scenario
+from netdesign.sdk import Task
 from tests.tiny import tiny_scenario
 
 RING = ("AB", "BC", "CD", "DA")
@@ -95,3 +96,12 @@ def test_a_load_group_with_a_max_of_zero_closes_its_links(method):
 def test_a_one_way_ring(method):
     links = [link(ends, capacity=[10, 0]) for ends in RING]
     assert_optimum(scenario(links, demands=demands(AC=1, BA=2), routing={"symmetric": False}), method, 0.3)
+
+
+def test_the_search_survives_time_running_out_as_a_run_begins(monkeypatch):
+    monkeypatch.setattr(Task, "remaining", 0.0)
+    monkeypatch.setattr(Task, "within", lambda task, allowance: task)
+    ring = scenario([link(ends, capacity=20) for ends in RING])
+    result = solve(ring, method="search", disable=["flow-bound"], threads=1, work_limit=0.01).backbone
+    assert result.found
+    assert result.plugins["search"].error is None

@@ -64,7 +64,7 @@ class Annealer:
     def run(self, task: BackboneTask) -> None:
         while not task.should_stop():
             duration = self._duration if task.remaining > 2.5 * self._duration else task.remaining
-            self._one_run(task, duration)
+            self._one_run(task, max(duration, 1e-6))  # time may have run out since the loop asked
             # Runs grow until each weight gets many moves; from then on, more restarts pay better.
             enough = _ENOUGH_MOVES * len(self.network.links) / max(self._moves_per_second, 1)
             self._duration = min(2 * self._duration, max(enough, 0.02))

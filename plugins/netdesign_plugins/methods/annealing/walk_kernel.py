@@ -2,6 +2,8 @@
 
 A move is judged in the normal state first and then in the failures, the most telling first. It is dropped as soon
 as the score so far makes acceptance unlikely, so most moves see only a few states.
+
+Each read of a field copies the whole tuple until the optimiser undoes it, so large tuples are unpacked only once.
 """
 
 from typing import NamedTuple
@@ -60,6 +62,19 @@ class Position(NamedTuple):
     counts: np.ndarray
 
 
+class Failures(NamedTuple):
+    order: np.ndarray
+    """The failure states, the most telling first."""
+    state_load: np.ndarray
+    """[state, arc]: filled by a survey."""
+    state_faults: np.ndarray
+    load: np.ndarray
+    """[arc, matrix]: this and the rest is scratch for one failure."""
+    faults: np.ndarray
+    lengths: np.ndarray
+    repaired: np.ndarray
+
+
 class Walk(NamedTuple):
     current: Position
     trial: Position
@@ -68,19 +83,11 @@ class Walk(NamedTuple):
     saved: Trees
     repair: Repair
     sizing: Sizing
-    order: np.ndarray
-    """The failure states, the most telling first."""
+    failures: Failures
     heat: np.ndarray
     """[arc]: how much is gained by relieving it."""
-    state_load: np.ndarray
-    """[state, arc]: filled by a survey."""
-    state_faults: np.ndarray
-    load: np.ndarray
-    faults: np.ndarray
-    lengths: np.ndarray
     changed: np.ndarray
     repaired: np.ndarray
-    unused: np.ndarray
 
 
 OBJECTIVE, PENALTY, BROKEN = 0, 1, 2
@@ -93,7 +100,7 @@ def _copy(source: np.ndarray, copy: np.ndarray) -> None:
         copy.flat[index] = source.flat[index]
 
 
-@inline_kernel
+@hot_kernel
 def copy_position(source: Position, copy: Position) -> None:
     _copy(source.weights, copy.weights)
     _copy(source.load, copy.load)
@@ -107,99 +114,95 @@ def copy_position(source: Position, copy: Position) -> None:
     _copy(source.counts, copy.counts)
 
 
-@_merged
-def _side_use(problem: Problem, walk: Walk) -> None:
-    use, graph = walk.sizing.side_use, problem.graph
+@inline_kernel
+def _side_use(
+    graph: Graph, uses: np.ndarray, factors: np.ndarray, distances: np.ndarray, weights: np.ndarray, use: np.ndarray
+) -> None:
     for resource in range(len(use)):
         use[resource] = 0.0
-    for term in range(len(problem.uses)):
-        node, target = problem.uses[term, 0], problem.uses[term, 1]
-        distance = walk.trees.distance[target]
+    for term in range(len(uses)):
+        node, distance = uses[term, 0], distances[uses[term, 1]]
         while 0 < distance[node] < np.inf:  # at a split this follows one branch; the core checks them all
             position = graph.first_out[node]
-            while (
-                distance[graph.head[graph.out_arcs[position]]] + walk.trial.weights[graph.out_arcs[position]]
-                != distance[node]
-            ):
+            while distance[graph.head[graph.out_arcs[position]]] + weights[graph.out_arcs[position]] != distance[node]:
                 position += 1
             arc = graph.out_arcs[position]
-            use[problem.uses[term, 3]] += problem.use_factors[term] * (arc >> 1 == problem.uses[term, 2])
+            use[uses[term, 3]] += factors[term] * (arc >> 1 == uses[term, 2])
             node = graph.head[arc]
+
+
+@inline_kernel
+def _raise_peak(peak: np.ndarray, load: np.ndarray, anew: bool) -> None:
+    for arc in range(len(peak) * anew):
+        peak[arc] = 0.0
+    for matrix in range(load.shape[1]):
+        for arc in range(len(peak)):
+            peak[arc] = max(peak[arc], load[arc, matrix])
 
 
 @_merged
 def _judge(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, allowed: float, survey: bool) -> bool:
     """Score the trial, whose normal state is routed. False if it is dropped or scores above `allowed`."""
-    trial, current, states = walk.trial, walk.current, problem.states
-    arcs, matrices = trial.load.shape
+    graph, traffic, states, targets, options, parts, goal, uses, use_factors = problem
+    current, trial, _best, trees, _saved, repair, sizing, failures, _heat, _changed, _repaired = walk
+    weights, normal_load, normal_faults, peak, scores, verdict = trial[:6]
+    order, state_load, state_faults, load, faults, lengths, repaired = failures
+    arcs, expected, sound = len(weights), current.scores, current.verdict[BROKEN] == 0
+    _raise_peak(peak[0], normal_load, np.bool_(True))
     for arc in range(arcs):
-        trial.peak[0, arc] = trial.load[arc, 0]
-        for matrix in range(1, matrices):
-            trial.peak[0, arc] = max(trial.peak[0, arc], trial.load[arc, matrix])
-        trial.peak[1, arc] = 0.0
-        walk.lengths[arc] = trial.weights[arc]
-    _side_use(problem, walk)
-    broken = trial.faults[TOO_LONG] + (0 if ecmp else trial.faults[TIES]) + 10 * trial.faults[CUT_OFF]
+        peak[1, arc], lengths[arc] = 0.0, weights[arc]
+    _side_use(graph, uses, use_factors, trees.distance, weights, sizing.side_use)
+    broken = normal_faults[TOO_LONG] + (0 if ecmp else normal_faults[TIES]) + 10 * normal_faults[CUT_OFF]
     too_long = 0
-    if problem.traffic.limited:
-        for target in problem.targets:
-            too_long += walk.trees.too_long[target, 1]
-    failures, checkpoint = len(walk.order), 0
-    for seen in range(failures + 1):
-        if seen == min(checkpoint, failures):
+    if traffic.limited:
+        for target in targets:
+            too_long += trees.too_long[target, 1]
+    last, checkpoint = len(order), 0
+    for seen in range(last + 1):
+        if seen == min(checkpoint, last):
             checkpoint = seen + 1 + seen // 2
-            value, objective, penalty = score(
-                problem.options, problem.parts, problem.goal, tuning, walk.sizing, trial.peak, broken
-            )
-            trial.scores[seen], trial.faults[STEPS] = value, trial.faults[STEPS] + 3 + arcs // 12
-            trial.verdict[OBJECTIVE], trial.verdict[PENALTY], trial.verdict[BROKEN] = objective, penalty, broken
+            value, objective, penalty = score(options, parts, goal, tuning, sizing, peak, broken)
+            scores[seen], normal_faults[STEPS] = value, normal_faults[STEPS] + 3 + arcs // 12
+            verdict[OBJECTIVE], verdict[PENALTY], verdict[BROKEN] = objective, penalty, broken
             # The failures still to come are expected to add most of what they add to the current position.
-            if not survey and value + tuning.screening * (current.scores[failures] - current.scores[seen]) > allowed:
+            if not survey and value + tuning.screening * (expected[last] - expected[seen]) > allowed:
                 return False
-            if seen == failures:
+            if seen == last:
                 break
-        state = walk.order[seen]
+        state = order[seen]
         down = states.down_arcs[states.first_down[state] : states.first_down[state + 1]]
         for arc in down:
-            walk.lengths[arc] = np.inf
-        _copy(trial.load, walk.load)
-        walk.faults[TIES], walk.faults[CUT_OFF], walk.faults[TOO_LONG], walk.faults[STEPS] = 0, 0, too_long, 0
-        change = Change(down, trial.weights, walk.lengths)
-        reroute(
-            problem.graph, problem.traffic, states, state, change, problem.targets,
-            walk.trees, walk.repair, walk.load, walk.faults, walk.unused
-        )  # fmt: skip
+            lengths[arc] = np.inf
+        _copy(normal_load, load)
+        faults[TIES], faults[CUT_OFF], faults[TOO_LONG], faults[STEPS] = 0, 0, too_long, 0
+        change = Change(down, weights, lengths)
+        reroute(graph, traffic, states, state, change, targets, trees, repair, load, faults, repaired)
         for arc in down:
-            walk.lengths[arc] = trial.weights[arc]
-        trial.faults[STEPS] += walk.faults[STEPS] + 1 + arcs // 40
-        if walk.faults[CUT_OFF] > 0 and not survey and current.verdict[BROKEN] == 0:
+            lengths[arc] = weights[arc]
+        normal_faults[STEPS] += faults[STEPS] + 1 + arcs // 40
+        if faults[CUT_OFF] > 0 and not survey and sound:
             return False
-        faults = walk.faults[TOO_LONG] + (0 if ecmp else max(walk.faults[TIES], 0)) + 10 * max(walk.faults[CUT_OFF], 0)
-        broken += faults
-        for matrix in range(matrices):
-            for arc in range(arcs):
-                trial.peak[1, arc] = max(trial.peak[1, arc], walk.load[arc, matrix])
+        own = faults[TOO_LONG] + (0 if ecmp else max(faults[TIES], 0)) + 10 * max(faults[CUT_OFF], 0)
+        broken += own
+        _raise_peak(peak[1], load, np.bool_(False))
         if survey:
-            walk.state_faults[state] = faults
-            for arc in range(arcs):
-                walk.state_load[state, arc] = walk.load[arc, 0]
-                for matrix in range(1, matrices):
-                    walk.state_load[state, arc] = max(walk.state_load[state, arc], walk.load[arc, matrix])
+            state_faults[state] = own
+            _raise_peak(state_load[state], load, np.bool_(True))
     return True
 
 
-@_merged
-def _accept(problem: Problem, walk: Walk) -> None:
-    trial, sizing, options = walk.trial, walk.sizing, problem.options
-    copy_position(trial, walk.current)
-    best = walk.best.verdict
-    if trial.verdict[PENALTY] < best[PENALTY] or (
-        trial.verdict[PENALTY] == best[PENALTY] and trial.verdict[OBJECTIVE] < best[OBJECTIVE] * (1 - 1e-10)
-    ):
-        copy_position(trial, walk.best)
-    for arc in range(len(walk.heat)):
-        capacity = options.fixed[arc] + options.capacity[sizing.chosen[arc >> 1]]
-        walk.heat[arc] = max(trial.peak[0, arc], trial.peak[1, arc]) / (capacity + 1e-12)
+@inline_kernel
+def _is_better(verdict: np.ndarray, best: np.ndarray) -> bool:
+    return verdict[PENALTY] < best[PENALTY] or (
+        verdict[PENALTY] == best[PENALTY] and verdict[OBJECTIVE] < best[OBJECTIVE] * (1 - 1e-10)
+    )
+
+
+@inline_kernel
+def _measure_heat(options: LinkOptions, chosen: np.ndarray, peak: np.ndarray, heat: np.ndarray) -> None:
+    for arc in range(len(heat)):
+        capacity = options.fixed[arc] + options.capacity[chosen[arc >> 1]]
+        heat[arc] = max(peak[0, arc], peak[1, arc]) / (capacity + 1e-12)
 
 
 @hot_kernel
@@ -211,44 +214,45 @@ def anneal(
     Returns the steps spent and the moves. `walk.sizing` shares its choices with the trial.
     """
     np.random.seed(seed)
-    trial, current = walk.trial, walk.current
+    graph, traffic, states, targets, options, parts, goal, _uses, _use_factors = problem
+    current, trial, best, trees, saved, repair, sizing, _failures, heat, changed_arcs, repaired_targets = walk
+    old, new, faults = current.weights, trial.weights, trial.faults
     spent = moves = 0
-    sizing_share = (
-        0.0 if not problem.goal.choose else 0.25 if not problem.goal.by_cost else 0.1 * (len(problem.parts.scope) > 0)
-    )
+    sizing_share = 0.0 if not goal.choose else 0.25 if not goal.by_cost else 0.1 * (len(parts.scope) > 0)
     while moves == 0 or spent < steps:
         survey = moves == 0  # in this loop, so that the judge is compiled only once
         moves += 1
-        allowed = current.scores[len(walk.order)] * (1 - temperature * np.log(1 - np.random.random()))
+        allowed = current.scores[-1] * (1 - temperature * np.log(1 - np.random.random()))
         draw, changed, repaired = np.random.random(), 0, 0
         if not survey:
             if draw < sizing_share:
-                move_sizing(problem.options, problem.goal, walk.sizing)
+                move_sizing(options, goal, sizing)
             if draw > 0.6 * sizing_share:
-                move_weights(problem.graph, rules, walk.trees, walk.heat, current.weights, trial.weights)
+                move_weights(graph, rules, trees, heat, old, new)
             # A change that gains nothing would use up the limit on changes.
-            more = count_changes(rules, trial.weights) - count_changes(rules, current.weights)
-            allowed *= 1 - 4 * temperature * more
-            for arc in range(len(trial.weights)):
-                if trial.weights[arc] != current.weights[arc]:
-                    walk.changed[changed] = arc
+            allowed *= 1 - 4 * temperature * (count_changes(rules, new) - count_changes(rules, old))
+            for arc in range(len(new)):
+                if new[arc] != old[arc]:
+                    changed_arcs[changed] = arc
                     changed += 1
-        trial.faults[STEPS] = 0
+        faults[STEPS] = 0
         if changed:
-            change = Change(walk.changed[:changed], current.weights, trial.weights)
+            change, normal = Change(changed_arcs[:changed], old, new), np.int64(0)
             repaired = reroute(
-                problem.graph, problem.traffic, problem.states, np.int64(0), change, problem.targets,
-                walk.trees, walk.repair, trial.load, trial.faults, walk.repaired
-            )  # fmt: skip
-        taken = survey or ((changed > 0 or draw < sizing_share) and trial.faults[CUT_OFF] <= current.faults[CUT_OFF])
+                graph, traffic, states, normal, change, targets, trees, repair, trial.load, faults, repaired_targets
+            )
+        taken = survey or ((changed > 0 or draw < sizing_share) and faults[CUT_OFF] <= current.faults[CUT_OFF])
         if taken:
             taken = _judge(problem, rules.ecmp, tuning, walk, allowed, survey)
-        spent += trial.faults[STEPS] + 8 + len(trial.weights) // 20 + repaired * (1 + len(walk.trees.hop) // 60)
-        source, copy = (walk.trees, walk.saved) if taken else (walk.saved, walk.trees)
-        for target in walk.repaired[:repaired]:
+        spent += faults[STEPS] + 8 + len(new) // 20 + repaired * (1 + len(trees.hop) // 60)
+        source, copy = (trees, saved) if taken else (saved, trees)
+        for target in repaired_targets[:repaired]:
             copy_tree(source, copy, target)
         if taken:
-            _accept(problem, walk)
+            copy_position(trial, current)
+            if _is_better(trial.verdict, best.verdict):
+                copy_position(trial, best)
+            _measure_heat(options, sizing.chosen, trial.peak, heat)
         else:
             copy_position(current, trial)
     return spent, moves

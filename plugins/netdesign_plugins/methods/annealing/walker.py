@@ -10,7 +10,15 @@ from netdesign.sdk.kernels import CUT_OFF, Change, empty_trees, new_repair, rero
 from netdesign_plugins.methods.annealing.moves_kernel import Rules
 from netdesign_plugins.methods.annealing.score_kernel import Sizing, Tuning
 from netdesign_plugins.methods.annealing.tables import Tables
-from netdesign_plugins.methods.annealing.walk_kernel import OBJECTIVE, PENALTY, Position, Problem, Walk, anneal
+from netdesign_plugins.methods.annealing.walk_kernel import (
+    OBJECTIVE,
+    PENALTY,
+    Failures,
+    Position,
+    Problem,
+    Walk,
+    anneal,
+)
 
 
 class Walker:
@@ -48,16 +56,18 @@ class Walker:
                 per_kind,
                 np.ones(network.arcs),
             ),
-            order=np.arange(1, states),
+            failures=Failures(
+                order=np.arange(1, states),
+                state_load=np.zeros((states, network.arcs)),
+                state_faults=np.zeros(states, int),
+                load=trial.load.copy(),
+                faults=trial.faults.copy(),
+                lengths=np.zeros(network.arcs),
+                repaired=np.zeros(nodes, int),
+            ),
             heat=np.zeros(network.arcs),
-            state_load=np.zeros((states, network.arcs)),
-            state_faults=np.zeros(states, int),
-            load=trial.load.copy(),
-            faults=trial.faults.copy(),
-            lengths=np.zeros(network.arcs),
             changed=np.zeros(network.arcs, int),
             repaired=np.zeros(nodes, int),
-            unused=np.zeros(nodes, int),
         )
         self.survey_steps = 0
         self._reference = 1.0
@@ -108,16 +118,16 @@ class Walker:
         self.survey_steps = anneal(self.problem, rules, tuning, self.walk, 0.0, 0, 0)[0]
 
     def _rank_failures(self) -> None:
-        walk, options = self.walk, self.problem.options
+        walk, failures, options = self.walk, self.walk.failures, self.problem.options
         peak = walk.trial.peak[1] + 1e-15
         if self.problem.goal.by_cost:
             link_peak = np.repeat(peak.reshape(-1, 2).max(axis=1), 2)
-            above = np.maximum(walk.state_load - walk.trial.peak[0], 0)
-            telling = (above * (walk.state_load / link_peak) ** 8) @ np.repeat(options.slope + 1e-9, 2)
+            above = np.maximum(failures.state_load - walk.trial.peak[0], 0)
+            telling = (above * (failures.state_load / link_peak) ** 8) @ np.repeat(options.slope + 1e-9, 2)
         else:
-            used = walk.state_load / (options.fixed + np.repeat(options.capacity[walk.trial.chosen], 2) + 1e-12)
-            telling = ((used / (used.max() or 1)) ** 8 * (walk.state_load / peak) ** 8).sum(axis=1)
-        walk.order[:] = 1 + np.lexsort((-telling[1:], walk.state_faults[1:] == 0))
+            used = failures.state_load / (options.fixed + np.repeat(options.capacity[walk.trial.chosen], 2) + 1e-12)
+            telling = ((used / (used.max() or 1)) ** 8 * (failures.state_load / peak) ** 8).sum(axis=1)
+        failures.order[:] = 1 + np.lexsort((-telling[1:], failures.state_faults[1:] == 0))
 
     def advance(self, rules: Rules, tuning: Tuning, temperature: float, steps: int, seed: int) -> tuple[int, int]:
         """Anneal at one temperature. Returns the steps spent, and the moves."""
@@ -126,11 +136,13 @@ class Walker:
             self._reference = float(trial.verdict[OBJECTIVE] / self.problem.goal.weight.sum())
         tuning = tuning._replace(reference=self._reference)
         self._route()
-        if len(self.walk.order):
+        surveyed = 0
+        if len(self.walk.failures.order):
             self._survey(rules, tuning)
             self._rank_failures()
+            surveyed = self.survey_steps
         spent, moves = anneal(self.problem, rules, tuning, self.walk, temperature, steps, seed)
-        return spent + self.survey_steps, moves
+        return spent + surveyed, moves
 
     def emphasise(self, step: float) -> None:
         """Make the busiest arcs look busier, so that the walk leaves positions in which they cannot be relieved."""
