@@ -50,12 +50,8 @@ class FlowBound(Bound):
                     if case.rounds >= _ROUNDS_BEFORE_LP and case.columns() <= _MOST_LP_COLUMNS:
                         case.solve_exactly(task)
                     else:
-                        before = case.lower
                         case.approximate(_FIRST_ROUNDS + case.rounds // 2 if case.rounds < 60 else 30, task)
-                        # Once the plan is close and the bound only creeps, the search makes better use of the core.
-                        creeping = case.rounds > 90 and case.lower < before * 1.0001
-                        done = case.upper < case.lower * 1.0005 or (creeping and task.objective < task.bound * 1.02)
-                        if done and case.columns() > _MOST_LP_COLUMNS:
+                        if case.upper < case.lower * 1.0005 and case.columns() > _MOST_LP_COLUMNS:
                             case.upper = case.lower
                     bounds[group] = max(bounds[group], case.lower)
             task.prove(weights @ bounds)
