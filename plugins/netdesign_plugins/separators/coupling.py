@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from netdesign.sdk import Row
-from netdesign.sdk.backbone import BackboneTask, Network, Point
+from netdesign.sdk.backbone import BackboneTask, Point
 from netdesign_plugins.separators.common import PathSeparator, strongest
 
 
@@ -17,9 +17,7 @@ class StateCoupling(PathSeparator):
 
     name = "state-coupling"
     priority = 30
-
-    def declines(self, network: Network) -> str | None:
-        return super().declines(network) if len(network.state_names) > 1 else "there are no failures"
+    in_failures = True
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
         network, columns, states = point.network, point.columns.flow, list(point.states)

@@ -22,7 +22,6 @@ class InducedCovers(PathSeparator):
 
     name = "induced-covers"
     priority = 70
-    layers = slice(0, 1)
 
     def __init__(self, options: Any = None) -> None:
         super().__init__(options)
@@ -36,7 +35,7 @@ class InducedCovers(PathSeparator):
         network, (source, target, columns) = point.network, point.paths
         volumes = np.ascontiguousarray(network.traffic.volume[target, source].T)
         source, target, found = np.array(source), np.array(target), []
-        for layer in range(len(point.states))[self.layers]:
+        for layer in self.layers(point):
             state, flow = point.states[layer], np.ascontiguousarray(point.value(columns[layer]).T)
             ceiling = point.ceiling[min(state, 1)]
             for arc, matrix in np.argwhere((flow > 1e-6) @ volumes.T > np.maximum(ceiling, 0)[:, None]).tolist():
@@ -60,10 +59,7 @@ class FailureCovers(InducedCovers):
 
     name = "failure-covers"
     priority = 40
-    layers = slice(1, None)
-
-    def declines(self, network: Network) -> str | None:
-        return super().declines(network) if len(network.state_names) > 1 else "there are no failures"
+    in_failures = True
 
 
 def unavoidable(network: Network, state: int, arc: int) -> np.ndarray:

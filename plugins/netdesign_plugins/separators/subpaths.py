@@ -14,7 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from netdesign.sdk import Row
-from netdesign.sdk.backbone import BackboneTask, Network, Point
+from netdesign.sdk.backbone import BackboneTask, Point
 from netdesign_plugins.separators.common import PathSeparator, strongest
 
 _PARTS = np.array([[1, 0], [0, 1], [1, 1]])  # whether each inequality has flow(s, v), and flow(v, t)
@@ -26,10 +26,9 @@ class Subpaths(PathSeparator):
     name = "subpaths"
     serves = ("branch-and-cut", "compact")
     priority = 80
-    layers = slice(0, 1)
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
-        for layer in range(len(point.states))[self.layers]:
+        for layer in self.layers(point):
             yield from self._in_layer(point, layer)
 
     def _in_layer(self, point: Point, layer: int) -> Iterator[Row]:
@@ -62,7 +61,4 @@ class FailureSubpaths(Subpaths):
 
     name = "failure-subpaths"
     priority = 50
-    layers = slice(1, None)
-
-    def declines(self, network: Network) -> str | None:
-        return super().declines(network) if len(network.state_names) > 1 else "there are no failures"
+    in_failures = True
