@@ -1,12 +1,11 @@
 """The `verify` and `plugins` commands."""
 
 import json
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
-from netdesign.cli.flags import Json
+from netdesign.cli.flags import Json, PlanFile
 from netdesign.cli.tables import number, table
 from netdesign.cli.terminal import Exit, note, say
 
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
     from netdesign.plan import Plan
 
 
-def verify(file: Annotated[Path, typer.Argument(metavar="PLAN")]) -> None:
+def verify(file: PlanFile) -> None:
     """Check a plan, with code that the solvers do not use."""
     from netdesign.plan import load_plan
     from netdesign.registry import Registry

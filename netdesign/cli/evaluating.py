@@ -40,7 +40,10 @@ def evaluate(
     *,
     reading: Reading,
 ) -> None:
-    """Show how a network behaves: loads, the worst failures, what is cut off, and how much growth fits."""
+    """Show how a network behaves, intact and in failures.
+
+    It gives the loads, the worst failures, what is cut off, and how much growth fits.
+    """
     from netdesign.analysis.evaluation import as_data
     from netdesign.api.evaluating import evaluate as run
 

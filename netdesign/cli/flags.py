@@ -1,6 +1,7 @@
 """Flags that several commands share."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -32,6 +33,7 @@ def flag(text: str, *names: str, metavar: str | None = None) -> Any:
 Routing = Annotated[RoutingName | None, flag("One path for each demand, or equal-cost multipath.")]
 Failures = Annotated[FailuresName | None, flag("What may fail, one at a time.")]
 Capacity = Annotated[float | None, flag("Give every link exactly this capacity, and install nothing.", metavar="C")]
+PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A file that `netdesign plan` saved with -o.")]
 Json = Annotated[bool, flag("Print JSON.", "--json")]
 
 

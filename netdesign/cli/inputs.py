@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from netdesign.cli.outputs import FOREIGN, YAML, check_output, refuse_suffixes
 from netdesign.cli.terminal import note, say
 from netdesign.errors import InputError, Problem
 from netdesign.files import check_writable, write_atomically
@@ -87,6 +88,10 @@ def read(file: Path, reading: Reading) -> "Scenario":
     return load(file, **reading, on_notice=note)
 
 
+def named_files(file: Path, reading: Reading) -> list[Path]:
+    return [file, *reading.get("demands", ()), *([reading["nodes"]] if "nodes" in reading else ())]
+
+
 @reading_flags
 def import_(file: InputFile, output: Output = None, *, reading: Reading) -> None:
     """Turn tables, or a network from another tool, into a scenario.
@@ -95,9 +100,10 @@ def import_(file: InputFile, output: Output = None, *, reading: Reading) -> None
     """
     from netdesign.formats import load, save_scenario, scenario_yaml
 
-    sources = [file, *reading.get("demands", ()), *([reading["nodes"]] if "nodes" in reading else ())]
+    sources = named_files(file, reading)
     if output:
-        _check_output(output, sources)
+        check_output(output, sources)
+        refuse_suffixes(output, FOREIGN, "a scenario is YAML or JSON; end the name in .yaml or .json")
     remarks = [f"Imported from {', '.join(source.name or '.' for source in sources)}."]
 
     def on_notice(text: str) -> None:
@@ -116,19 +122,15 @@ def import_(file: InputFile, output: Output = None, *, reading: Reading) -> None
         _print(scenario_yaml(scenario, remarks))
 
 
-def _check_output(output: Path, sources: list[Path]) -> None:
-    check_writable(output)
-    if output.exists() and any(source.exists() and output.samefile(source) for source in sources):
-        raise InputError(Problem("this is an input; choose another output", str(output)))
-    if output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xml", ".graphml", ".gml", ".graph", ".demands"):
-        raise InputError(Problem("a scenario is YAML or JSON; end the name in .yaml or .json", str(output)))
-
-
 @reading_flags
 def validate(file: InputFile, *, reading: Reading) -> None:
-    """Check a scenario, or any file that import reads, and say what it holds."""
+    """Check a scenario and say what it holds.
+
+    FILE may be in any format that import reads.
+    """
     scenario = read(file, reading)
     _check_plugins(scenario, file)
+    _check_objective(scenario, file)
     say(f"{file} is valid: {_size(scenario)}.")
     unit = f" {scenario.units.traffic}" if scenario.units.traffic else ""
     totals = [math.fsum(d.volume for d in rows if d.source != d.target) for rows in scenario.traffic.values()]
@@ -163,6 +165,26 @@ def _check_plugins(scenario: "Scenario", file: Path) -> None:
         raise InputError(problems)
 
 
+def _check_objective(scenario: "Scenario", file: Path) -> None:
+    """The objective has a minimum, by the test that `plan` applies."""
+    if scenario.goal != "utilization":
+        return
+    inside = {node.id for node in scenario.nodes if node.backbone or not scenario.access}
+    inside.update(scenario.access.levels[-1].sites if scenario.access else ())
+    links = [link for link in scenario.links if inside.issuperset(link.ends)]
+    if not any(part.capacity and part.max is None for link in links for part in scenario.offered(link).values()):
+        return
+    from netdesign.backbone.hardware_limits import with_hardware_limits
+    from netdesign.network import compile_network
+
+    nodes = [node for node in scenario.nodes if node.id in inside]
+    hardware = scenario.replace(nodes=nodes, links=links, demands=(), matrices=(), load_groups=(), failures="none")
+    try:
+        with_hardware_limits(compile_network(hardware))
+    except InputError as error:
+        raise InputError(Problem(problem.cause, str(file)) for problem in error.problems) from None
+
+
 def _size(scenario: "Scenario") -> str:
     from netdesign.formats.reader import counted
 
@@ -172,7 +194,7 @@ def _size(scenario: "Scenario") -> str:
 
 
 def init(
-    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write it.")] = Path("scenario.yaml"),
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Where to write it.")] = Path("scenario.yaml"),
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a small, commented scenario to start from."""
@@ -185,11 +207,15 @@ def init(
 
 
 def schema(output: Output = None) -> None:
-    """Print the JSON Schema of scenarios, for completion and checks in an editor."""
+    """Print the JSON Schema of scenarios.
+
+    An editor can use it to complete and check keys.
+    """
     from netdesign.formats.schema import scenario_schema
 
     text = json.dumps(scenario_schema(), indent=1) + "\n"
     if output:
+        refuse_suffixes(output, (*YAML, *FOREIGN), "the schema is JSON; end the name in .json")
         write_atomically(output, text)
     else:
         _print(text)

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from netdesign.cli.flags import Capacity, Failures, ObjectiveName, Routing, flag, plugin_options, word
-from netdesign.cli.inputs import InputFile, Reading, read, reading_flags
+from netdesign.cli.inputs import InputFile, Reading, named_files, read, reading_flags
+from netdesign.cli.outputs import FOREIGN, YAML, check_output, refuse_suffixes
 from netdesign.cli.progress import live_progress
 from netdesign.cli.summary import print_plan
 from netdesign.cli.terminal import Exit, note, say
-from netdesign.errors import InputError, Problem
-from netdesign.files import check_writable
 
 if TYPE_CHECKING:
     from netdesign.plan import Plan
@@ -62,13 +61,12 @@ def plan(
     """Design the access network, the backbone, or both. Flags win over the file; Ctrl-C keeps the best plan so far."""
     began = time.monotonic()
     from netdesign.api.planning import solve, time_left
+    from netdesign.plan.file import is_plan_file
 
     if output:
-        check_writable(output)
-        if output.exists() and any(
-            path.exists() and output.samefile(path) for path in (file, *reading.get("demands", ()))
-        ):
-            raise InputError(Problem("this is an input; choose another output", str(output)))
+        check_output(output, named_files(file, reading))
+        if output.is_file() and not is_plan_file(output):  # it may be a table that the scenario names
+            refuse_suffixes(output, (*YAML, *FOREIGN), "this is no plan, and would be lost; end the name in .json")
     scenario = read(file, reading)
     with live_progress(quiet) as on_progress:
         result = solve(

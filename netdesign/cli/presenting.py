@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
-from netdesign.cli.flags import flag, word
+from netdesign.cli.flags import PlanFile, flag, word
+from netdesign.cli.outputs import FOREIGN, YAML, refuse_suffixes
 from netdesign.cli.terminal import note, say
 from netdesign.errors import InputError
 
-PlanFile = Annotated[Path, typer.Argument(metavar="PLAN")]
+_NO_PAGES = (*YAML, *FOREIGN, ".json", ".pdf", ".png", ".jpg", ".jpeg", ".docx", ".pptx")
 
 
 class ProtocolName(StrEnum):
@@ -29,10 +30,13 @@ def report(
         str, flag("What the map shows at first: normal, worst, or a failure such as link:a-b.", metavar="NAME")
     ] = "normal",
 ) -> None:
-    """Write a plan as one HTML page that works offline, or its map as SVG."""
+    """Write a plan as an offline HTML page, or its map as SVG."""
+    from netdesign.exporting.writing import keep_apart
     from netdesign.report import write_report
 
     output = output or file.parent / f"{file.stem}.html"
+    keep_apart(output, file)
+    refuse_suffixes(output, _NO_PAGES, "a report is HTML, or SVG for just the map; end the name in .html or .svg")
     write_report(file, output, state=state)
     say(f"Wrote {output}")
 
@@ -54,7 +58,10 @@ def export(
         list[str] | None, flag("Set an option of the format, such as area=0.0.0.1. Repeatable.", metavar="NAME=VALUE")
     ] = None,
 ) -> None:
-    """Write a plan as router configurations, CSV, GraphML, or the scenario of the next round."""
+    """Write a plan as router configurations, tables or a graph.
+
+    The format `scenario` writes the input of the next planning round.
+    """
     from netdesign.api.exporting import export_plan
 
     options = {}

@@ -44,7 +44,9 @@ def sweep(
     capacity: Capacity = None,
     max_changes: Annotated[int | None, flag("At most N links get a weight other than today's.", metavar="N")] = None,
     time_limit: Annotated[float, flag("Wall-clock limit of each run.", metavar="SECONDS")] = 60,
-    work_limit: Annotated[float | None, flag("Counted work in place of time: repeatable.", metavar="UNITS")] = None,
+    work_limit: Annotated[
+        float | None, flag("Counted work in place of time, so that runs repeat.", metavar="UNITS")
+    ] = None,
     gap: Annotated[float, flag("Stop a run once it is proved to be this close to optimal.", metavar="FRACTION")] = 0,
     threads: Annotated[int, flag("For each run.", metavar="N")] = 1,
     method: Annotated[str, flag("auto, or a method that `netdesign plugins` lists.", metavar="NAME")] = "auto",
@@ -52,7 +54,10 @@ def sweep(
     *,
     reading: Reading,
 ) -> None:
-    """Plan every combination of growth factors, budgets, seeds and other values. A rerun resumes."""
+    """Plan a grid of growth factors, budgets and other values.
+
+    Each combination is one run. The same command again resumes.
+    """
     from netdesign.sweep import run_sweep
 
     grid = _grid({"growth": growth, "budget": budget, "seed": seed}, others or [])

@@ -28,6 +28,8 @@ def remarks(scenario: Scenario) -> Iterator[str]:
         unstated = (link for link in scenario.links if link.length is None)
         if derived := [link.name for link in unstated if scenario.length(link) is not None]:
             yield f"lengths from coordinates are in km, not {unit}: give a `length` for {some(derived)}"
+    if loose := [f"{group.name} ({group.max:g})" for group in scenario.load_groups if (group.max or 0) >= 10]:
+        yield f"a load group's `max` is a fraction, such as 0.8 for 80%; check {some(loose)}"
     if scenario.access or not scenario.links:  # the access phase decides which nodes the links must reach
         return
     degree = Counter(end for link in scenario.links for end in link.ends)

@@ -48,6 +48,8 @@ def load_plan(path: StrPath) -> Plan:
     try:
         data = json.loads(read_bytes(path), object_pairs_hook=partial(_without_repeats, file))
     except json.JSONDecodeError as error:
+        if Path(path).suffix.lower() in (".yaml", ".yml"):
+            raise InputError(Problem("not a plan; make one with `netdesign plan all SCENARIO -o PLAN`", file)) from None
         raise InputError(Problem(f"not a plan: invalid JSON ({error.msg})", file, error.lineno)) from None
     except (ValueError, RecursionError):
         raise InputError(Problem("not a plan: it cannot be read as JSON", file)) from None

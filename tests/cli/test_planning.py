@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
@@ -85,3 +86,9 @@ def test_help_loads_no_solver():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "typer" in loaded
     assert not loaded & {"numpy", "numba", "pyscipopt", "ortools", "scipy", "networkx", "netdesign.scenario"}
+
+
+def test_version(capsys):
+    assert run(["--version"]) == 0
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert capsys.readouterr().out == f"netdesign {version}\n"
