@@ -13,6 +13,10 @@ def both(values, show=figure, worst=max):
     return middle if middle == last else f"{middle} ({last})"
 
 
+def show_gap(gap):
+    return "proved" if gap <= 1e-6 else f"{gap:.1%}" if gap >= 1e-3 else f"{gap:.3%}"
+
+
 def report(case, runs):
     plans = [run.phase for run in runs]
     print_row(
@@ -21,7 +25,7 @@ def report(case, runs):
         both([plan.objective * case.scale for plan in plans]),
         figure(case.bound),
         both([plan.bound * case.scale for plan in plans], worst=min),
-        both([plan.gap for plan in plans], lambda gap: "proved" if gap <= 1e-6 else f"{gap:.1%}"),
+        both([plan.gap for plan in plans], show_gap),
         both([run.seconds for run in runs], "{:.1f}".format),
         f"{max(run.megabytes for run in runs):.0f}",
     )

@@ -16,13 +16,19 @@ class Case(NamedTuple):
     seconds: float = 60
     scale: float = 1
     folder: str = "sndlib"
+    largest: int | None = None
+    """How many of an SNDlib network's demands to keep."""
 
     def load(self):
         if self.folder == "repetita":
             return netdesign.load(
                 DATA / "repetita" / f"{self.name}.graph", demands=[DATA / "repetita" / f"{self.name}.demands"]
             )
-        return netdesign.load(DATA / "sndlib" / f"{self.name}.txt")
+        scenario = netdesign.load(DATA / "sndlib" / f"{self.name}.txt")
+        if self.largest:
+            demands = sorted(scenario.demands, key=lambda demand: -demand.volume)[: self.largest]
+            return scenario.model_copy(update={"demands": tuple(demands)})
+        return scenario
 
 
 # The uniform capacities that reproduce Table 1 of Bley 2011, and the least peak load known.

@@ -23,12 +23,12 @@ METHODS = {
 
 
 def result(case, name, folder, core=None):
-    path = folder / f"{case.name} {name} {case.seconds:g}s.json".replace(" ", "_")
+    path = folder / f"{case.name} {name} {case.seconds:g}s {case.largest or 'all'}.json".replace(" ", "_")
     if not path.exists():
         try:
             run = measure(case, core, **METHODS[name], **({} if core is None else {"threads": 1}))
             record = run.phase.model_dump(mode="json", include={"status", "objective", "bound", "gap", "history"})
-            record["seconds"] = run.seconds
+            record |= {"seconds": run.seconds, "outside": max(run.seconds - run.phase.seconds, 0)}
         except InputError as error:
             if "does not support" not in str(error):
                 raise
@@ -38,15 +38,9 @@ def result(case, name, folder, core=None):
 
 
 def time_to(record, gap):
-    """When the run first had a plan proved within `gap`, or None. The history has milliseconds."""
+    """When the run first had a plan proved within `gap`, plus its time outside the search; None if it never had."""
     reached = (p["seconds"] for p in record["history"] if p.get("gap") is not None and p["gap"] <= gap + OPTIMALITY_GAP)
-    return next((max(seconds, 1e-3) for seconds in reached), None)
-
-
-def speed_up(auto, baseline, gap, limit):
-    """(ratio, whether it is only a lower bound because the baseline never got there)"""
-    theirs = time_to(baseline, gap)
-    return (theirs or limit) / time_to(auto, gap), theirs is None
+    return next((seconds + record["outside"] for seconds in reached), None)
 
 
 def cell(record, scale):
@@ -58,37 +52,29 @@ def cell(record, scale):
 
 
 def print_ratios(cases, records):
-    print(
-        "\nTime to the same gap, from the plans' histories. The shared gap is the least that both reached. "
-        "`>` marks a gap that the baseline did not reach; its time then counts as the limit."
-    )
-    print_header("Network", "Shared gap", "Baseline, s", "auto, s", "Ratio", "auto's final gap", "Ratio to that")
-    shared_ratios, final_ratios = [], []
+    """The time to the least gap that both reached. Where the baseline had no plan, to the final gap of `auto`."""
+    print_header("Network", "Gap", "Baseline (s)", "`auto` (s)", "Ratio")
+    ratios, open_ended = [], False
     for case in cases:
         auto, baseline = records[case.name, "auto"], records[case.name, BASELINE]
-        if "refused" in baseline or auto.get("gap") is None:
-            print_row(case.name, *["none"] * 6)
-            continue
-        shared = max(auto["gap"], 1 if baseline.get("gap") is None else baseline["gap"])
-        ratios = [speed_up(auto, baseline, gap, case.seconds) for gap in (shared, auto["gap"])]
-        first, second = (f"{'> ' * above}{ratio:,.1f}" for ratio, above in ratios)
-        times = (figure(time_to(record, shared)) for record in (baseline, auto))
-        print_row(case.name, f"{shared:.1%}", *times, first, f"{auto['gap']:.1%}", second)
-        shared_ratios.append(ratios[0][0])
-        final_ratios.append(ratios[1][0])
-    if shared_ratios:
-        first, second = (f"{statistics.geometric_mean(ratios):,.1f}" for ratios in (shared_ratios, final_ratios))
-        print_row("Geometric mean", "", "", "", first, "", second)
+        gap = max(auto["gap"], baseline.get("gap") or 0)
+        ours, theirs = time_to(auto, gap), time_to(baseline, gap) if "history" in baseline else None
+        ratios.append((theirs or case.seconds) / ours)
+        open_ended |= theirs is None
+        times = f"{theirs:.2f}" if theirs else "not reached", f"{ours:.2f}"
+        print_row(case.name, f"{gap:.1%}", *times, f"{'> ' * (theirs is None)}{ratios[-1]:,.0f}")
+    print_row("Geometric mean", "", "", "", f"{'> ' * open_ended}{statistics.geometric_mean(ratios):,.0f}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", nargs="*", help="by default all")
     parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--largest", type=int, metavar="N", help="keep only the N largest demands")
     parser.add_argument("--results", type=Path, default=ROOT / "build" / "benchmarks" / "methods")
     arguments = parser.parse_args()
     folder, cores = arguments.results, len(os.sched_getaffinity(0))
-    cases = [case._replace(seconds=arguments.seconds) for case in TABLES["load"]]
+    cases = [case._replace(seconds=arguments.seconds, largest=arguments.largest) for case in TABLES["load"]]
     cases = [case for case in cases if case.name in arguments.networks or not arguments.networks]
     folder.mkdir(parents=True, exist_ok=True)
     records = {(case.name, "auto"): result(case, "auto", folder) for case in cases}
