@@ -72,13 +72,15 @@ def main():
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--largest", type=int, metavar="N", help="keep only the N largest demands")
     parser.add_argument("--results", type=Path, default=ROOT / "build" / "benchmarks" / "methods")
+    parser.add_argument("--only", nargs="+", choices=METHODS, default=METHODS, help="besides auto and the baseline")
     arguments = parser.parse_args()
+    names = [name for name in METHODS if name in ("auto", BASELINE, *arguments.only)]
     folder, cores = arguments.results, len(os.sched_getaffinity(0))
     cases = [case._replace(seconds=arguments.seconds, largest=arguments.largest) for case in TABLES["load"]]
     cases = [case for case in cases if case.name in arguments.networks or not arguments.networks]
     folder.mkdir(parents=True, exist_ok=True)
     records = {(case.name, "auto"): result(case, "auto", folder) for case in cases}
-    runs = [(case, name) for case in cases for name in METHODS if name != "auto"]
+    runs = [(case, name) for case in cases for name in names if name != "auto"]
     done = on_each_core(lambda run, core: result(*run, folder, core), runs)
     records |= {(case.name, name): record for (case, name), record in zip(runs, done, strict=True)}
     print(
@@ -86,9 +88,9 @@ def main():
         f"are bold. `auto` ran alone with {min(cores, 4)} threads. The others ran with one thread, {min(cores, 2)} at "
         "a time, each pinned to a core of its own."
     )
-    print_header("Network", *(f"`{name}`" for name in METHODS))
+    print_header("Network", *(f"`{name}`" for name in names))
     for case in cases:
-        print_row(case.name, *(cell(records[case.name, name], case.scale) for name in METHODS))
+        print_row(case.name, *(cell(records[case.name, name], case.scale) for name in names))
     print_ratios(cases, records)
 
 

@@ -11,6 +11,7 @@ import networkx as nx
 from netdesign.scenario import build_scenario
 from tests.benchmarks.runner import figure, measure, on_each_core, print_header, print_row
 
+SIZES = [(10, 5), (10, 11), (10, 15), (15, 5), (15, 8), (15, 10)]
 CUTS = ["single-node", "two-nodes", "short-paths", "least-share"]
 STARTS = ["weight-adjustment", "total-load"]
 VARIANTS = {
@@ -43,8 +44,10 @@ class RandomCase(NamedTuple):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=12)
-    seconds = parser.parse_args().seconds
-    cases = [RandomCase(*size, seconds) for size in ((10, 5), (10, 11), (10, 15), (15, 5), (15, 8), (15, 10))]
+    parser.add_argument("--cases", type=int, metavar="N", help="run only the first N networks")
+    arguments = parser.parse_args()
+    seconds = arguments.seconds
+    cases = [RandomCase(*size, seconds) for size in SIZES[: arguments.cases]]
     runs = on_each_core(lambda run, core: measure(run[0], core, **run[1]), itertools.product(cases, VARIANTS.values()))
     print(
         f"`compact` under ECMP: plan / bound (gap) after {seconds:g} s, or the seconds to a proof. A run with no plan "

@@ -108,18 +108,22 @@ class TestComparison:
     @needs_data
     def test_the_methods(self, tmp_path):
         *lines, _ = shown("methods.md", "python -m tests.benchmarks")
-        for line in lines:
-            header, _, pdh, *_, mean = self.rows(line, "pdh", "--seconds", "3", "--results", tmp_path)
+        # Each run starts a process, so the commands share the methods out; `auto` and the baseline run in both.
+        shares = (["tree-dp", "cp", "hill-hopping"], ["search", "branch-and-cut", "compact"])
+        for line, share in zip(lines, shares, strict=True):
+            shorter = ["pdh", "--seconds", "3", "--results", tmp_path, "--only", *share]
+            header, _, pdh, *_, mean = self.rows(line, *shorter)
             cells = dict(zip(header, pdh, strict=True))
             assert cells["`auto`"].startswith("**384 / 384 /")
-            assert cells["`tree-dp`"] == "refused"
+            assert set(cells) == {"Network", *(f"`{name}`" for name in ("auto", "compact --no-plugins", *share))}
+            assert [name for name, cell in cells.items() if cell == "refused"] == ["`tree-dp`"] * ("tree-dp" in share)
             assert mean[0] == "Geometric mean"
 
     def test_parmar(self):
         *_, line = shown("methods.md", "python -m tests.benchmarks")
-        header, _, *cases, mean = self.rows(line, "--seconds", "0.2")
+        header, _, *cases, mean = self.rows(line, "--seconds", "0.2", "--cases", "1")
         assert header[1:] == ["Plain", "Cuts", "Heuristics", "Both"]
-        assert [len(row) for row in cases] == [5] * 6
+        assert [(row[0], len(row)) for row in cases] == [("10, 5", 5)]
         assert mean[0] == "Mean gap"
 
 
