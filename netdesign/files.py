@@ -8,6 +8,7 @@ from pathlib import Path
 from netdesign.errors import InputError, Problem
 
 StrPath = str | os.PathLike[str]
+YAML = (".yaml", ".yml")
 
 
 def read_bytes(path: StrPath) -> bytes:
@@ -15,6 +16,10 @@ def read_bytes(path: StrPath) -> bytes:
         return Path(path).read_bytes()
     except OSError as error:
         raise InputError(Problem(f"cannot be read: {error.strerror}", str(path))) from None
+
+
+def same_file(one: Path, other: Path) -> bool:
+    return one.exists() and other.exists() and one.samefile(other)
 
 
 def check_writable(path: StrPath) -> None:

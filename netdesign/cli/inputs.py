@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from netdesign.cli.outputs import FOREIGN, YAML, check_output, refuse_suffixes
+from netdesign.cli.outputs import FOREIGN, check_output, refuse_suffixes
 from netdesign.cli.terminal import note, say
 from netdesign.errors import InputError, Problem
-from netdesign.files import check_writable, write_atomically
+from netdesign.files import YAML, check_writable, write_atomically
 
 if TYPE_CHECKING:
     from netdesign.scenario import Scenario

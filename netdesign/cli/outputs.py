@@ -4,15 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from netdesign.errors import InputError, Problem
-from netdesign.files import check_writable
+from netdesign.files import check_writable, same_file
 
-YAML = (".yaml", ".yml")
 FOREIGN = (".csv", ".tsv", ".xlsx", ".xml", ".graphml", ".gml", ".graph", ".demands")
 
 
 def check_output(output: Path, sources: Iterable[Path] = ()) -> None:
     check_writable(output)
-    if output.exists() and any(source.exists() and output.samefile(source) for source in sources):
+    if any(same_file(output, source) for source in sources):
         raise InputError(Problem("this is an input; choose another output", str(output)))
 
 

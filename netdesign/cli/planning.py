@@ -9,10 +9,11 @@ import typer
 
 from netdesign.cli.flags import Capacity, Failures, ObjectiveName, Routing, flag, plugin_options, word
 from netdesign.cli.inputs import InputFile, Reading, named_files, read, reading_flags
-from netdesign.cli.outputs import FOREIGN, YAML, check_output, refuse_suffixes
+from netdesign.cli.outputs import FOREIGN, check_output, refuse_suffixes
 from netdesign.cli.progress import live_progress
 from netdesign.cli.summary import print_plan
 from netdesign.cli.terminal import Exit, note, say
+from netdesign.files import YAML
 
 if TYPE_CHECKING:
     from netdesign.plan import Plan

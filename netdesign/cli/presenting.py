@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from netdesign.cli.flags import PlanFile, flag, word
-from netdesign.cli.outputs import FOREIGN, YAML, refuse_suffixes
+from netdesign.cli.outputs import FOREIGN, refuse_suffixes
 from netdesign.cli.terminal import note, say
 from netdesign.errors import InputError
+from netdesign.files import YAML
 
 _NO_PAGES = (*YAML, *FOREIGN, ".json", ".pdf", ".png", ".jpg", ".jpeg", ".docx", ".pptx")
 
@@ -35,7 +36,7 @@ def report(
     from netdesign.report import write_report
 
     output = output or file.parent / f"{file.stem}.html"
-    keep_apart(output, file)
+    keep_apart(output, file)  # first, as the advice on the suffix would not tell what was at stake
     refuse_suffixes(output, _NO_PAGES, "a report is HTML, or SVG for just the map; end the name in .html or .svg")
     write_report(file, output, state=state)
     say(f"Wrote {output}")

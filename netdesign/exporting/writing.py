@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path, PureWindowsPath
 
 from netdesign.errors import InputError, PluginError, Problem
-from netdesign.files import check_writable, write_atomically
+from netdesign.files import check_writable, same_file, write_atomically
 
 
 def keep_apart(output: Path, source: Path | None) -> None:
-    if source and output.exists() and source.exists() and output.samefile(source):
+    if source and same_file(output, source):
         raise InputError(Problem("this is the plan itself; choose another output", str(output)))
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from netdesign.errors import InputError, NetdesignError, PluginError, Problem
-from netdesign.files import StrPath
+from netdesign.files import YAML, StrPath
 from netdesign.formats.directions import tidy_links
 from netdesign.formats.quantities import state_unit, stated_unit
 from netdesign.formats.reader import Draft, Reader
@@ -93,7 +93,7 @@ class Opener:
     def _reader_of(self, source: Source) -> type[Reader] | None:
         """None for a scenario."""
         suffix = source.path.suffix.lower()
-        if not self.plugins and (suffix in (".yaml", ".yml") or (suffix == ".json" and '"netdesign"' in source.head)):
+        if not self.plugins and (suffix in YAML or (suffix == ".json" and '"netdesign"' in source.head)):
             return None
         for kind in self._registry.active(Reader):
             try:
@@ -101,7 +101,7 @@ class Opener:
                     return kind
             except PluginError as error:  # one faulty plugin must not lock out every other format
                 self.notify(str(error))
-        if suffix in (".yaml", ".yml", ".json") or _SCENARIO_KEY.search(source.head):
+        if suffix in (*YAML, ".json") or _SCENARIO_KEY.search(source.head):
             return None
         readers = ", ".join(sorted(kind.name for kind in self._registry.active(Reader)))
         cause = f"this is neither a scenario nor in a format that a reader knows ({readers}); --format names a reader"

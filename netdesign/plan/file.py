@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError, field_serializer
 
 from netdesign.errors import InputError, Problem
-from netdesign.files import StrPath, read_bytes, write_atomically
+from netdesign.files import YAML, StrPath, read_bytes, write_atomically
 from netdesign.plan.access import AccessPlan
 from netdesign.plan.backbone import BackbonePlan
 from netdesign.scenario import Scenario, build_scenario
@@ -48,7 +48,7 @@ def load_plan(path: StrPath) -> Plan:
     try:
         data = json.loads(read_bytes(path), object_pairs_hook=partial(_without_repeats, file))
     except json.JSONDecodeError as error:
-        if Path(path).suffix.lower() in (".yaml", ".yml"):
+        if Path(path).suffix.lower() in YAML:
             raise InputError(Problem("not a plan; make one with `netdesign plan all SCENARIO -o PLAN`", file)) from None
         raise InputError(Problem(f"not a plan: invalid JSON ({error.msg})", file, error.lineno)) from None
     except (ValueError, RecursionError):
