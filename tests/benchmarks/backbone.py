@@ -3,6 +3,7 @@
 import argparse
 from statistics import median_low
 
+from netdesign.plan.phase import OPTIMALITY_GAP
 from tests.benchmarks.instances import TABLES
 from tests.benchmarks.runner import figure, measure, print_header, print_row
 
@@ -14,7 +15,7 @@ def both(values, show=figure, worst=max):
 
 
 def show_gap(gap):
-    return "proved" if gap <= 1e-6 else f"{gap:.1%}" if gap >= 1e-3 else f"{gap:.3%}"
+    return "proved" if gap <= OPTIMALITY_GAP else f"{gap:.1%}" if gap >= 1e-3 else f"{gap:.3%}"
 
 
 def report(case, runs):

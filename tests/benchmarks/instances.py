@@ -27,7 +27,7 @@ class Case(NamedTuple):
         scenario = netdesign.load(DATA / "sndlib" / f"{self.name}.txt")
         if self.largest:
             demands = sorted(scenario.demands, key=lambda demand: -demand.volume)[: self.largest]
-            return scenario.model_copy(update={"demands": tuple(demands)})
+            return scenario.replace(demands=demands)
         return scenario
 
 
