@@ -109,14 +109,14 @@ class TestComparison:
     def test_the_methods(self, tmp_path):
         *lines, _ = shown("methods.md", "python -m tests.benchmarks")
         # Each run starts a process, so the commands share the methods out; `auto` and the baseline run in both.
-        shares = (["tree-dp", "cp", "hill-hopping"], ["search", "branch-and-cut", "compact"])
+        shares = (["tree-dp", "cp", "hill-hopping"], ["tree-dp", "search", "branch-and-cut", "compact"])
         for line, share in zip(lines, shares, strict=True):
             shorter = ["pdh", "--seconds", "3", "--results", tmp_path, "--only", *share]
             header, _, pdh, *_, mean = self.rows(line, *shorter)
             cells = dict(zip(header, pdh, strict=True))
             assert cells["`auto`"].startswith("**384 / 384 /")
             assert set(cells) == {"Network", *(f"`{name}`" for name in ("auto", "compact --no-plugins", *share))}
-            assert [name for name, cell in cells.items() if cell == "refused"] == ["`tree-dp`"] * ("tree-dp" in share)
+            assert [name for name, cell in cells.items() if cell == "refused"] == ["`tree-dp`"]
             assert mean[0] == "Geometric mean"
 
     def test_parmar(self):
