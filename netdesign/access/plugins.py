@@ -5,9 +5,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netdesign.access.board import CORE, AccessBoard
 from netdesign.access.exact import branch_and_cut
 from netdesign.access.problem import AccessProblem, Choices, Design
+from netdesign.access.shared import CORE, AccessState
 from netdesign.registry import Plugin
 from netdesign.solving.task import Task
 
@@ -15,54 +15,54 @@ from netdesign.solving.task import Task
 class AccessTask(Task[Design]):
     """A task of the access phase."""
 
-    _board: AccessBoard
+    _shared: AccessState
 
-    def __init__(self, board: AccessBoard, name: str = CORE, lane: int = 0) -> None:
-        super().__init__(board, name, lane)
+    def __init__(self, shared: AccessState, name: str = CORE, thread: int = 0) -> None:
+        super().__init__(shared, name, thread)
 
     @property
     def cutoff(self) -> float:
         """A design that is better than `best` costs less than this."""
-        return self._board.cutoff
+        return self._shared.cutoff
 
     @property
     def choices(self) -> Choices:
         """What a design better than `best` can still use."""
-        return self._board.choices
+        return self._shared.choices
 
     @property
     def hint(self) -> np.ndarray | None:
         """The latest `suggest` of any plugin."""
-        return self._board.hint
+        return self._shared.hint
 
     def propose(self, design: Design) -> bool:
         """Have the core evaluate a design. True if it is valid and the best so far."""
-        problem = self._board.problem
+        problem = self._shared.problem
         connection = _numbers(design.connection, problem.members, len(problem.child))
         stage = _numbers(design.stage, problem.members, len(problem.stage_site))
-        return self._board.consider(Design(connection, stage), self._name)
+        return self._shared.consider(Design(connection, stage), self._name)
 
     def narrow(self, choices: Choices) -> None:
         """State that every design below `cutoff` keeps to `choices`."""
-        self._board.narrow(self._checked(choices), self._name)
+        self._shared.narrow(self._checked(choices), self._name)
 
     def suggest(self, shares: ArrayLike) -> None:
         """Tell the heuristics how far a relaxation builds each stage, from 0 to 1."""
         hint = np.array(shares, float)
-        if hint.shape != self._board.problem.stage_cost.shape or not np.isfinite(hint).all():
+        if hint.shape != self._shared.problem.stage_cost.shape or not np.isfinite(hint).all():
             raise ValueError("a hint needs one finite number for each stage")
         hint.setflags(write=False)
-        self._board.hint = hint
+        self._shared.hint = hint
 
     def solve_within(self, choices: Choices) -> bool:
         """Run the core's MIP on `choices` and propose what it finds. True if they hold nothing better than `best`."""
-        return branch_and_cut(self._board.problem, self._checked(choices), self, self.cutoff, self.propose)
+        return branch_and_cut(self._shared.problem, self._checked(choices), self, self.cutoff, self.propose)
 
     def _checked(self, choices: Choices) -> Choices:
         flags = Choices(*(np.array(field, bool) for field in choices))
-        if [field.shape for field in flags] != [field.shape for field in self._board.possible]:
+        if [field.shape for field in flags] != [field.shape for field in self._shared.possible]:
             raise ValueError("choices need one flag for each connection, stage and member")
-        return flags & self._board.possible
+        return flags & self._shared.possible
 
 
 def _numbers(values: ArrayLike, length: int, limit: int) -> np.ndarray:

@@ -5,23 +5,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from netdesign.access.board import AccessBoard
 from netdesign.access.causes import binding_rule, evident_cause
 from netdesign.access.instance import Instance, access_of
 from netdesign.access.plugins import AccessBound, AccessHeuristic, AccessMethod, AccessTask
 from netdesign.access.problem import AccessProblem
 from netdesign.access.schedule import AnyPlugin, Schedule, Worker
+from netdesign.access.shared import AccessState
 from netdesign.access.totals import simple_bound
 from netdesign.errors import InputError, PluginError
 from netdesign.plan.access import AccessPlan
 from netdesign.registry import Registry, last_error
 from netdesign.scenario import Scenario, build_scenario
 from netdesign.scenario.names import unknown
-from netdesign.solving.board import Board
 from netdesign.solving.kernels import announcing_compilation
-from netdesign.solving.lanes import run_lanes
 from netdesign.solving.settings import Settings
+from netdesign.solving.shared import SharedState
 from netdesign.solving.task import Task
+from netdesign.solving.workers import run_threads
 
 _BUILT_IN = ("auto", "search", "branch-and-cut")
 _COUNTING = "counting"
@@ -34,30 +34,32 @@ def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> 
     plugins = _plugins(settings.method, registry)
     with announcing_compilation(settings.on_notice):
         failures = _prepare(plugins, registry)
-    board = AccessBoard(settings)
+    shared = AccessState(settings)
     for name, failure in failures.items():
-        board.fail(name, failure)
+        shared.fail(name, failure)
     instance = Instance(scenario)
-    board.pose(instance.problem)
+    shared.pose(instance.problem)
     if cause := evident_cause(instance):
-        board.prove(math.inf, _COUNTING, cause)
+        shared.prove(math.inf, _COUNTING, cause)
     else:
-        board.prove(simple_bound(board.problem, board.possible), _COUNTING)
-        run_lanes(board, _lanes(Schedule(board, registry), plugins))
-        if board.bound == math.inf and board.reason is None:
-            board.reason = _diagnosis(instance, board)
-    if settings.method in board.errors and board.best is None:
-        raise PluginError(f"method {settings.method!r} failed: {board.errors[settings.method]}")
-    return AccessPlan(**board.outcome(), levels=() if board.best is None else instance.level_plans(board.best))
+        shared.prove(simple_bound(shared.problem, shared.possible), _COUNTING)
+        run_threads(shared, _thread_routines(Schedule(shared, registry), plugins))
+        if shared.bound == math.inf and shared.reason is None:
+            shared.reason = _diagnosis(instance, shared)
+    if settings.method in shared.errors and shared.best is None:
+        raise PluginError(f"method {settings.method!r} failed: {shared.errors[settings.method]}")
+    return AccessPlan(**shared.outcome(), levels=() if shared.best is None else instance.level_plans(shared.best))
 
 
-def _diagnosis(instance: Instance, solved: AccessBoard) -> str:
+def _diagnosis(instance: Instance, solved: AccessState) -> str:
     """The cause of a proved infeasibility, looked for in the time that is left."""
     limit = min(_DIAGNOSIS, max(1.0, solved.limit - solved.now))
     work_limit = solved.settings.work_limit and limit
-    board: Board = Board(replace(solved.settings, time_limit=limit, work_limit=work_limit, on_progress=lambda _: None))
+    shared: SharedState = SharedState(
+        replace(solved.settings, time_limit=limit, work_limit=work_limit, on_progress=lambda _: None)
+    )
     rules: list[str | None] = []
-    run_lanes(board, [lambda: rules.append(binding_rule(instance, Task(board)))])
+    run_threads(shared, [lambda: rules.append(binding_rule(instance, Task(shared)))])
     if rules and rules[0]:
         return f"no design meets all rules; one exists without {rules[0]}"
     return "no design meets the capacities, the connections and the limits on open sites and children together"
@@ -85,30 +87,30 @@ def _plugins(method: str, registry: Registry) -> list[type[AnyPlugin]]:
     return [methods[method]]
 
 
-def _lanes(schedule: Schedule, plugins: Sequence[type[AnyPlugin]]) -> list[Callable[[], None]]:
-    method = schedule.board.settings.method
+def _thread_routines(schedule: Schedule, plugins: Sequence[type[AnyPlugin]]) -> list[Callable[[], None]]:
+    method = schedule.shared.settings.method
     if method == "branch-and-cut":
         return [schedule.exact]
     if method in _BUILT_IN:
         heuristics = [plugin for plugin in plugins if issubclass(plugin, AccessHeuristic)]
         bounds = [plugin for plugin in plugins if issubclass(plugin, AccessBound)]
-        return schedule.lanes(heuristics, bounds, exact=method == "auto")
+        return schedule.thread_routines(heuristics, bounds, exact=method == "auto")
     plugin, objection = schedule.registry.make(plugins[0]), None
     with schedule.task._calling(method):
-        objection = plugin.unsupported(schedule.board.problem)
+        objection = plugin.unsupported(schedule.shared.problem)
     if objection is not None:
         raise InputError(f"the method {method!r} does not support this scenario: {objection}")
-    return [partial(Worker(schedule.board, plugin, 0).run, math.inf)]
+    return [partial(Worker(schedule.shared, plugin, 0).run, math.inf)]
 
 
 def _prepare(plugins: Sequence[type[AnyPlugin]], registry: Registry) -> dict[str, str]:
     """Let each plugin compile its kernels. Returns the causes of those that failed."""
     failures = {}
     for plugin in plugins:
-        board = AccessBoard(Settings(work_limit=1e-3, threads=1))
-        board.pose(_example())
+        shared = AccessState(Settings(work_limit=1e-3, threads=1))
+        shared.pose(_example())
         try:
-            registry.make(plugin).prepare(board.problem, AccessTask(board, plugin.name))
+            registry.make(plugin).prepare(shared.problem, AccessTask(shared, plugin.name))
         except (Exception, SystemExit):
             failures[plugin.name] = last_error()
     return failures

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
+from netdesign.analysis.design import as_planned
 from netdesign.analysis.ordering import Moment, best_order, prefixes
-from netdesign.analysis.subject import as_planned
 from netdesign.backbone.solution import utilization
 from netdesign.network import Network
 from netdesign.plan.backbone import BackbonePlan, Step

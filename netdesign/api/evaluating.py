@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Literal
 
+from netdesign.analysis.design import as_planned, as_today, joint_outage
 from netdesign.analysis.evaluation import Evaluation
-from netdesign.analysis.subject import as_planned, as_today, joint_outage
 from netdesign.api.planning import backbone_of
 from netdesign.errors import InputError
 from netdesign.files import StrPath

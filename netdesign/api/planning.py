@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from netdesign.api.fewest_changes import check_target, restricted
 from netdesign.api.replanning import plan_backbone
-from netdesign.backbone.branch_and_cut import BranchAndCut
+from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError, VerificationError
 from netdesign.files import StrPath
 from netdesign.formats import load

@@ -5,7 +5,7 @@ from dataclasses import replace
 from netdesign.analysis.rollout import with_rollout
 from netdesign.api.fewest_changes import fewest_changes
 from netdesign.backbone import solve_backbone
-from netdesign.backbone.finishing import sample_network
+from netdesign.backbone.result.finishing import sample_network
 from netdesign.network import compile_network
 from netdesign.plan import BackbonePlan
 from netdesign.registry import Registry

@@ -6,8 +6,8 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from netdesign.backbone.point import Point
 from netdesign.backbone.task import BackboneTask
+from netdesign.backbone.tree.point import Point
 from netdesign.network import Network
 from netdesign.registry import Plugin
 from netdesign.solving.linear import Row

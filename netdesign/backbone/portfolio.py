@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from netdesign.backbone.branch_and_cut import BranchAndCut
-from netdesign.backbone.formulation import model_size
 from netdesign.backbone.kinds import BackbonePlugin, Bound, Method
+from netdesign.backbone.model.formulation import model_size
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask, Job
+from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError, PluginError
 from netdesign.network import Network
 from netdesign.registry import Registry, last_error
-from netdesign.solving.board import Board
 from netdesign.solving.settings import Settings
+from netdesign.solving.shared import SharedState
 
 Kind = TypeVar("Kind", bound=BackbonePlugin)
 _FIRST_SEARCH = 1e-5  # seconds for each arc, node and state, before a single thread turns to the proof
@@ -22,7 +22,7 @@ _PROOF_SHARE_ALONE = 0.5
 
 
 class Portfolio:
-    """Makes and prepares the plugins that suit a job, and lays them out in lanes, one for each thread."""
+    """Makes and prepares the plugins that suit a job, and shares them out among the threads."""
 
     def __init__(self, job: Job, settings: Settings, registry: Registry) -> None:
         self._job, self._settings, self._registry = job, settings, registry
@@ -74,29 +74,29 @@ class Portfolio:
     def _methods(self, role: str) -> list[Method]:
         return [plugin for plugin in self._plugins if isinstance(plugin, Method) and plugin.role == role]
 
-    def lanes(self, board: Board[Solution]) -> list[Callable[[], None]]:
+    def thread_routines(self, shared: SharedState[Solution]) -> list[Callable[[], None]]:
         for name, cause in self._faults.items():
-            board.fail(name, cause)
+            shared.fail(name, cause)
         for notice in self._notices:
-            board.notice(notice)
+            shared.notice(notice)
         searches = self._methods("search") if self.named is None else [self.named] * (self.named.role == "search")
-        tasks = [BackboneTask(board, self._job, lane=lane) for lane in range(self._settings.threads)]
+        tasks = [BackboneTask(shared, self._job, thread=thread) for thread in range(self._settings.threads)]
 
         def prove(task: BackboneTask) -> None:
             provers: list[Bound | Method] = [p for p in self._plugins if isinstance(p, Bound)]
             for plugin in sorted([*provers, *self._methods("proof")], key=lambda prover: -prover.priority):
                 _call(plugin, task.within(task.remaining * plugin.share))
-            if searches and task.best and self._tree and _hopeless(task.network, board.limit):
+            if searches and task.best and self._tree and _hopeless(task.network, shared.limit):
                 if not task.should_stop():
                     task.notice(
                         "the network is too large for branch-and-cut in this time, so the search takes its turn"
                     )
             elif exact := self._tree or (None if searches else self.named):
                 # A tree that adds nothing to the other bounds leaves its core to the search.
-                _call(exact, task._while_useful(board.limit * _PATIENCE) if searches else task)
+                _call(exact, task._while_useful(shared.limit * _PATIENCE) if searches else task)
 
-        def search(lane: int) -> Callable[[BackboneTask], None]:
-            own = [plugin if lane == 0 else self._registry.make(type(plugin)) for plugin in searches]
+        def search(thread: int) -> Callable[[BackboneTask], None]:
+            own = [plugin if thread == 0 else self._registry.make(type(plugin)) for plugin in searches]
 
             def run(task: BackboneTask) -> None:
                 for number, plugin in enumerate(own):
@@ -106,9 +106,9 @@ class Portfolio:
 
         if not searches:
             return [lambda: prove(tasks[0])]
-        searchers = [search(lane) for lane in range(len(tasks))]
+        searchers = [search(thread) for thread in range(len(tasks))]
 
-        def lane(number: int) -> None:
+        def routine(number: int) -> None:
             task, run_search = tasks[number], searchers[number]
             if len(tasks) == 1:
                 size = task.network.arcs * len(task.network.nodes) * (10 + len(task.network.state_names))
@@ -118,7 +118,7 @@ class Portfolio:
                 prove(task)
             run_search(task)
 
-        return [lambda number=number: lane(number) for number in range(len(tasks))]  # type: ignore[misc]
+        return [lambda number=number: routine(number) for number in range(len(tasks))]  # type: ignore[misc]
 
 
 def _hopeless(network: Network, seconds: float) -> bool:

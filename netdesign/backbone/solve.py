@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from netdesign.backbone.describe import baseline, full_plan
-from netdesign.backbone.diagnosis import evident_cause
-from netdesign.backbone.easing import probable_cause
-from netdesign.backbone.finishing import finished, warm_up
-from netdesign.backbone.hardware_limits import with_hardware_limits
+from netdesign.backbone.infeasibility.evident import evident_cause
+from netdesign.backbone.infeasibility.relaxations import probable_cause
+from netdesign.backbone.model.hardware_limits import with_hardware_limits
 from netdesign.backbone.portfolio import Portfolio
+from netdesign.backbone.result.describe import baseline, full_plan
+from netdesign.backbone.result.finishing import finished, warm_up
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.conditions import Conditions
@@ -21,10 +21,10 @@ from netdesign.plan import BackbonePlan
 from netdesign.registry import Registry
 from netdesign.routing.loads import Routing, route
 from netdesign.scenario import Scenario
-from netdesign.solving.board import Board
 from netdesign.solving.kernels import announcing_compilation
-from netdesign.solving.lanes import run_lanes
 from netdesign.solving.settings import Settings
+from netdesign.solving.shared import SharedState
+from netdesign.solving.workers import run_threads
 
 
 def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, explain: bool = True) -> BackbonePlan:
@@ -35,34 +35,34 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
         portfolio = Portfolio(job, settings, registry)
     spent = time.monotonic() - started - compilation.seconds
     left = max(settings.time_limit - spent - _checking_seconds(job.network), settings.time_limit / 4)
-    board = Board[Solution](replace(settings, time_limit=left), job.lattice.round_up)
-    task = BackboneTask(board, job)
+    shared = SharedState[Solution](replace(settings, time_limit=left), job.lattice.round_up)
+    task = BackboneTask(shared, job)
     today = todays_routing(job.network)
-    valid_today = BackboneTask(board, job, "today")._consider(today, None) if today else None
-    if not board.best and (cause := evident_cause(task)):
+    valid_today = BackboneTask(shared, job, "today")._consider(today, None) if today else None
+    if not shared.best and (cause := evident_cause(task)):
         task.prove_infeasible(cause)
     if not job.network.traffic.wanted.any():
         task.offer(np.maximum(job.network.today, job.network.always_built.repeat(2)))
-    run_lanes(board, portfolio.lanes(board))
+    run_threads(shared, portfolio.thread_routines(shared))
 
-    outcome = board.outcome()
-    if board.best is None:
+    outcome = shared.outcome()
+    if shared.best is None:
         if job.constraint_error:
             raise job.constraint_error
-        if outcome["status"] == "unknown" and settings.method in board.errors:
-            raise PluginError(f"method {settings.method!r} failed: {board.errors[settings.method]}")
+        if outcome["status"] == "unknown" and settings.method in shared.errors:
+            raise PluginError(f"method {settings.method!r} failed: {shared.errors[settings.method]}")
         if outcome["status"] == "infeasible" and not outcome["reason"] and explain:
-            quiet = Settings(time_limit=max(1.0, min(20.0, left - board.seconds)), threads=settings.threads)
+            quiet = Settings(time_limit=max(1.0, min(20.0, left - shared.seconds)), threads=settings.threads)
             outcome["reason"] = probable_cause(
                 scenario, quiet, partial(solve_backbone, registry=registry, explain=False)
             )
         return BackbonePlan.model_validate(outcome)
     solution = finished(
-        board.best, job, keep_weights=today is not None and board.best is valid_today, settings=settings
+        shared.best, job, keep_weights=today is not None and shared.best is valid_today, settings=settings
     )
-    if solution.objective < board.objective:  # taking back a change can do better than to do no harm
-        board.best, board.objective = solution, solution.objective
-        outcome |= {key: value for key, value in board.outcome().items() if key != "seconds"}
+    if solution.objective < shared.objective:  # taking back a change can do better than to do no harm
+        shared.best, shared.objective = solution, solution.objective
+        outcome |= {key: value for key, value in shared.outcome().items() if key != "seconds"}
     return full_plan(solution, outcome, baseline(today, valid_today, solution) if today else None)
 
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netdesign.backbone.describe import bare_plan
-from netdesign.backbone.dimensioning import fit_hardware
-from netdesign.backbone.lattice import Lattice
-from netdesign.backbone.side_rows import SideRow, side_rows
+from netdesign.backbone.model.dimensioning import fit_hardware
+from netdesign.backbone.model.lattice import Lattice
+from netdesign.backbone.model.side_rows import SideRow, side_rows
+from netdesign.backbone.result.describe import bare_plan
 from netdesign.backbone.solution import Solution, assess
 from netdesign.conditions import Conditions
 from netdesign.errors import PluginError
 from netdesign.network import Network
 from netdesign.routing.loads import Routing, route, routing_work
-from netdesign.solving.board import Board
+from netdesign.solving.shared import SharedState
 from netdesign.solving.task import Task
 
 _TIE_BREAKING_TRIES = 4
@@ -36,8 +36,8 @@ class Job:
 
 
 class BackboneTask(Task[Solution]):
-    def __init__(self, board: Board[Solution], job: Job, name: str = "core", lane: int = 0) -> None:
-        super().__init__(board, name, lane)
+    def __init__(self, shared: SharedState[Solution], job: Job, name: str = "core", thread: int = 0) -> None:
+        super().__init__(shared, name, thread)
         self._job = job
         self._routed: Any = object()  # the last result of `route`: the one routing that is taken on trust
 
@@ -110,7 +110,7 @@ class BackboneTask(Task[Solution]):
             return None
         solution = self._checked(routing, np.rint(counts).astype(int))
         if solution:
-            self._board.improve(solution, solution.objective, self._name)
+            self._shared.improve(solution, solution.objective, self._name)
         return solution
 
     def _checked(self, routing: Routing, counts: np.ndarray) -> Solution | None:
@@ -130,7 +130,7 @@ class BackboneTask(Task[Solution]):
             except PluginError as error:  # no further plan can be judged, so the solve ends with what it has
                 self._job.constraint_error = error
                 self.notice(str(error))
-                self._board.stopped = True
+                self._shared.stopped = True
                 return None
         return solution
 

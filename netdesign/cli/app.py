@@ -64,8 +64,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     status = run()
-    lanes = sys.modules.get("netdesign.solving.lanes")
-    if lanes and lanes.stragglers():  # a solver thread in native code could crash the interpreter's shutdown
+    workers = sys.modules.get("netdesign.solving.workers")
+    if workers and workers.stragglers():  # a solver thread in native code could crash the interpreter's shutdown
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)

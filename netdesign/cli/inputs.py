@@ -174,7 +174,7 @@ def _check_objective(scenario: "Scenario", file: Path) -> None:
     links = [link for link in scenario.links if inside.issuperset(link.ends)]
     if not any(part.capacity and part.max is None for link in links for part in scenario.offered(link).values()):
         return
-    from netdesign.backbone.hardware_limits import with_hardware_limits
+    from netdesign.backbone.model.hardware_limits import with_hardware_limits
     from netdesign.network import compile_network
 
     nodes = [node for node in scenario.nodes if node.id in inside]

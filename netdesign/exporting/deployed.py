@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from netdesign.analysis.design import as_planned
 from netdesign.analysis.evaluation import Evaluation, Hop
-from netdesign.analysis.subject import as_planned
 from netdesign.network import compile_network
 from netdesign.plan import BackbonePlan
 from netdesign.routing.loads import Routing, route

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.analysis.design import as_today
 from netdesign.analysis.evaluation import Evaluation, StateSummary
-from netdesign.analysis.subject import as_today
 from netdesign.backbone.solution import utilization
 from netdesign.errors import InputError
 from netdesign.exporting.deployed import Deployed

@@ -1,10 +1,5 @@
 """What backbone plugins need: the kinds, the views they are given, and shared algorithms."""
 
-from netdesign.backbone.admissibility import conflict_row, linking_rows, out_degree_rows, rule_rows
-from netdesign.backbone.branch_and_cut import BranchAndCut
-from netdesign.backbone.dimensioning import Dimensioning, load_ceiling
-from netdesign.backbone.finishing import sample_network
-from netdesign.backbone.formulation import Formulation, model_size
 from netdesign.backbone.kinds import (
     Bound,
     BranchingRule,
@@ -15,13 +10,18 @@ from netdesign.backbone.kinds import (
     Tightener,
     TreeState,
 )
-from netdesign.backbone.lattice import common_unit
-from netdesign.backbone.point import Point
-from netdesign.backbone.realizing import weights_or_objections
-from netdesign.backbone.reductions import blocks, direct_links, usable_arcs
+from netdesign.backbone.model.dimensioning import Dimensioning, load_ceiling
+from netdesign.backbone.model.formulation import Formulation, model_size
+from netdesign.backbone.model.lattice import common_unit
+from netdesign.backbone.model.reductions import blocks, direct_links, usable_arcs
+from netdesign.backbone.result.finishing import sample_network
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask
-from netdesign.backbone.tree_plugins import TreePlugins
+from netdesign.backbone.tree.admissibility import conflict_row, linking_rows, out_degree_rows, rule_rows
+from netdesign.backbone.tree.branch_and_cut import BranchAndCut
+from netdesign.backbone.tree.plugins import TreePlugins
+from netdesign.backbone.tree.point import Point
+from netdesign.backbone.tree.realizing import weights_or_objections
 from netdesign.conditions import Built, Constraint, Design, Rule, Units, Uses
 from netdesign.network import Network
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts

@@ -3,20 +3,20 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from netdesign.backbone.enumeration import Designs
-from netdesign.backbone.formulation import Formulation
-from netdesign.backbone.hardware_limits import with_hardware_limits
 from netdesign.backbone.kinds import Separator
-from netdesign.backbone.samples import tiny_scenarios
+from netdesign.backbone.model.formulation import Formulation
+from netdesign.backbone.model.hardware_limits import with_hardware_limits
 from netdesign.backbone.task import BackboneTask, Job
-from netdesign.backbone.tree_plugins import checked_row
-from netdesign.backbone.validity import Proving
+from netdesign.backbone.testing.enumeration import Designs
+from netdesign.backbone.testing.samples import tiny_scenarios
+from netdesign.backbone.testing.validity import CutChecker
+from netdesign.backbone.tree.plugins import checked_row
 from netdesign.conditions import Conditions
 from netdesign.network import compile_network
 from netdesign.registry import Options, Registry
 from netdesign.scenario import Scenario
-from netdesign.solving.board import Board
 from netdesign.solving.settings import Settings
+from netdesign.solving.shared import SharedState
 
 __all__ = ["check_separator", "tiny_scenarios"]
 
@@ -34,35 +34,35 @@ def check_separator(
     """
     cuts = 0
     for scenario in tiny_scenarios() if scenarios is None else scenarios:
-        for proving in _models(scenario.model_dump_json()):
-            cuts += _check(separator(options), proving)
+        for checker in _models(scenario.model_dump_json()):
+            cuts += _check(separator(options), checker)
     return cuts
 
 
-def _check(separator: Separator, proving: Proving) -> int:
-    network, cuts = proving.network, 0
+def _check(separator: Separator, checker: CutChecker) -> int:
+    network, cuts = checker.network, 0
     if separator.declines(network):
         return 0
     separator.prepare(network)
     job = Job(network, Conditions(network.scenario, Registry()))
-    task = BackboneTask(Board(Settings(work_limit=1e9)), job, separator.name)
-    for point in proving.points():
+    task = BackboneTask(SharedState(Settings(work_limit=1e9)), job, separator.name)
+    for point in checker.points():
         for given in separator.separate(point, task):
             row = checked_row(given, point)
-            if design := proving.counterexample(row, point.target):
+            if design := checker.counterexample(row, point.target):
                 raise AssertionError(
                     f"{separator.name} is not valid on the scenario {network.scenario.name!r}: for the target "
-                    f"{point.target:g} it gave\n  {proving.in_words(row)}\nwhich cuts off the design with {design}"
+                    f"{point.target:g} it gave\n  {checker.in_words(row)}\nwhich cuts off the design with {design}"
                 )
             cuts += point.violation(row) > 1e-4
     return cuts
 
 
 @lru_cache(maxsize=32)
-def _models(text: str) -> list[Proving]:
+def _models(text: str) -> list[CutChecker]:
     """With all operating states and, as early in a solve, with only some."""
     scenario = Scenario.model_validate_json(text).model_copy(update={"constraints": ()})
     network = with_hardware_limits(compile_network(scenario))
     designs, states = Designs(network), list(range(len(network.state_names)))
     subsets = [states, [0, states[-1]]] if len(states) > 2 else [states]
-    return [Proving(designs, Formulation(network, subset)) for subset in subsets]
+    return [CutChecker(designs, Formulation(network, subset)) for subset in subsets]

@@ -11,8 +11,8 @@ from typing import Generic, Self
 import numpy as np
 
 from netdesign.registry import last_error
-from netdesign.solving.board import Board, Solution
 from netdesign.solving.settings import Settings
+from netdesign.solving.shared import SharedState, Solution
 
 
 class Task(Generic[Solution]):
@@ -22,77 +22,77 @@ class Task(Generic[Solution]):
     and calls `spend` gives the same result on each run.
     """
 
-    def __init__(self, board: Board[Solution], name: str = "core", lane: int = 0) -> None:
-        self._board = board
+    def __init__(self, shared: SharedState[Solution], name: str = "core", thread: int = 0) -> None:
+        self._shared = shared
         self._name = name
-        self._end = board.limit
+        self._end = shared.limit
         self._patience, self._patient_since = math.inf, 0.0
-        self.rng = np.random.default_rng([board.settings.seed % 2**64, lane, zlib.crc32(name.encode())])
+        self.rng = np.random.default_rng([shared.settings.seed % 2**64, thread, zlib.crc32(name.encode())])
 
     @property
     def best(self) -> Solution | None:
         """The best checked solution so far."""
-        return self._board.best
+        return self._shared.best
 
     @property
     def objective(self) -> float:
         """The objective of `best`; infinity while there is none."""
-        return self._board.objective
+        return self._shared.objective
 
     @property
     def bound(self) -> float:
         """The best lower bound so far."""
-        return self._board.bound
+        return self._shared.bound
 
     @property
     def elapsed(self) -> float:
         """Time since the solve began."""
-        return self._board.now
+        return self._shared.now
 
     @property
     def remaining(self) -> float:
         """Time left of this task's allowance."""
-        return max(0.0, self._end - self._board.now)
+        return max(0.0, self._end - self._shared.now)
 
     @property
     def counts_work(self) -> bool:
         """Whether a work limit has replaced the clock."""
-        return self._board.settings.work_limit is not None
+        return self._shared.settings.work_limit is not None
 
     def should_stop(self) -> bool:
         """Whether to return now. Ask several times a second."""
-        board, now = self._board, self._board.now
-        idle = now - max(self._patient_since, board.last_success.get(self._name, 0.0))
-        stalled = idle > self._patience and board.best is not None
-        return now >= self._end or board.finished or self._name in board.errors or stalled
+        shared, now = self._shared, self._shared.now
+        idle = now - max(self._patient_since, shared.last_success.get(self._name, 0.0))
+        stalled = idle > self._patience and shared.best is not None
+        return now >= self._end or shared.finished or self._name in shared.errors or stalled
 
     def spend(self, work: float) -> None:
         """Count work done: a figure computed from operation counts, roughly in seconds."""
-        self._board.spend(work)
+        self._shared.spend(work)
 
     def within(self, allowance: float) -> Self:
         """The same task, ending after `allowance` at the latest."""
         shorter = copy.copy(self)
-        shorter._end = min(self._end, self._board.now + allowance)
+        shorter._end = min(self._end, self._shared.now + allowance)
         return shorter
 
     def _while_useful(self, patience: float) -> Self:
         """The same task, ending once there is a plan and its worker has improved nothing for `patience`."""
         impatient = copy.copy(self)
-        impatient._patience, impatient._patient_since = patience, self._board.now
+        impatient._patience, impatient._patient_since = patience, self._shared.now
         return impatient
 
     def prove(self, bound: float) -> None:
         """State that no valid solution of the whole problem has an objective below `bound`."""
-        self._board.prove(float(bound), self._name)
+        self._shared.prove(float(bound), self._name)
 
     def prove_infeasible(self, reason: str | None = None) -> None:
         """State that no valid solution exists, with the cause in a planner's words."""
-        self._board.prove(math.inf, self._name, reason)
+        self._shared.prove(math.inf, self._name, reason)
 
     def notice(self, text: str) -> None:
         """Tell the user something, now and in the plan."""
-        self._board.notice(text)
+        self._shared.notice(text)
 
     @contextmanager
     def _calling(self, name: str) -> Iterator[Self]:
@@ -103,14 +103,14 @@ class Task(Generic[Solution]):
         try:
             yield task
         except (Exception, SystemExit):
-            self._board.fail(name, last_error())
+            self._shared.fail(name, last_error())
         finally:
-            self._board.count(name, calls=1, seconds=time.perf_counter() - start)
+            self._shared.count(name, calls=1, seconds=time.perf_counter() - start)
 
     def _failed(self, name: str) -> bool:
-        return name in self._board.errors
+        return name in self._shared.errors
 
 
 def allowance(seconds: float, *, counts_work: bool = False) -> Task:
     """A task of its own, for work outside any solve."""
-    return Task(Board(Settings(time_limit=seconds, work_limit=seconds if counts_work else None)))
+    return Task(SharedState(Settings(time_limit=seconds, work_limit=seconds if counts_work else None)))

@@ -37,7 +37,7 @@ def plan_variant(order: dict[str, Any]) -> Answer:
 def _warm_up() -> None:
     """A worker's first run must not spend its time limit on loading libraries, and so look worse than the others."""
     from netdesign.api.planning import solve
-    from netdesign.backbone.finishing import sample_network
+    from netdesign.backbone.result.finishing import sample_network
 
     solve(sample_network().scenario, threads=1, work_limit=0.01, gap=1)
 

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from netdesign.access.board import AccessBoard
 from netdesign.access.causes import evident_cause
 from netdesign.access.exact import branch_and_cut
 from netdesign.access.instance import Instance
+from netdesign.access.shared import AccessState
 from netdesign.errors import InputError
 from netdesign.sdk import kernel
 from netdesign.sdk.access import AccessBound, AccessHeuristic, AccessMethod, AccessTask, Choices, Design, cost_of
@@ -32,9 +32,9 @@ seeds = st.integers(0, 10**6)
 
 
 def task_for(problem, work=10):
-    board = AccessBoard(Settings(work_limit=work, threads=1))
-    board.pose(problem)
-    return AccessTask(board, "tested")
+    shared = AccessState(Settings(work_limit=work, threads=1))
+    shared.pose(problem)
+    return AccessTask(shared, "tested")
 
 
 def random_problem(seed, **size):
@@ -122,7 +122,7 @@ def test_the_lagrangian_tree_gets_from_the_second_best_design_to_a_proved_optimu
     task = task_for(problem, 60)
     task.propose(worse)
     Lagrangian().run(problem, task)
-    assert not task._board.errors
+    assert not task._shared.errors
     assert task.objective == pytest.approx(cost_of(problem, best))
     assert task.bound == pytest.approx(task.objective)
 

@@ -3,7 +3,7 @@
 import pytest
 
 from netdesign import solve
-from netdesign.backbone.lattice import Lattice
+from netdesign.backbone.model.lattice import Lattice
 from netdesign.network import compile_network
 from netdesign.scenario import build_scenario
 from netdesign.sdk import Task

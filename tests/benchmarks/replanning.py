@@ -3,7 +3,7 @@
 import argparse
 
 import netdesign
-from netdesign.solving.lanes import stragglers
+from netdesign.solving.workers import stragglers
 from tests.benchmarks.instances import Case
 from tests.benchmarks.runner import figure, print_header, print_row
 from tests.replanning.networks import abilene, worst_case

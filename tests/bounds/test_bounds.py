@@ -9,12 +9,12 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from netdesign.api.planning import new_registry
-from netdesign.backbone.hardware_limits import with_hardware_limits
+from netdesign.backbone.model.hardware_limits import with_hardware_limits
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.conditions import Conditions
 from netdesign.network import compile_network
-from netdesign.solving.board import Board
 from netdesign.solving.settings import Settings
+from netdesign.solving.shared import SharedState
 from netdesign_plugins.bounds.capacity import CapacityBound
 from netdesign_plugins.bounds.flow import FlowBound
 from netdesign_plugins.bounds.pool import _divisors, _rounded
@@ -25,10 +25,10 @@ from tests.tiny import enumerated_optimum, tiny_scenario
 
 def bound_of(plugin, scenario):
     network = with_hardware_limits(compile_network(scenario))
-    board = Board(Settings(work_limit=30))
+    shared = SharedState(Settings(work_limit=30))
     if not plugin.declines(network):
-        plugin.run(BackboneTask(board, Job(network, Conditions(scenario, new_registry()))))
-    return board.bound
+        plugin.run(BackboneTask(shared, Job(network, Conditions(scenario, new_registry()))))
+    return shared.bound
 
 
 def splittable_optimum(scenario):

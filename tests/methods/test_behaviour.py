@@ -9,7 +9,7 @@ from netdesign.cli import main
 from netdesign.errors import InputError
 from netdesign.scenario import build_scenario
 from netdesign.sdk.backbone import Separator
-from netdesign_plugins.methods.tree_dp import method, tables
+from netdesign_plugins.methods.reference.tree_dp import method, tables
 from tests.data import ROOT
 from tests.methods.networks import few_demands, solved
 

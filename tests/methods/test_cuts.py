@@ -8,12 +8,12 @@ import pytest
 from netdesign.scenario import build_scenario
 from netdesign.sdk.backbone import Separator
 from netdesign.sdk.testing import check_separator, tiny_scenarios
-from netdesign_plugins.methods.compact.next_hop_cuts import Cycle, Transit
-from netdesign_plugins.methods.compact.node_precedence import NodePrecedence
-from netdesign_plugins.methods.compact.split_cuts import LeastShare, ShortPaths, SingleNode, TwoNodes
-from netdesign_plugins.methods.compact.splits import Splits
-from netdesign_plugins.methods.tree_dp.program import Program
-from netdesign_plugins.methods.tree_dp.ruled_out import RuledOut
+from netdesign_plugins.methods.reference.compact.next_hop_cuts import Cycle, Transit
+from netdesign_plugins.methods.reference.compact.node_precedence import NodePrecedence
+from netdesign_plugins.methods.reference.compact.split_cuts import LeastShare, ShortPaths, SingleNode, TwoNodes
+from netdesign_plugins.methods.reference.compact.splits import Splits
+from netdesign_plugins.methods.reference.tree_dp.program import Program
+from netdesign_plugins.methods.reference.tree_dp.ruled_out import RuledOut
 from tests.methods.networks import few_demands
 
 SPLIT_CUTS = [SingleNode, TwoNodes, ShortPaths, LeastShare]

@@ -4,9 +4,9 @@ from functools import cache
 
 import netdesign
 from netdesign.api.planning import new_registry
-from netdesign.backbone.enumeration import Designs
-from netdesign.backbone.hardware_limits import with_hardware_limits
 from netdesign.backbone.kinds import BackbonePlugin, Heuristic
+from netdesign.backbone.model.hardware_limits import with_hardware_limits
+from netdesign.backbone.testing.enumeration import Designs
 from netdesign.network import compile_network
 from netdesign.sdk.testing import tiny_scenarios
 

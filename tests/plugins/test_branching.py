@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from netdesign.backbone.formulation import Formulation
-from netdesign.backbone.point import Point
+from netdesign.backbone.model.formulation import Formulation
+from netdesign.backbone.tree.point import Point
 from netdesign.sdk.backbone import TreeState
 from netdesign_plugins.branching import Components, Dives, LargestDemand
 from tests.plugins.support import SCENARIOS, network_of

@@ -6,9 +6,9 @@ import math
 import numpy as np
 import pytest
 
-from netdesign.backbone.enumeration import Designs
-from netdesign.backbone.formulation import Formulation
-from netdesign.backbone.point import Point
+from netdesign.backbone.model.formulation import Formulation
+from netdesign.backbone.testing.enumeration import Designs
+from netdesign.backbone.tree.point import Point
 from netdesign.scenario import build_scenario
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import Separator

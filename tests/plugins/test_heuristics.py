@@ -5,14 +5,14 @@ import math
 import numpy as np
 import pytest
 
-from netdesign.backbone.audit import solution_values
-from netdesign.backbone.formulation import Formulation
-from netdesign.backbone.point import Point
+from netdesign.backbone.model.formulation import Formulation
 from netdesign.backbone.task import BackboneTask, Job
+from netdesign.backbone.tree.audit import solution_values
+from netdesign.backbone.tree.point import Point
 from netdesign.conditions import Conditions
 from netdesign.registry import Registry
-from netdesign.solving.board import Board
 from netdesign.solving.settings import Settings
+from netdesign.solving.shared import SharedState
 from netdesign_plugins.heuristics import DualWeights, LagrangianWeights, PathWeights, RandomWeights
 from tests.plugins.support import designs, optimum
 
@@ -21,7 +21,7 @@ NAMES = ["asymmetric", "failures", "cost", "utilization with hardware", "ecmp"]
 
 def task_of(name):
     network = designs(name).network
-    return BackboneTask(Board(Settings(work_limit=60)), Job(network, Conditions(network.scenario, Registry())))
+    return BackboneTask(SharedState(Settings(work_limit=60)), Job(network, Conditions(network.scenario, Registry())))
 
 
 def at_the_optimum(name):

@@ -6,7 +6,7 @@ import random
 import pytest
 
 import netdesign
-from netdesign.backbone.enumeration import Designs
+from netdesign.backbone.testing.enumeration import Designs
 from netdesign.scenario import build_scenario
 from netdesign.sdk.backbone import direct_links
 from tests.plugins.support import HEURISTICS, SCENARIOS, TREE_PLUGINS, designs, errors, network_of, optimum, tree

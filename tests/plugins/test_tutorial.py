@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from netdesign.backbone.branch_and_cut import BranchAndCut
+from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from tests.data import ROOT
 from tests.plugins.support import TREE_PLUGINS
 

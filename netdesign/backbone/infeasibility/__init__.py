@@ -1,0 +1,1 @@
+"""Why no design exists, in a planner's words."""

@@ -1,0 +1,1 @@
+"""Tiny networks and all their designs, against which the rows of plugins are checked."""

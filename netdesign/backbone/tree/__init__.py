@@ -1,0 +1,1 @@
+"""Branch-and-cut: the tree, its rows on demand, and the plugins that it calls."""

@@ -1,0 +1,169 @@
+"""The one clock, incumbent and bound that all workers of a solve share."""
+
+import math
+import threading
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from netdesign.plan.phase import OPTIMALITY_GAP, PluginRecord, Progress, Status
+from netdesign.solving.settings import Settings
+
+Solution = TypeVar("Solution")
+_MOST_HISTORY = 400
+
+
+class SharedState(Generic[Solution]):
+    """Objectives are never negative. `round_up` lifts a bound to the next value that the objective can take."""
+
+    def __init__(self, settings: Settings, round_up: Callable[[float], float] = lambda bound: bound) -> None:
+        self.settings = settings
+        self.limit = settings.time_limit if settings.work_limit is None else settings.work_limit
+        self.best: Solution | None = None
+        self.objective = math.inf
+        self.reason: str | None = None
+        self.interrupted = False
+        self.stopped = False
+        self.errors: dict[str, str] = {}
+        self.counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self.last_success: dict[str, float] = {}
+        self._round_up = round_up
+        self._bounds: dict[str, float] = {}
+        self._notices: list[str] = []
+        self._history: list[Progress] = []
+        self._start = time.monotonic()
+        self._work = 0.0
+        self._lock = threading.RLock()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def now(self) -> float:
+        """Seconds so far or, under a work limit, work so far."""
+        return self.seconds if self.settings.work_limit is None else self._work
+
+    def spend(self, work: float) -> None:
+        self._work += work
+
+    @property
+    def bound(self) -> float:
+        with self._lock:
+            return min(self.objective, max(self._bounds.values(), default=0.0))
+
+    @property
+    def gap(self) -> float:
+        with self._lock:
+            if self.best is None:
+                return math.inf
+            return (self.objective - self.bound) / self.objective if self.objective > 0 else 0.0
+
+    @property
+    def finished(self) -> bool:
+        return self.stopped or self.bound == math.inf or self.gap <= max(self.settings.gap, OPTIMALITY_GAP)
+
+    def improve(self, solution: Solution, objective: float, source: str) -> bool:
+        """Take a solution that the core has checked, if it is the best so far."""
+        with self._lock:
+            if self.stopped or (self.best is not None and objective >= self.objective * (1 - 1e-12)):
+                return False
+            self.best, self.objective = solution, objective
+            for prover, bound in list(self._bounds.items()):
+                self._believable(prover, bound)
+            self._record(source)
+            return True
+
+    def prove(self, bound: float, source: str, reason: str | None = None) -> None:
+        """Take a lower bound on every valid solution. Infinity says that there is none, for the given reason."""
+        if math.isnan(bound):
+            raise ValueError("it gave NaN as a bound")
+        with self._lock:
+            if self.stopped or source in self.errors or not self._believable(source, bound):
+                return
+            before = self.bound
+            lifted = max(bound, self._round_up(bound)) if 0 < bound < math.inf else bound
+            self._bounds[source] = max(self._bounds.get(source, 0.0), lifted)
+            if bound == math.inf:
+                self.reason = self.reason or reason
+            if self.bound > before:
+                self._record(source)
+
+    def _believable(self, source: str, bound: float) -> bool:
+        if bound <= self.objective * (1 + 10 * OPTIMALITY_GAP) + 1e-12:
+            return True
+        self.distrust(source, f"its bound {bound:.9g} is above a checked plan of {self.objective:.9g}")
+        return False
+
+    def distrust(self, source: str, cause: str) -> None:
+        """Turn a plugin off, and drop what it claimed to prove."""
+        with self._lock:
+            self.withdraw(source)
+            self.fail(source, cause)
+
+    def withdraw(self, source: str) -> None:
+        """Drop the bound that a worker claimed to prove."""
+        with self._lock:
+            if not self.stopped and self._bounds.pop(source, None) is not None:
+                self._history = [Progress(seconds=p.seconds, objective=p.objective) for p in self._history]
+
+    def fail(self, source: str, cause: str) -> None:
+        """Turn a plugin off and say why. The solve goes on without it."""
+        with self._lock:
+            if source not in self.errors and not self.stopped:
+                self.errors[source] = cause
+                self.notice(f"plugin {source!r} failed and was turned off: {cause}")
+
+    def notice(self, text: str) -> None:
+        with self._lock:
+            if text not in self._notices and not self.stopped:
+                self._notices.append(text)
+                self.settings.on_notice(text)
+
+    def count(self, source: str, **amounts: float) -> None:
+        with self._lock:
+            self.counts[source].update(amounts)
+
+    def progress(self) -> Progress:
+        with self._lock:
+            return Progress(
+                seconds=round(self.seconds, 3),
+                objective=_finite(self.objective),
+                bound=_finite(self.bound),
+                gap=_finite(self.gap),
+            )
+
+    def _record(self, source: str) -> None:
+        self.counts[source]["improvements"] += 1
+        self.last_success[source] = self.now
+        if len(self._history) >= _MOST_HISTORY:
+            del self._history[1::2]
+        self._history.append(self.progress())
+
+    def outcome(self) -> dict[str, Any]:
+        """The fields that every phase of a plan has."""
+        with self._lock:
+            status: Status = "infeasible" if self.bound == math.inf else "unknown"
+            if self.best is not None:
+                status = "optimal" if self.gap <= OPTIMALITY_GAP else "feasible"
+            return dict(self.progress()) | {
+                "status": status,
+                "method": self.settings.method,
+                "seed": self.settings.seed,
+                "interrupted": self.interrupted,
+                "reason": self.reason if status == "infeasible" else None,
+                "notices": tuple(self._notices),
+                "history": tuple(self._history),
+                "plugins": {
+                    name: PluginRecord.model_validate(
+                        {key: round(value, 4) for key, value in self.counts[name].items()}
+                        | {"error": self.errors.get(name)}
+                    )
+                    for name in sorted({*self.counts, *self.errors})
+                },
+            }
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

@@ -1,0 +1,62 @@
+"""Running workers side by side until the solve is over."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+
+from netdesign.solving.shared import SharedState
+
+_TICK = 0.02
+_GRACE = 0.4
+_SWITCH = 2e-4  # a thread that leaves a kernel must not wait long for one that runs Python
+_PREFIX = "netdesign-worker"
+
+
+def run_threads(shared: SharedState, routines: Sequence[Callable[[], None]]) -> None:
+    """Run each routine in a thread; kernels and solvers release the GIL.
+
+    The calling thread keeps the deadline and takes Ctrl-C, so neither depends on a worker. A worker stuck in one
+    long LP is left behind: the shared state ignores it, and its own time limit ends it.
+    """
+    errors: list[BaseException] = []
+
+    def guarded(routine: Callable[[], None]) -> None:
+        try:
+            routine()
+        except BaseException as error:
+            errors.append(error)
+            shared.stopped = True
+
+    threads = [threading.Thread(target=guarded, args=(routine,), name=_PREFIX, daemon=True) for routine in routines]
+    interval = sys.getswitchinterval()
+    try:
+        sys.setswitchinterval(min(interval, _SWITCH))
+        for thread in threads:
+            thread.start()
+        _wait(shared, threads)
+    except KeyboardInterrupt:
+        shared.interrupted = True
+    finally:
+        shared.stopped = True
+        sys.setswitchinterval(interval)
+    if errors:
+        raise errors[0]
+
+
+def _wait(shared: SharedState, threads: list[threading.Thread]) -> None:
+    give_up = None
+    while alive := [thread for thread in threads if thread.is_alive()]:
+        alive[0].join(_TICK)
+        shared.settings.on_progress(shared.progress())
+        if shared.settings.work_limit is not None and len(threads) == 1:
+            continue  # leaving early would make the result depend on timing
+        if give_up is None and (shared.finished or shared.now >= shared.limit):
+            give_up = time.monotonic() + _GRACE
+        if give_up is not None and time.monotonic() > give_up:
+            return
+
+
+def stragglers() -> list[threading.Thread]:
+    """Workers that an ended solve left behind."""
+    return [thread for thread in threading.enumerate() if thread.name == _PREFIX]

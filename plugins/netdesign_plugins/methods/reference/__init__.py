@@ -1,0 +1,1 @@
+"""The papers' methods, kept for comparison. They run only when named; `auto` uses none of them."""
