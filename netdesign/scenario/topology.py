@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from netdesign.scenario.base import Amount, AmountPerDirection, Id, Model, Positive, WeightPerDirection
 from netdesign.scenario.hardware import Allowed
@@ -58,6 +58,17 @@ class Link(Model):
         return self.id or "-".join(self.ends)
 
 
+def _at_least_one(factor: float) -> float:
+    if factor < 1:
+        raise ValueError(
+            f"must be at least 1, not {factor:g}; it is a multiple of the least delay, such as 1.5 for 50% more"
+        )
+    return factor
+
+
+Stretch = Annotated[float, Field(le=1e30), AfterValidator(_at_least_one)]
+
+
 class PathLimits(Model):
     max_hops: Positive | None = None
     """Most links on a path in the normal state."""
@@ -65,6 +76,8 @@ class PathLimits(Model):
     """Largest summed delay on a path in the normal state."""
     max_hops_on_failure: Positive | None = None
     max_delay_on_failure: Amount | None = None
+    max_stretch: Stretch | None = None
+    """Largest delay on a path in the normal state, as a multiple of the pair's least delay."""
 
 
 class Demand(PathLimits):

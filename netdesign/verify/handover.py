@@ -9,7 +9,7 @@ from netdesign.plan.access import AccessPlan
 from netdesign.scenario import Demand, Node, Scenario
 from netdesign.verify.access import demand_needs, site_loads, stage_provides
 
-_LIMITS = ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure")
+_LIMITS = ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure", "max_stretch")
 
 
 def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
