@@ -29,6 +29,13 @@ class Progress(Model):
     gap: float | None = None
 
 
+class Certificate(Model):
+    """A lower bound, to which each phase adds the evidence from which `verify` recomputes it."""
+
+    bound: float
+    """What the evidence proves, or the phase's own `bound` if that is less."""
+
+
 class Phase(Model):
     status: Status
     objective: float | None = None

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from netdesign.plan.phase import OPTIMALITY_GAP, PluginRecord, Progress, Status
+from netdesign.plan.phase import OPTIMALITY_GAP, Certificate, PluginRecord, Progress, Status
 from netdesign.solving.settings import Settings
 
 Solution = TypeVar("Solution")
@@ -30,6 +30,7 @@ class SharedState(Generic[Solution]):
         self.last_success: dict[str, float] = {}
         self._round_up = round_up
         self._bounds: dict[str, float] = {}
+        self._certificates: dict[str, Certificate] = {}
         self._notices: list[str] = []
         self._history: list[Progress] = []
         self._start = time.monotonic()
@@ -90,6 +91,23 @@ class SharedState(Generic[Solution]):
             if self.bound > before:
                 self._record(source)
 
+    def certify(self, certificate: Certificate, source: str) -> None:
+        """Take a bound together with its evidence. Each source's best is kept, for as long as its bound is."""
+        with self._lock:
+            self.prove(certificate.bound, source)
+            if self.stopped or source in self.errors:
+                return
+            held = self._certificates.get(source)
+            if certificate.bound > (held.bound if held else 0.0):
+                self._certificates[source] = certificate
+
+    def _best_certificate(self) -> dict[str, Certificate]:
+        """The plan's `certificate` field, if there is a design and any evidence."""
+        if self.best is None or not self._certificates:
+            return {}
+        best = max(self._certificates.values(), key=lambda certificate: certificate.bound)
+        return {"certificate": best.model_copy(update={"bound": min(best.bound, self.bound)})}
+
     def _believable(self, source: str, bound: float) -> bool:
         if bound <= self.objective * (1 + 10 * OPTIMALITY_GAP) + 1e-12:
             return True
@@ -106,6 +124,7 @@ class SharedState(Generic[Solution]):
         """Drop the bound that a worker claimed to prove."""
         with self._lock:
             if not self.stopped and self._bounds.pop(source, None) is not None:
+                self._certificates.pop(source, None)
                 self._history = [Progress(seconds=p.seconds, objective=p.objective) for p in self._history]
 
     def fail(self, source: str, cause: str) -> None:
@@ -148,6 +167,7 @@ class SharedState(Generic[Solution]):
             if self.best is not None:
                 status = "optimal" if self.gap <= OPTIMALITY_GAP else "feasible"
             return dict(self.progress()) | {
+                **self._best_certificate(),
                 "status": status,
                 "method": self.settings.method,
                 "seed": self.settings.seed,

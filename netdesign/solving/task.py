@@ -10,6 +10,7 @@ from typing import Generic, Self
 
 import numpy as np
 
+from netdesign.plan.phase import Certificate
 from netdesign.registry import last_error
 from netdesign.solving.settings import Settings
 from netdesign.solving.shared import SharedState, Solution
@@ -85,6 +86,10 @@ class Task(Generic[Solution]):
     def prove(self, bound: float) -> None:
         """State that no valid solution of the whole problem has an objective below `bound`."""
         self._shared.prove(float(bound), self._name)
+
+    def certify(self, certificate: Certificate) -> None:
+        """Prove `certificate.bound`, and hand over the evidence. The plan keeps the best, for `verify` to replay."""
+        self._shared.certify(certificate, self._name)
 
     def prove_infeasible(self, reason: str | None = None) -> None:
         """State that no valid solution exists, with the cause in a planner's words."""
