@@ -11,12 +11,12 @@ from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.exporter import Export, Exporter
 from netdesign.exporting.protocols import LIMITS, Protocol, misfit, refitted
 from netdesign.exporting.steps import check_rollout
-from netdesign.exporting.text import visible
 from netdesign.exporting.writing import check_output, keep_apart, write_folder
 from netdesign.files import StrPath, write_atomically
 from netdesign.plan import Plan, load_plan
 from netdesign.registry import Plugin, Registry, last_error
 from netdesign.scenario.names import unknown
+from netdesign.text import visible
 from netdesign.verify import plan_faults
 
 _MOST_FAULTS = 20

@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from netdesign.cli.tables import labelled, number, table
+from netdesign.cli.tables import table
 from netdesign.cli.terminal import say
+from netdesign.text import labelled, number, some
 
 if TYPE_CHECKING:
     from netdesign.plan.access import AccessPlan, LevelPlan
@@ -88,5 +89,4 @@ def _changes(section: Access, access: AccessPlan) -> Iterator[str]:
             ("rehome", moves),
         ):
             if items:
-                more = f" and {len(items) - _MOST_CHANGES} more" if len(items) > _MOST_CHANGES else ""
-                yield f"{level.name}: {verb} {', '.join(items[:_MOST_CHANGES])}{more}"
+                yield f"{level.name}: {verb} {some(items, _MOST_CHANGES)}"

@@ -11,8 +11,9 @@ import typer
 from netdesign.cli.flags import Capacity, Failures, Json, Routing, flag, word
 from netdesign.cli.inputs import Reading, read, reading_flags
 from netdesign.cli.summary import print_busiest
-from netdesign.cli.tables import labelled, number, percent, table
+from netdesign.cli.tables import table
 from netdesign.cli.terminal import say
+from netdesign.text import labelled, number, percent
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation, Hop

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from netdesign.cli.tables import number
+from netdesign.text import number
 
 if TYPE_CHECKING:
     from netdesign.plan.phase import Progress

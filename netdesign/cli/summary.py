@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 from netdesign.cli.access_summary import print_access
 from netdesign.cli.replanning_summary import print_fewest_changes, print_rollout
-from netdesign.cli.tables import labelled, number, percent, table
+from netdesign.cli.tables import table
 from netdesign.cli.terminal import say
+from netdesign.text import counted, labelled, number, percent
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation
@@ -54,7 +55,7 @@ def _print_backbone(plan: BackbonePlan, evaluation: Evaluation) -> None:
     say(
         f"{len(plan.links)} of {len(scenario.links)} links built; {scenario.routing.mode} routing with weights from "
         f"{min(weights)} to {max(weights)}; "
-        f"checked in {len(evaluation.states)} operating state{'s' * (len(evaluation.states) > 1)}."
+        f"checked in {counted(len(evaluation.states), 'operating state')}."
     )
     if plan.before:
         _before_and_after(plan.before, plan)
@@ -87,7 +88,7 @@ def _before_and_after(before: Baseline, plan: BackbonePlan) -> None:
     changed = len(before.changed_links)
     say(
         f"Worst utilization: {today} before, {percent(plan.utilization or 0)} after; "
-        f"{changed} link{'s' * (changed != 1)} with a new weight."
+        f"{counted(changed, 'link')} with a new weight."
     )
     for fault in before.faults:
         say(f"Today's weights break a rule: {fault}.")

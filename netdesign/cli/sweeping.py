@@ -8,9 +8,10 @@ import typer
 from netdesign.cli.flags import Capacity, Failures, ObjectiveName, Routing, flag
 from netdesign.cli.inputs import InputFile, Reading, read, reading_flags
 from netdesign.cli.planning import PhaseName
-from netdesign.cli.tables import labelled, number, percent, table
+from netdesign.cli.tables import table
 from netdesign.cli.terminal import Exit, note, say
 from netdesign.errors import InputError
+from netdesign.text import labelled, number, percent, some
 
 if TYPE_CHECKING:
     from netdesign.sweep.results import Run, Sweep
@@ -113,7 +114,7 @@ def _print_sweep(result: "Sweep") -> None:
     runs = result.runs
     columns = {
         labelled(">Cost", result.scenario.units.cost): [number(run.cost) for run in runs],
-        ">Utilization": ["-" if run.utilization is None else percent(run.utilization) for run in runs],
+        ">Utilization": [percent(run.utilization) for run in runs],
         ">Gap": ["-" if run.gap is None else f"{run.gap:.2%}" for run in runs],
         ">Changes": [number(run.changes) for run in runs],
         ">Sites": [number(len(run.sites) or None) for run in runs],
@@ -133,8 +134,7 @@ def _print_sweep(result: "Sweep") -> None:
         agreed = [name for name, count in counts.items() if count == result.designs]
         disputed = [f"{name} ({count} of {result.designs})" for name, count in counts.items() if count < result.designs]
         for where, names in (("every plan", agreed), ("some plans", disputed)):
-            more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-            agreement += [f"{kind} in {where}: {', '.join(names[:_MOST_NAMED])}{more}"] * bool(names)
+            agreement += [f"{kind} in {where}: {some(names, _MOST_NAMED)}"] * bool(names)
     saved = f"Saved {result.folder / TABLE}, {result.folder / CHART} and the plans in {result.folder / 'runs'}."
     for lines in filter(None, (notes, agreement, [saved])):
         say()

@@ -4,14 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_STEERING = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+from netdesign.text import visible
+
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _LONGEST_COMMENT, _LONGEST_FILE_NAME = 200, 50
-
-
-def visible(text: str) -> str:
-    """`text` on one line, with control characters spelled out. The result is legal in XML."""
-    return _STEERING.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def comment_text(text: str) -> str:

@@ -1,12 +1,14 @@
 """The reader kind of plugin, and the unchecked scenario that it hands back."""
 
-from collections.abc import Iterable, Mapping
-from itertools import islice
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from netdesign.formats.records import Record, record
 from netdesign.formats.source import Source
 from netdesign.registry import Plugin
+from netdesign.text import counted, some
+
+__all__ = ["Draft", "Reader", "counted", "some"]
 
 
 class Draft:
@@ -43,14 +45,3 @@ class Reader(Plugin):
 
     def finish(self, draft: Draft) -> None:
         """Complete a network's draft once it holds its final traffic, which may come from other files."""
-
-
-def some(names: Iterable[str], most: int = 5) -> str:
-    """The first few names, for a notice."""
-    rest = iter(names)
-    shown, more = ", ".join(islice(rest, most)), sum(1 for _ in rest)
-    return f"{shown} and {more} more" if more else shown
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from netdesign.exporting.deployed import Deployed
-from netdesign.exporting.text import visible
 from netdesign.report.drawing import BANDS
 from netdesign.report.section import Section, Table
 from netdesign.report.sites import listed
 from netdesign.report.story import verdicts
 from netdesign.report.subject import Subject
+from netdesign.text import visible
 
 
 def page_data(subject: Subject, sections: Sequence[Section], state: str) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.exporting.text import visible
+from netdesign.text import shortened, visible
 
 _ZOOMS = np.array([1, 1.5, 2.25, 3.5, 5, 8, 12, 20, 32])
 _SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)])
@@ -33,7 +33,7 @@ def place_labels(
     order: Sequence[int],
 ) -> list[Label]:
     """Earlier places in `order` choose first. A label keeps off `lines` [line, end, (x, y)] where it can."""
-    texts = [text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…" for text in map(visible, names)]
+    texts = [shortened(visible(name), _LONGEST, "…") for name in names]
     count = len(texts)
     # The obstacles: every place, then every label. Each is a box that keeps its size as the map grows.
     anchors, offsets = np.vstack([points, points]), np.zeros((2 * count, 2))

@@ -18,7 +18,3 @@ class Section(NamedTuple):
     title: str
     text: str
     tables: Sequence[Table]
-
-
-def with_unit(heading: str, unit: str | None) -> str:
-    return f"{heading} ({unit})" if unit else heading

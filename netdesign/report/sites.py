@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from netdesign.exporting.materials import Material
-from netdesign.formats.reader import counted
 from netdesign.plan.access import LevelPlan
-from netdesign.report.section import Section, Table, with_unit
-from netdesign.report.story import amount
+from netdesign.report.section import Section, Table
 from netdesign.report.subject import Subject
 from netdesign.scenario.access import Access
+from netdesign.text import amount, counted, labelled
 
 
 def listed(lines: Sequence[Material]) -> str:
@@ -26,7 +25,7 @@ def materials_section(subject: Subject) -> Section:
         by_item[line.phase, line.item].append(line)
         for site in line.sites:
             by_site[site].append(line)
-    cost = with_unit("Cost", subject.units.cost)
+    cost = labelled("Cost", subject.units.cost)
     items = [
         (item, phase, sum(line.units or 0 for line in lines) or None, sum(line.cost for line in lines))
         for (phase, item), lines in by_item.items()

@@ -1,12 +1,11 @@
 """What a plan comes to, in plain words."""
 
-import math
 from collections import Counter
 from typing import NamedTuple
 
-from netdesign.formats.reader import counted
 from netdesign.plan.phase import Phase
 from netdesign.report.subject import Subject
+from netdesign.text import amount, counted, percent, state_words
 
 
 class Card(NamedTuple):
@@ -26,23 +25,6 @@ class Verdict(NamedTuple):
     measure: str
     """What the objective is, with its unit."""
     as_percent: bool
-
-
-def amount(value: float, unit: str | None = None) -> str:
-    digits = f"{value:,.{0 if abs(value) >= 1e4 else 2}f}" if 1 <= abs(value) < 1e15 else f"{value:.3g}"
-    return (digits.rstrip("0").rstrip(".") if "." in digits and "e" not in digits else digits) + f" {unit}" * bool(unit)
-
-
-def percent(fraction: float) -> str:
-    """Never rounded to 0% or 100% from the wrong side."""
-    if 0 < fraction < 0.0005 or 1 + 1e-9 < fraction < 1.0005:
-        return "under 0.1%" if fraction < 1 else "over 100%"
-    return f"{fraction:.1%}" if math.isfinite(fraction) else "infinite"
-
-
-def state_words(state: str) -> str:
-    kind, _, name = state.partition(":")
-    return f"when {'shared-risk group' if kind == 'srlg' else kind} {name} fails" if name else "in normal operation"
 
 
 def summary(subject: Subject) -> str:

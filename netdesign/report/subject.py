@@ -11,10 +11,10 @@ from netdesign.backbone.solution import utilization
 from netdesign.errors import InputError
 from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.materials import Material, bill_of_materials
-from netdesign.formats.reader import some
 from netdesign.plan import Plan
 from netdesign.routing.loads import route
 from netdesign.scenario import Link
+from netdesign.text import some
 
 
 class Homing(NamedTuple):

@@ -7,11 +7,10 @@ import numpy as np
 
 from netdesign.analysis.evaluation import Evaluation
 from netdesign.exporting.deployed import Deployed
-from netdesign.formats.reader import counted
-from netdesign.report.section import Section, Table, with_unit
+from netdesign.report.section import Section, Table
 from netdesign.report.sites import access_section, materials_section
-from netdesign.report.story import amount, percent, state_words
 from netdesign.report.subject import Subject
+from netdesign.text import amount, counted, labelled, percent, state_words
 
 
 def sections(subject: Subject) -> Iterator[Section]:
@@ -34,7 +33,7 @@ def sections(subject: Subject) -> Iterator[Section]:
         columns: dict[str, str | None] = {
             "From": "node",
             "To": "node",
-            with_unit("Volume", subject.units.traffic): "number",
+            labelled("Volume", subject.units.traffic): "number",
         }
         yield Section("demands", "Demands", text, [Table("demands", columns, ())])  # the script has the rows already
     if subject.levels:
@@ -126,7 +125,7 @@ def _failures(subject: Subject, deployed: Deployed) -> Section:
     more = {
         "Matrix": "text" if subject.worst_matrix else None,
         "Demands cut off": lossy,
-        with_unit("Traffic lost", subject.units.traffic): lossy,
+        labelled("Traffic lost", subject.units.traffic): lossy,
     }
     worst = subject.failures[0]
     text = f"Links are fullest {state_words(worst.state)}: {percent(worst.utilization)}. Choose a failure to map it."
@@ -150,7 +149,7 @@ def _unprotectable(subject: Subject, deployed: Deployed) -> Section:
         return Section("unprotectable", "Unprotectable demands", text, [])
     text = "These failures cut these demands off even if every candidate link is built. Only a new route can save them."
     columns: dict[str, str | None] = {"Failure": "state", "From": "node", "To": "node"}
-    columns[with_unit("Volume", subject.units.traffic)] = "number"
+    columns[labelled("Volume", subject.units.traffic)] = "number"
     table = Table("unprotectable", columns, sorted(rows, key=lambda row: -row[-1]))
     return Section("unprotectable", "Unprotectable demands", text, [table])
 
@@ -163,7 +162,7 @@ def _matrices(subject: Subject, deployed: Deployed) -> Section:
         rows.append((matrix, total, used[0].max(), used.max(), state, arc // 2))
     columns = {
         "Matrix": "matrix",
-        with_unit("Total traffic", subject.units.traffic): "number",
+        labelled("Total traffic", subject.units.traffic): "number",
         "Normal": "load",
         "Worst state": "load" if subject.failures else None,
         "In state": "state" if subject.failures else None,
@@ -187,7 +186,7 @@ def _links(subject: Subject, deployed: Deployed) -> Section:
         "Link": "link",
         "Between": "text",
         "Change": "text" if set(deployed.changes.values()) != {"kept"} else None,
-        with_unit("Capacity", subject.units.traffic): "number",
+        labelled("Capacity", subject.units.traffic): "number",
         "Weight today": "figure" if any(link.weight for link in subject.links) else None,
         "Weight": "figure",
         "Normal": "load",

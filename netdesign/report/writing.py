@@ -12,7 +12,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from netdesign.api.exporting import deployed_backbone, require_valid
 from netdesign.api.planning import new_registry
 from netdesign.errors import InputError
-from netdesign.exporting.text import visible
 from netdesign.exporting.writing import keep_apart
 from netdesign.files import StrPath, check_writable, write_atomically
 from netdesign.plan import Plan, load_plan
@@ -23,6 +22,7 @@ from netdesign.report.drawing import BANDS, draw
 from netdesign.report.subject import Subject
 from netdesign.report.tables import sections
 from netdesign.scenario.names import unknown
+from netdesign.text import visible
 
 _ASSETS = Path(__file__).with_name("assets")
 _ROLLOUT_EFFORT = 5  # roughly seconds: of a very long roll-out, only a sample of the figures is checked

@@ -3,7 +3,8 @@
 from netdesign.exporting.exporter import Export, Exporter
 from netdesign.exporting.protocols import Protocol
 from netdesign.exporting.routers import Interface, RouterExporter
-from netdesign.exporting.text import file_names, visible
+from netdesign.exporting.text import file_names
 from netdesign.formats import scenario_yaml
+from netdesign.text import visible
 
 __all__ = ["Export", "Exporter", "Interface", "Protocol", "RouterExporter", "file_names", "scenario_yaml", "visible"]

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 from netdesign.sweep.grid import label, shown
 from netdesign.sweep.results import Run, Sweep
+from netdesign.text import shortened, visible
 
 _WIDTH, _LEFT, _RIGHT, _PLOT_HEIGHT, _LINE = 860, 90, 820, 280, 18
 _NAMES_WIDTH, _MOST_ROWS, _MOST_LINES = 210, 25, 4
@@ -31,9 +32,9 @@ class _Canvas:
             name.replace("_", "-"): f"{v:.1f}" if isinstance(v, float) else str(v) for name, v in attributes.items()
         }
         element = ElementTree.SubElement(self.root, tag, values)
-        element.text = _printable(content)
+        element.text = visible(content)
         if tip:
-            ElementTree.SubElement(element, "title").text = _printable(tip)
+            ElementTree.SubElement(element, "title").text = visible(tip)
 
     def text(self, x: float, y: float, content: str, anchor: str = "start", fill: str = _INK, **more: Any) -> None:
         self.add("text", content, x=x, y=y, text_anchor=anchor, fill=fill, **more)
@@ -44,7 +45,7 @@ class _Canvas:
 
     def heading(self, content: str) -> None:
         self.y += 16
-        self.line(_cut(content, 85), font_size=16, font_weight=600)
+        self.line(shortened(content, 85), font_size=16, font_weight=600)
         self.y += 4
 
 
@@ -117,7 +118,7 @@ def _plot(canvas: _Canvas, sweep: Sweep) -> None:
                 "circle", tip=tip, cx=x, cy=y, r=4, fill=colour if proved else "white", stroke=colour, stroke_width=2
             )
         if name and index < _MOST_ROWS:
-            canvas.line(_cut(name, 95), _LEFT + 40)
+            canvas.line(shortened(name, 95), _LEFT + 40)
             canvas.add("line", x1=_LEFT, x2=_LEFT + 32, y1=canvas.y - 4, y2=canvas.y - 4, **stroke)
     seeds = " Lines join the best of the seeds." * ("seed" in varied and axis != "seed")
     canvas.line(f"A filled dot is proved optimal, a hollow one is not.{seeds}", _LEFT, fill=_FAINT)
@@ -146,7 +147,7 @@ def _x_axis(canvas: _Canvas, values: list[Any], bottom: float) -> Callable[[Any]
     free = -math.inf
     for name in sorted(names, key=x.__getitem__):
         canvas.add("line", x1=x[name], x2=x[name], y1=bottom, y2=bottom + 5, stroke=_FAINT)
-        if x[name] - (half := 4 * len(text := _cut(name, 18)) + 3) >= free:
+        if x[name] - (half := 4 * len(text := shortened(name, 18)) + 3) >= free:
             canvas.text(x[name], bottom + 20, text, "middle", _FAINT)
             free = x[name] + half
     return lambda value: x[shown(value)]
@@ -169,7 +170,7 @@ def _agreement(canvas: _Canvas, sweep: Sweep, kind: str, counts: dict[str, int])
     for at in range(0, len(sweep.runs), math.ceil(28 / width)):
         canvas.text(_NAMES_WIDTH + (at + 0.45) * width, canvas.y, str(at + 1), "middle", _FAINT)
     for name in disputed[:_MOST_ROWS]:
-        canvas.line(_cut(name, 26), _NAMES_WIDTH - 8, anchor="end")
+        canvas.line(shortened(name, 26), _NAMES_WIDTH - 8, anchor="end")
         for at, run in enumerate(sweep.runs):
             fill = _COLOURS[0] if name in getattr(run, kind) else _RULE if run.found else "white"
             box = {"x": _NAMES_WIDTH + at * width, "y": canvas.y - 12, "width": width * 0.9, "height": _LINE - 3}
@@ -178,12 +179,3 @@ def _agreement(canvas: _Canvas, sweep: Sweep, kind: str, counts: dict[str, int])
         canvas.text(_NAMES_WIDTH + len(sweep.runs) * width + 6, canvas.y, share, fill=_FAINT)
     if len(disputed) > _MOST_ROWS:
         canvas.line(f"... and {len(disputed) - _MOST_ROWS} more, which the table lists", _NAMES_WIDTH, fill=_FAINT)
-
-
-def _cut(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 3] + "..."
-
-
-def _printable(text: str) -> str:
-    """XML has no place for control characters."""
-    return "".join(character if character.isprintable() else " " for character in text)
