@@ -6,7 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 import pyscipopt as scip
 
-from netdesign.solving.linear import Row
+from netdesign.solving.rows import Row
+
+_NOISE = 1e-9
 
 
 class Undecided(Exception):
@@ -53,7 +55,9 @@ class IncrementalLP:
 
     def culprits(self) -> np.ndarray:
         """After an infeasible solve: the rows of its Farkas proof."""
-        return np.flatnonzero(np.abs(self._lp.getDualRay()) > 1e-9)
+        ray = np.abs(self._lp.getDualRay())
+        # A ray has no scale of its own, and a row that is left out makes the proof false.
+        return np.flatnonzero(ray > _NOISE * min(1.0, ray.max(initial=0)))
 
     def duals(self) -> np.ndarray:
         return np.array(self._lp.getDual())

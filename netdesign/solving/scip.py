@@ -1,5 +1,6 @@
-"""A LinearModel loaded into SCIP, and the plain MIP solve."""
+"""A model loaded into SCIP, and the plain MIP solve."""
 
+import copy
 import functools
 import math
 from collections.abc import Callable, Iterable
@@ -9,7 +10,7 @@ import numpy as np
 import pyscipopt as scip
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
 
-from netdesign.solving.linear import LinearModel, Outcome, Row
+from netdesign.solving.rows import ModelArrays, Outcome, Row
 from netdesign.solving.task import Task
 
 _WORK_PER_ITERATION_AND_ROW = 8e-8
@@ -38,7 +39,7 @@ def guarded(fallback: dict[str, Any] | None) -> Callable[[Callable[..., Any]], C
 class Session:
     """One SCIP instance. `on_tick` is called after every LP and node."""
 
-    def __init__(self, linear: LinearModel, task: Task, on_tick: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, linear: ModelArrays, task: Task, on_tick: Callable[[], None] = lambda: None) -> None:
         self.task = task
         self.cost = np.array(linear.cost)
         self.on_tick = on_tick
@@ -200,7 +201,7 @@ class _LazyRows(Handler):
 
 
 def solve_mip(
-    linear: LinearModel,
+    linear: ModelArrays,
     task: Task,
     cutoff: float,
     start: np.ndarray | None,
@@ -245,8 +246,10 @@ def solve_mip(
         status = session.optimize()
         if status == "infeasible":
             return Outcome("infeasible", bound=cutoff)
-        if status in ("unbounded", "inforunbd"):
+        if status == "unbounded":
             return Outcome("unbounded")
+        if status == "inforunbd":
+            return _infeasible_or_unbounded(linear, task, cutoff, lazy)
         report()
         bound = min(session.dual_bound(), cutoff)
         if not model.getNSols():
@@ -256,6 +259,20 @@ def solve_mip(
         return Outcome(verdict, session.values(best), model.getSolObjVal(best), bound)
     finally:
         session.close()
+
+
+def _infeasible_or_unbounded(
+    linear: ModelArrays, task: Task, cutoff: float, lazy: Callable[[np.ndarray, bool], Iterable[Row]] | None
+) -> Outcome:
+    """Presolving has shown one of the two. Without an objective, only infeasibility is left to find."""
+    if not any(linear.cost):
+        return Outcome("infeasible", bound=cutoff)
+    aimless = copy.copy(linear)
+    aimless.cost = [0.0] * len(linear.cost)
+    status = solve_mip(aimless, task, math.inf, None, None, None, lazy, "default").status
+    if status == "infeasible":
+        return Outcome("infeasible", bound=cutoff)
+    return Outcome("unbounded" if status == "optimal" else "stopped")
 
 
 def _side(value: float) -> float | None:

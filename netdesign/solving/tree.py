@@ -12,7 +12,7 @@ import numpy as np
 import pyscipopt as scip
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT
 
-from netdesign.solving.linear import LinearModel, Row
+from netdesign.solving.rows import ModelArrays, Row
 from netdesign.solving.scip import Handler, Session, guarded
 from netdesign.solving.task import Task
 
@@ -64,7 +64,7 @@ class Driver(Protocol):
 
 
 def explore(
-    linear: LinearModel, task: Task, driver: Driver, *, general_cuts: bool, most_nodes: int | None = None
+    linear: ModelArrays, task: Task, driver: Driver, *, general_cuts: bool, most_nodes: int | None = None
 ) -> tuple[bool, int]:
     """Returns whether the tree was exhausted, and its number of nodes."""
     limit = math.inf
