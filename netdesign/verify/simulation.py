@@ -54,6 +54,8 @@ class StateResult:
     """[built link, direction, matrix]"""
     faults: list[str]
     unprotectable: set[tuple[str, str]]
+    kinds: set[str]
+    """Of the faults: `cut off`, `tie` or `too long`."""
 
 
 class Simulation:
@@ -135,21 +137,23 @@ class Simulation:
         if state.node is not None:
             due[self.number[state.node], :] = due[:, self.number[state.node]] = False
         excused = self._beyond_help(state, due) if (due & ~reachable).any() and state.name != "normal" else due & False
-        found = [
-            *self._each(due & ~reachable & ~excused, "the demand from {source} to {target} has no path"),
-            *self._each(
+        found = {
+            "cut off": self._each(due & ~reachable & ~excused, "the demand from {source} to {target} has no path"),
+            "tie": self._each(
                 forks & (self.scenario.routing.mode != "ecmp"), "{source} has several shortest paths to {target}"
             ),
-        ]
+            "too long": [],
+        }
         for name, measured in (("max_hops", hops), ("max_delay", delay)):
             key = name if state.name == "normal" else f"{name}_on_failure"
             if key in self.limits:
                 beyond = due & reachable & (measured > self.limits[key] * (1 + SLACK))
-                found += self._each(beyond, f"the demand from {{source}} to {{target}} breaks its {key}")
+                found["too long"] += self._each(beyond, f"the demand from {{source}} to {{target}} breaks its {key}")
         return StateResult(
             load[:, :-1].reshape(len(self.links), 2, self.volume.shape[2] - 1),
-            [f"in state {state.name}, {fault}" for fault in found],
+            [f"in state {state.name}, {fault}" for faults in found.values() for fault in faults],
             {(self.names[source], self.names[target]) for target, source in np.argwhere(excused).tolist()},
+            {kind for kind, faults in found.items() if faults},
         )
 
     def _beyond_help(self, state: State, due: np.ndarray) -> np.ndarray:
