@@ -1,4 +1,7 @@
-"""Runs on this machine. Each worker is a process of its own, so that losing one loses no other run."""
+"""Runs on this machine. Each worker is a process of its own, so that losing one loses no other run.
+
+The pools of loky and `concurrent.futures` fail every open run when one worker dies, and outlive a killed parent.
+"""
 
 import json
 import os

@@ -3,7 +3,10 @@
 import json
 import os
 import sys
+import threading
+from contextlib import suppress
 from functools import cache
+from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from netdesign.errors import InputError, NetdesignError
@@ -54,9 +57,19 @@ def _grown(data: dict[str, Any], factor: float) -> dict[str, Any]:
 def main() -> None:
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # whatever a plugin or a solver prints must not pass for an answer
-    try:
-        for line in sys.stdin:
-            print(json.dumps(plan_variant(json.loads(line))), file=answers, flush=True)
-    except BrokenPipeError:
-        pass  # the sweep is gone
+    orders: SimpleQueue[str] = SimpleQueue()
+    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+    with suppress(BrokenPipeError):
+        while True:
+            print(json.dumps(plan_variant(json.loads(orders.get()))), file=answers, flush=True)
     os._exit(0)  # a solver's thread that was left behind could crash the interpreter's shutdown
+
+
+def _listen(orders: SimpleQueue[str]) -> None:
+    """Pass the orders on, and end the process, even in mid-run, when they end.
+
+    The system closes the sweep's end of the pipe however the sweep dies, so this holds for a kill too.
+    """
+    for line in sys.stdin:
+        orders.put(line)
+    os._exit(0)

@@ -1,4 +1,8 @@
 import csv
+import os
+import signal
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -25,6 +29,24 @@ def netdesign_plugins():
     print("a plugin that talks")
     return [Crash]
 """
+
+ENDLESS_SWEEP = '''
+import sys
+from netdesign.sweep import grid, local
+
+local._COMMAND = sys.executable, "-c", """
+import os, time
+from netdesign.sweep import worker
+
+def endless(order):
+    print(os.getpid(), flush=True)
+    time.sleep(1000)
+
+worker.plan_variant = endless
+worker.main()
+"""
+list(local.run_locally([grid.Variant({}, "", {})], 1, print))
+'''
 
 
 def test_the_command_gives_a_table_a_chart_and_plans_that_verify(tmp_path, capsys):
@@ -78,3 +100,15 @@ def test_a_failed_run_or_a_lost_worker_loses_no_other_run(tmp_path, monkeypatch)
     assert "exit status 9" in lost.note
     assert "does not support" in refused.note
     assert list((tmp_path / "out" / "runs").iterdir()) == [fine.plan]
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL], ids=lambda ending: ending.name)
+def test_a_worker_in_mid_run_ends_with_its_sweep(ending):
+    with subprocess.Popen([sys.executable, "-c", ENDLESS_SWEEP], stderr=subprocess.PIPE, text=True) as sweep:
+        worker = int(sweep.stderr.readline())
+        sweep.send_signal(ending)
+        try:  # the worker shares the sweep's standard error, which ends only when both are gone
+            sweep.communicate(timeout=120)
+        except subprocess.TimeoutExpired:
+            os.kill(worker, signal.SIGKILL)
+            raise
