@@ -12,7 +12,10 @@ MISSING = "-"
 """Stands for a figure that is not known."""
 
 # Characters that steer a terminal, turn the direction of writing, or are illegal in XML.
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+_CONTROLS = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]"
+_CONTROL = re.compile(_CONTROLS)
+# Backslashes, and what follows them if that is, or reads like, a control character spelled out.
+_BACKSLASHES = re.compile(rf"(\\+)([nrt]|x[0-9a-f]{{2}}|u[0-9a-f]{{4}}|{_CONTROLS})?")
 _LARGEST_PLAIN = 1e15  # beyond this, a float's last digits mean nothing
 _HALF_DIGIT = 0.0005  # of a percentage with one decimal
 _NOISE = 1e-9  # a load that equals its capacity may come out this much over it
@@ -91,9 +94,18 @@ def state_words(state: str) -> str:
     return f"when {'shared-risk group' if kind == 'srlg' else kind} {name} fails"
 
 
+def one_line(message: str) -> str:
+    """A message with its control characters spelled out, so that it cannot steer a terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), message)
+
+
 def visible(text: str) -> str:
-    """`text` on one line, with control characters spelled out. The result is legal in XML."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+    """`text` on one line, with control characters spelled out. The result is legal in XML.
+
+    Different texts stay different: a backslash that would read as the start of such a spelling is doubled.
+    """
+    doubled = _BACKSLASHES.sub(lambda match: match[1] + match[0] if match[2] else match[0], text)
+    return one_line(doubled)
 
 
 def table_lines(headings: Sequence[str], rows: Iterable[Sequence[str]], *, most: int | None = None) -> list[str]:

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import pytest
@@ -41,3 +42,14 @@ def test_a_table_aligns_wide_letters_and_spells_out_line_breaks():
         r"a\nb   200",
         "... and 1 more",
     ]
+
+
+def test_no_two_names_look_alike():
+    pieces = ("\\", "n", "\n", "\r", " ", "x1b", "\x1b", "a")
+    names = ["".join(parts) for length in range(5) for parts in itertools.product(pieces, repeat=length)]
+    assert len(set(map(text.visible, names))) == len(names)
+    assert text.visible(r"site\core") == r"site\core"
+
+
+def test_a_visible_name_is_one_line():
+    assert len(text.visible("".join(map(chr, range(2**16)))).splitlines()) == 1

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from netdesign.cli.terminal import say
 from netdesign.text import labelled, number, percent, table_lines
 
 __all__ = ["labelled", "number", "percent", "table"]
@@ -11,4 +10,4 @@ __all__ = ["labelled", "number", "percent", "table"]
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, most: int | None = None, indent: str = "") -> None:
     """A heading that starts with `>` marks a column that is aligned to the right."""
     for line in table_lines(headings, rows, most=most):
-        say(indent + line)
+        print(indent + line)

@@ -3,7 +3,7 @@
 import sys
 from enum import IntEnum
 
-from netdesign.text import visible
+from netdesign.text import one_line, visible
 
 
 class Exit(IntEnum):
@@ -22,9 +22,9 @@ def say(line: str = "") -> None:
 
 def note(line: str) -> None:
     """One line of a notice, on standard error."""
-    print(f"note: {visible(line)}", file=sys.stderr)
+    print(f"note: {one_line(line)}", file=sys.stderr)
 
 
 def complain(text: str) -> None:
     for line in text.split("\n"):
-        print(f"error: {visible(line)}", file=sys.stderr)
+        print(f"error: {one_line(line)}", file=sys.stderr)

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from netdesign.text import visible
 
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
-_LONGEST_COMMENT, _LONGEST_FILE_NAME = 200, 50
+_LONGEST_COMMENT = 200
+_LONGEST_FILE_NAME = 50  # letters, each of up to 4 of the 255 bytes that a file system allows
 
 
 def comment_text(text: str) -> str:
@@ -32,7 +33,17 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
     return chosen
 
 
+def letters_only(text: str, *, also: str, gap: str) -> str:
+    """`text` with `gap` for each character that is no letter or digit of any script, and is not in `also`."""
+
+    def is_kept(character: str) -> bool:
+        is_mark = unicodedata.category(character).startswith("M")  # as are the vowels of Devanagari and Thai
+        return character.isalnum() or is_mark or character in also
+
+    return "".join(character if is_kept(character) else gap for character in unicodedata.normalize("NFC", text))
+
+
 def _file_name(name: str) -> str:
-    stem = re.sub(r"[^\w.-]|\.\.+|^[.-]", "_", unicodedata.normalize("NFC", name))[:_LONGEST_FILE_NAME]
-    stem = stem.removesuffix(".")
+    stem = re.sub(r"\.\.+|^[.-]", "_", letters_only(name, also="_.-", gap="_"))
+    stem = stem[:_LONGEST_FILE_NAME].removesuffix(".")
     return f"_{stem}" if _DEVICES.match(stem) else stem

@@ -159,9 +159,10 @@ def _agreement(canvas: _Canvas, sweep: Sweep, kind: str, counts: dict[str, int])
     agreed = [name for name, count in counts.items() if count == sweep.designs]
     disputed = [name for name, count in counts.items() if count < sweep.designs]
     canvas.heading(f"{kind.capitalize()}: {len(agreed)} in every plan, {len(disputed)} in some")
-    names = f"In every plan: {', '.join(agreed)}" * bool(agreed)
+    names = visible(f"In every plan: {', '.join(agreed)}") if agreed else ""  # wrapping would swallow line breaks
     for line in textwrap.wrap(names, 105, max_lines=_MOST_LINES, placeholder=" ...", break_on_hyphens=False):
-        canvas.line(line)
+        canvas.line("")
+        canvas.root[-1].text = line
     if not disputed:
         return
     width = min(34.0, (_RIGHT - _NAMES_WIDTH - 70) / len(sweep.runs))

@@ -10,6 +10,7 @@ from typing import Any
 from netdesign.plan import Plan
 from netdesign.scenario import Scenario
 from netdesign.sweep.grid import shown
+from netdesign.text import one_line, visible
 
 _WORST_FIRST = ("infeasible", "unknown", "feasible", "optimal")
 _COLUMNS = ("status", "cost", "utilization", "gap", "changes", "seconds")
@@ -101,11 +102,12 @@ def as_csv(sweep: Sweep) -> str:
     writer = csv.writer(text, lineterminator="\n")
     used = [*(f"site:{site}" for site in sites), *(f"link:{link}" for link in links)]
     axes = [name + " (set)" * (name in _COLUMNS) for name in sweep.runs[0].values]
-    writer.writerow(["run", *axes, *_COLUMNS, "plan", "note", *used])
+    writer.writerow(map(visible, ["run", *axes, *_COLUMNS, "plan", "note", *used]))
     for number, run in enumerate(sweep.runs, start=1):
         figures = ["" if (value := getattr(run, name)) is None else shown(value) for name in _COLUMNS]
         plan = run.plan and run.plan.relative_to(sweep.folder).as_posix()
         marks = [int(name in own) for every, own in ((sites, {*run.sites}), (links, {*run.links})) for name in every]
         marked = marks if run.found else [""] * len(marks)
-        writer.writerow([number, *map(shown, run.values.values()), *figures, plan, run.note, *marked])
+        values = [visible(shown(value)) for value in run.values.values()]
+        writer.writerow([number, *values, *figures, plan, run.note and one_line(run.note), *marked])
     return text.getvalue()

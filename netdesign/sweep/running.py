@@ -1,12 +1,12 @@
 """A sweep from start to end. A run is finished exactly if its plan file is there."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from netdesign.errors import InputError, Problem
+from netdesign.exporting.text import letters_only
 from netdesign.files import StrPath, check_writable, write_atomically
 from netdesign.formats import load
 from netdesign.plan import load_plan
@@ -20,6 +20,7 @@ from netdesign.sweep.results import Run, Sweep, as_csv, run_of
 
 TABLE, CHART = "sweep.csv", "sweep.svg"
 _ENDING = ".plan.json"
+_LONGEST_STEM = 80  # bytes
 
 
 def run_sweep(
@@ -90,7 +91,8 @@ def _prepare(folder: Path) -> None:
 
 
 def _path(folder: Path, variant: Variant) -> Path:
-    stem = re.sub(r"[^A-Za-z0-9.]+", "-", label(variant.values)).strip("-.")[:80] or "run"
+    words = letters_only(label(variant.values), also=".", gap=" ").split()
+    stem = "-".join(words).strip("-.").encode()[:_LONGEST_STEM].decode(errors="ignore") or "run"
     return folder / "runs" / f"{stem}-{variant.digest}{_ENDING}"
 
 
