@@ -7,24 +7,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netdesign.analysis.evaluation import Evaluation
+    from netdesign.analysis.evaluation import Direction, Evaluation, Finding, Hop, StateSummary
     from netdesign.api.evaluating import evaluate
     from netdesign.api.exporting import export_plan
     from netdesign.api.planning import solve, verify_plan
-    from netdesign.errors import InputError, NetdesignError, PluginError, VerificationError
+    from netdesign.errors import InputError, NetdesignError, PluginError, Problem, VerificationError
     from netdesign.formats import from_networkx, load, save_scenario
-    from netdesign.plan import Plan, load_plan
+    from netdesign.plan import AccessPlan, BackbonePlan, Plan, Progress, load_plan
     from netdesign.report import write_report
     from netdesign.scenario import Scenario
-    from netdesign.sweep import run_sweep
+    from netdesign.sweep import Run, Sweep, run_sweep
 
 __all__ = [
+    "AccessPlan",
+    "BackbonePlan",
+    "Direction",
     "Evaluation",
+    "Finding",
+    "Hop",
     "InputError",
     "NetdesignError",
     "Plan",
     "PluginError",
+    "Problem",
+    "Progress",
+    "Run",
     "Scenario",
+    "StateSummary",
+    "Sweep",
     "VerificationError",
     "evaluate",
     "export_plan",
@@ -39,7 +49,18 @@ __all__ = [
 ]
 
 # Searched from the lightest up, on first use, so that `netdesign --help` loads no solver.
-_HOMES = ("errors", "scenario", "plan", "formats", "api.planning", "api.evaluating", "api.exporting", "report", "sweep")
+_HOMES = (
+    "errors",
+    "scenario",
+    "plan",
+    "formats",
+    "api.planning",
+    "analysis.evaluation",
+    "api.evaluating",
+    "api.exporting",
+    "report",
+    "sweep",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from netdesign.analysis.design import as_planned, as_today, joint_outage
 from netdesign.analysis.evaluation import Evaluation
-from netdesign.api.planning import backbone_of
+from netdesign.api.phases import backbone_of
 from netdesign.errors import InputError
 from netdesign.files import StrPath
 from netdesign.formats import load

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from netdesign.api.planning import backbone_of, new_registry
+from netdesign.api.phases import backbone_of
+from netdesign.api.planning import new_registry
 from netdesign.errors import InputError, NetdesignError, PluginError, Problem, VerificationError
 from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.exporter import Export, Exporter

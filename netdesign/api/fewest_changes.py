@@ -7,6 +7,7 @@ from dataclasses import replace
 from netdesign.backbone import solve_backbone
 from netdesign.backbone.kinds import Method
 from netdesign.errors import InputError
+from netdesign.network import objective_of
 from netdesign.plan.backbone import BackbonePlan, FewestChanges
 from netdesign.registry import Registry
 from netdesign.scenario import Scenario
@@ -28,7 +29,7 @@ def check_target(scenario: Scenario, phase: str, target: float) -> None:
 
 def restricted(scenario: Scenario, target: float, changes: int | None) -> Scenario:
     """The scenario with every load limited to the target, and with the same objective."""
-    default = min(target, 1) if scenario.goal == "cost" else target
+    default = min(target, objective_of(scenario).default_limit)
     groups = [
         group.model_copy(update={"max": default if group.max is None else min(group.max, target)})
         for group in scenario.load_groups

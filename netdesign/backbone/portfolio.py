@@ -10,7 +10,7 @@ from netdesign.backbone.task import BackboneTask, Job
 from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError, PluginError
 from netdesign.network import Network
-from netdesign.registry import Registry, last_error
+from netdesign.registry import Registry, last_error, unknown_features
 from netdesign.solving.settings import Settings
 from netdesign.solving.shared import SharedState
 
@@ -28,6 +28,7 @@ class Portfolio:
         self._job, self._settings, self._registry = job, settings, registry
         self._faults: dict[str, str] = {}
         self._notices: list[str] = []
+        self._left_out: dict[str, list[str]] = {}  # plugins, by the features that they do not understand
         self.named: Method | None = None
         classes = registry.active(BackbonePlugin)
         if settings.method != "auto":
@@ -48,8 +49,9 @@ class Portfolio:
 
     def _named(self, method: type[Method]) -> Method:
         plugin = self._registry.make(method)
+        unknown = unknown_features(method, self._job.network.scenario)
         try:
-            reason = plugin.declines(self._job.network)
+            reason = f"it does not understand {unknown}" if unknown else plugin.declines(self._job.network)
             if not reason:
                 plugin.prepare(self._job.network)
         except Exception as error:
@@ -59,6 +61,9 @@ class Portfolio:
         return plugin
 
     def _ready(self, made: type[Kind]) -> Kind | None:
+        if unknown := unknown_features(made, self._job.network.scenario):
+            self._left_out.setdefault(unknown, []).append(made.name)
+            return None
         try:
             plugin = self._registry.make(made)
             if reason := plugin.declines(self._job.network):
@@ -79,6 +84,8 @@ class Portfolio:
             shared.fail(name, cause)
         for notice in self._notices:
             shared.notice(notice)
+        for unknown, names in self._left_out.items():
+            shared.notice(f"left out, for not understanding {unknown}: {', '.join(names)}")
         searches = self._methods("search") if self.named is None else [self.named] * (self.named.role == "search")
         tasks = [BackboneTask(shared, self._job, thread=thread) for thread in range(self._settings.threads)]
 

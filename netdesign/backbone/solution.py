@@ -66,5 +66,4 @@ def assess(routing: Routing, counts: np.ndarray) -> Solution | None:
         or not hardware_is_valid(network, counts)
     ):
         return None
-    objective = network.catalogue.cost(counts) if network.goal == "cost" else float(network.groups.weight @ used)
-    return Solution(routing, counts, objective)
+    return Solution(routing, counts, float(network.objective.value(network, counts, used)))

@@ -2,16 +2,14 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
+from netdesign import features
 from netdesign.errors import InputError
 
-
-class ObjectiveName(StrEnum):
-    cost = "cost"
-    utilization = "utilization"
+ObjectiveName = StrEnum("ObjectiveName", get_args(features.ObjectiveName))  # type: ignore[misc]
 
 
 class RoutingName(StrEnum):

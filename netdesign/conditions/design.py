@@ -47,10 +47,11 @@ class Rule:
 
 
 class Design:
-    """Built links, their weights and the hardware."""
+    """A finished backbone design, as `Constraint.violations` receives it: built links, weights and hardware."""
 
     def __init__(self, scenario: Scenario, plan: BackbonePlan) -> None:
         self.scenario = scenario
+        """The backbone's scenario, after any hand-over from the access phase."""
         self._plan = plan
         self._links = {link.name: link for link in scenario.links}
 
@@ -79,6 +80,7 @@ class Design:
         }
 
     def value(self, term: Term) -> int:
+        """The value of a `Built`, `Units` or `Uses` in this design."""
         plan = self._plan
         if isinstance(term, Built):
             return int(term.link in plan.links)

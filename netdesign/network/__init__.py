@@ -3,6 +3,20 @@
 from netdesign.network.catalogue import TOLERANCE
 from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic
 from netdesign.network.network import Network, compile_network
+from netdesign.network.objective import Objective, objective_of
+from netdesign.network.operating_state import OperatingState
 from netdesign.network.states import States
 
-__all__ = ["FAILURE", "NORMAL", "TOLERANCE", "Graph", "Network", "States", "Traffic", "compile_network"]
+__all__ = [
+    "FAILURE",
+    "NORMAL",
+    "TOLERANCE",
+    "Graph",
+    "Network",
+    "Objective",
+    "OperatingState",
+    "States",
+    "Traffic",
+    "compile_network",
+    "objective_of",
+]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.network.graph import FAILURE, NORMAL
+from netdesign.network.objective import objective_of
 from netdesign.scenario import Link, Node, Scenario
 from netdesign.scenario.hardware import Component
 
@@ -147,7 +148,7 @@ def build_load_groups(scenario: Scenario, catalogue: Catalogue) -> LoadGroups:
                 return number
         return len(groups)
 
-    default = 1.0 if scenario.goal == "cost" else np.inf
+    default = objective_of(scenario).default_limit
     rest = "other" if groups else "all"
     while rest in (group.name for group in groups):
         rest += "'"

@@ -53,7 +53,7 @@ def _connected(nodes: int, neighbours: list[int]) -> bool:
 
 def cut_traffic(network: Network, sides: np.ndarray, state: int) -> np.ndarray:
     """[cut]: what must leave each side in a state, in the matrix with the most. Pass `~sides` for what enters."""
-    volume = network.traffic.volume * network.required(state)[:, :, None]
+    volume = network.state(state).volume
     inside, outside = sides.astype(float), (~sides).astype(float)
     return np.max([((outside @ matrix) * inside).sum(axis=1) for matrix in volume.transpose(2, 0, 1)], axis=0)
 

@@ -8,8 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.errors import InputError
+from netdesign.features import Feature, features_of
 from netdesign.network.catalogue import Catalogue, LoadGroups, build_catalogue, build_load_groups
 from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic, build_graph, build_traffic
+from netdesign.network.objective import OBJECTIVES, Objective
+from netdesign.network.operating_state import OperatingState
 from netdesign.network.states import Outage, States, build_states, outages
 from netdesign.scenario import Scenario
 
@@ -50,11 +53,35 @@ class Network:
     pinned: np.ndarray
     """[link]"""
     goal: str
-    """`cost` or `utilization`."""
+    """The name of the objective."""
     ecmp: bool
     symmetric: bool
     max_weight: int
     max_changes: int | None
+
+    @property
+    def objective(self) -> Objective:
+        """What is minimised."""
+        return OBJECTIVES[self.goal]
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        """All that the scenario asks for."""
+        return features_of(self.scenario)
+
+    def state(self, number: int) -> OperatingState:
+        """One operating state; 0 is the normal one."""
+        return OperatingState(self, number)
+
+    @property
+    def operating_states(self) -> list[OperatingState]:
+        """The normal state, then each failure."""
+        return [self.state(number) for number in range(len(self.state_names))]
+
+    @cached_property
+    def class_of_state(self) -> np.ndarray:
+        """[state]: the index of each state in arrays by state class."""
+        return np.where(np.arange(len(self.state_names)) == 0, NORMAL, FAILURE)
 
     @property
     def arcs(self) -> int:
@@ -118,12 +145,11 @@ class Network:
 
     def alive(self, state: int) -> np.ndarray:
         """[arc]: the arcs of candidate links that work in a state."""
-        return np.repeat(self.candidate, 2) & ~self.states.down[state]
+        return self.state(state).alive
 
     def required(self, state: int) -> np.ndarray:
         """[target, source]: the demands that must be carried in a state."""
-        part = self.states.part[state]
-        return self.traffic.wanted & (part[:, None] == part[None, :])
+        return self.state(state).required
 
     def changed_links(self, weights: np.ndarray) -> np.ndarray:
         """[link]: built links that have a weight today, and another in `weights`."""

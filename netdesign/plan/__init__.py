@@ -3,5 +3,6 @@
 from netdesign.plan.access import AccessPlan
 from netdesign.plan.backbone import BackbonePlan
 from netdesign.plan.file import Plan, load_plan
+from netdesign.plan.phase import Progress
 
-__all__ = ["AccessPlan", "BackbonePlan", "Plan", "load_plan"]
+__all__ = ["AccessPlan", "BackbonePlan", "Plan", "Progress", "load_plan"]

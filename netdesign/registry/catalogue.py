@@ -1,6 +1,8 @@
 """Finding the installed plugins, and making the ones that a job wants."""
 
+import os
 import sys
+import traceback
 from collections.abc import Iterable, Mapping
 from importlib.metadata import entry_points
 from typing import Any, TypeVar
@@ -9,6 +11,7 @@ import pluggy
 from pydantic import ValidationError
 
 from netdesign.errors import InputError, PluginError, Problem
+from netdesign.features import Feature
 from netdesign.registry import plugin as specification
 from netdesign.registry.plugin import Options, Plugin
 from netdesign.scenario.building import describe, validation_faults
@@ -58,6 +61,8 @@ class Registry:
             raise ValueError(f"{plugin!r} is not a subclass of a plugin kind")
         if not isinstance(getattr(plugin, "name", None), str) or not isinstance(plugin.priority, int):
             raise ValueError(f"{plugin.__name__} needs a text as `name` and a whole number as `priority`")
+        if not isinstance(plugin.understands, set | frozenset) or not plugin.understands <= set(Feature):
+            raise ValueError(f"{plugin.name}.understands is not a set of netdesign.sdk.Feature")
         if not (isinstance(plugin.Options, type) and issubclass(plugin.Options, Options)):
             raise ValueError(f"{plugin.name}.Options is not a subclass of netdesign.sdk.Options")
         if self.classes.setdefault(plugin.name, plugin) is not plugin:
@@ -109,8 +114,10 @@ class Registry:
 
 
 def last_error() -> str:
-    """The exception being handled, in one line."""
+    """The exception being handled, in one line. With NETDESIGN_DEBUG set, its traceback goes to standard error."""
     error = sys.exception()
+    if os.environ.get("NETDESIGN_DEBUG", "0") not in ("", "0"):
+        traceback.print_exception(error)
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 

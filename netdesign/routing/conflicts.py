@@ -58,7 +58,7 @@ def irreducible_conflict(network: Network, forwarding: Forwarding, task: Task) -
     owned: dict[tuple[int, int], list[int]] = {}
     for table, (state, marked) in enumerate(zip(forwarding.state.tolist(), forwarding.arcs, strict=True)):
         decided, base = set(graph.tail[marked].tolist()), weights + table * nodes
-        for arc in np.flatnonzero(network.alive(state)).tolist():
+        for arc in np.flatnonzero(network.state(state).towards(forwarding.target[table])).tolist():
             tail = int(graph.tail[arc])
             columns = [arc // 2 if network.symmetric else arc, base + tail, base + graph.head[arc]]
             if tail in decided:

@@ -1,10 +1,11 @@
 """The scenario: everything that a planner states about one job."""
 
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
+from netdesign.features import ObjectiveName
 from netdesign.scenario.access import Access
 from netdesign.scenario.base import Id, Model
 from netdesign.scenario.hardware import Component, Hardware
@@ -12,7 +13,6 @@ from netdesign.scenario.rules import Failures, FailuresOrWord, LoadGroup, Routin
 from netdesign.scenario.topology import Demand, Link, Node, NodeOrName, TrafficMatrix, distance_km
 
 FORMAT_VERSION = 1
-Objective = Literal["cost", "utilization"]
 
 
 def _known_version(version: int) -> int:
@@ -53,7 +53,7 @@ class Scenario(Model):
     hardware: Hardware = Hardware()
     routing: Routing = Routing()
     failures: FailuresOrWord = Failures(links="all", nodes="all", srlgs="all")
-    objective: Objective | None = None
+    objective: ObjectiveName | None = None
     """By default `cost` if anything can be installed, else `utilization`."""
     load_groups: tuple[LoadGroup, ...] = ()
     access: Access | None = None
@@ -95,7 +95,7 @@ class Scenario(Model):
         return base | {matrix.name: matrix.demands for matrix in self.matrices}
 
     @property
-    def goal(self) -> Objective:
+    def goal(self) -> ObjectiveName:
         """The objective, with its default applied."""
         if self.objective:
             return self.objective

@@ -1,6 +1,7 @@
 """All that a plugin needs. What is not in `__all__` is private."""
 
 from netdesign.errors import InputError, Problem
+from netdesign.features import FIRST_RELEASE, Feature
 from netdesign.plan import Plan
 from netdesign.registry import Options, Plugin, hookimpl
 from netdesign.scenario import Scenario
@@ -10,6 +11,8 @@ from netdesign.solving.linear import LinearModel, Outcome, Row
 from netdesign.solving.task import Task
 
 __all__ = [
+    "FIRST_RELEASE",
+    "Feature",
     "IncrementalLP",
     "InputError",
     "LinearModel",

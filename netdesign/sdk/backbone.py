@@ -12,7 +12,6 @@ from netdesign.backbone.kinds import (
 )
 from netdesign.backbone.model.dimensioning import Dimensioning, load_ceiling
 from netdesign.backbone.model.formulation import Formulation, model_size
-from netdesign.backbone.model.lattice import common_unit
 from netdesign.backbone.model.reductions import blocks, direct_links, usable_arcs
 from netdesign.backbone.result.finishing import sample_network
 from netdesign.backbone.solution import Solution
@@ -23,8 +22,9 @@ from netdesign.backbone.tree.plugins import TreePlugins
 from netdesign.backbone.tree.point import Point
 from netdesign.backbone.tree.realizing import weights_or_objections
 from netdesign.conditions import Built, Constraint, Design, Rule, Units, Uses
-from netdesign.network import Network
+from netdesign.network import Network, Objective, OperatingState
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
+from netdesign.network.multiples import common_unit
 from netdesign.routing.conflicts import check_admissible
 from netdesign.routing.fitting import router_weights
 from netdesign.routing.forwarding import Forwarding
@@ -47,6 +47,8 @@ __all__ = [
     "Method",
     "Network",
     "NodeSelector",
+    "Objective",
+    "OperatingState",
     "Point",
     "Routing",
     "Rule",

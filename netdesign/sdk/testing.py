@@ -13,7 +13,7 @@ from netdesign.backbone.testing.validity import CutChecker
 from netdesign.backbone.tree.plugins import checked_row
 from netdesign.conditions import Conditions
 from netdesign.network import compile_network
-from netdesign.registry import Options, Registry
+from netdesign.registry import Options, Registry, unknown_features
 from netdesign.scenario import Scenario
 from netdesign.solving.settings import Settings
 from netdesign.solving.shared import SharedState
@@ -41,7 +41,7 @@ def check_separator(
 
 def _check(separator: Separator, checker: CutChecker) -> int:
     network, cuts = checker.network, 0
-    if separator.declines(network):
+    if unknown_features(type(separator), network.scenario) or separator.declines(network):
         return 0
     separator.prepare(network)
     job = Job(network, Conditions(network.scenario, Registry()))

@@ -9,7 +9,7 @@ from netdesign.backbone.model.dimensioning import Dimensioning, load_ceiling
 from netdesign.backbone.model.hardware_limits import with_hardware_limits
 from netdesign.backbone.solution import hardware_is_valid
 from netdesign.backbone.task import BackboneTask
-from netdesign.network import Network, compile_network
+from netdesign.network import Network, OperatingState, compile_network
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
 from netdesign.network.states import parts
 from netdesign.routing.loads import distances
@@ -27,19 +27,19 @@ def evident_cause(task: BackboneTask) -> str | None:
     sides = node_cuts(network, 300) if binding else np.zeros((0, len(network.nodes)), bool)
     sides = np.concatenate([sides, ~sides])
     cause = _unconnected(network) or _forced_hardware(task)
-    for state in range(len(network.state_names)):
+    for state in network.operating_states:
         if cause or task.should_stop():
             break
         cause = _path_limit(network, state)
         if binding:
-            cause = cause or _thin_cut(network, state, sides, ceiling[min(state, 1)])
-            cause = cause or (None if network.ecmp else _wide_demand(network, state, ceiling[min(state, 1)]))
+            cause = cause or _thin_cut(network, state, sides, ceiling[state.state_class])
+            cause = cause or (None if network.ecmp else _wide_demand(network, state, ceiling[state.state_class]))
         task.spend(1e-4 + 1e-8 * len(sides) * network.arcs)
     return cause
 
 
-def _when(network: Network, state: int) -> str:
-    return f"when {network.state_names[state].replace(':', ' ', 1)} fails" if state else "in the normal state"
+def _when(state: OperatingState) -> str:
+    return f"when {state.name.replace(':', ' ', 1)} fails" if state.number else "in the normal state"
 
 
 def _demand(network: Network, target: int, source: int) -> str:
@@ -66,46 +66,44 @@ def _unconnected(network: Network) -> str | None:
     return None
 
 
-def _path_limit(network: Network, state: int) -> str | None:
-    traffic = network.traffic
+def _path_limit(network: Network, state: OperatingState) -> str | None:
     measures: list[tuple[np.ndarray, np.ndarray, Callable[[float], str]]] = [
-        (np.ones(network.arcs), traffic.max_hops, lambda hops: f"{hops:g} hop{'s' * int(hops != 1)}"),
-        (network.graph.delay, traffic.max_delay, lambda delay: f"a delay of {_amount(network, delay, 'delay')}"),
+        (np.ones(network.arcs), state.max_hops, lambda hops: f"{hops:g} hop{'s' * int(hops != 1)}"),
+        (network.graph.delay, state.max_delay, lambda delay: f"a delay of {_amount(network, delay, 'delay')}"),
     ]
-    for step, limits, amount in measures:
-        limit = limits[min(state, 1)]
+    for step, limit, amount in measures:
         if np.isfinite(limit).any():
-            least = distances(network.graph, np.where(network.alive(state), step, np.inf))
-            for target, source in np.argwhere(network.required(state) & (least > limit))[:1]:
+            least = distances(network.graph, np.where(state.alive, step, np.inf))
+            for target, source in np.argwhere(state.required & (least > limit))[:1]:
                 return (
                     f"{_demand(network, target, source)} is limited to {amount(limit[target, source])}, "
-                    f"but {_when(network, state)} its best path has {amount(least[target, source])}"
+                    f"but {_when(state)} its best path has {amount(least[target, source])}"
                 )
     return None
 
 
-def _thin_cut(network: Network, state: int, sides: np.ndarray, ceiling: np.ndarray) -> str | None:
-    need, arcs = cut_traffic(network, sides, state), cut_arcs(network, sides, state)
+def _thin_cut(network: Network, state: OperatingState, sides: np.ndarray, ceiling: np.ndarray) -> str | None:
+    need, arcs = cut_traffic(network, sides, state.number), cut_arcs(network, sides, state.number)
     room = arcs @ ceiling
     for cut in np.flatnonzero(need > room)[:1]:
-        working = ~network.states.node_down[state]
+        working = state.routers_up
         leaving = (sides[cut] & working).sum() <= working.sum() / 2
         nodes = _listed([network.nodes[node] for node in np.flatnonzero((sides[cut] == leaving) & working)])
         links = _listed([network.links[arc // 2] for arc in np.flatnonzero(arcs[cut])])
         return (
-            f"{_when(network, state)}, traffic of {_amount(network, need[cut])} must "
+            f"{_when(state)}, traffic of {_amount(network, need[cut])} must "
             f"{'leave' if leaving else 'reach'} {nodes}, "
             f"but the links across that cut ({links}) can take at most {_amount(network, room[cut])}"
         ) + _held_back(network, state, lambda more: arcs[cut] @ more >= need[cut])  # noqa: B023, called at once
     return None
 
 
-def _wide_demand(network: Network, state: int, ceiling: np.ndarray) -> str | None:
-    volume = network.traffic.volume.max(axis=2) * network.required(state)
+def _wide_demand(network: Network, state: OperatingState, ceiling: np.ndarray) -> str | None:
+    volume = state.volume.max(axis=2)
 
     def stuck(ceiling: np.ndarray) -> np.ndarray:
         """[target, source]: the demands that the links wide enough for them do not connect."""
-        width = ceiling.reshape(-1, 2).max(axis=1).repeat(2) * network.alive(state)
+        width = ceiling.reshape(-1, 2).max(axis=1).repeat(2) * state.alive
         steps = np.unique(width[width < volume.max()])[-_MOST_WIDTHS:]
         found = np.zeros(volume.shape, bool)
         for step, part in zip(steps, parts(network.graph, width > steps[:, None]) if len(steps) else (), strict=True):
@@ -117,11 +115,11 @@ def _wide_demand(network: Network, state: int, ceiling: np.ndarray) -> str | Non
     target, source = divmod(int((volume * too_wide).argmax()), len(volume))
     return (
         f"{_demand(network, target, source)} of {_amount(network, volume[target, source])} must stay on one path, "
-        f"but {_when(network, state)} every path has a link that cannot take that much"
+        f"but {_when(state)} every path has a link that cannot take that much"
     ) + _held_back(network, state, lambda more: not stuck(more)[target, source])
 
 
-def _held_back(network: Network, state: int, suffices: Callable[[np.ndarray], bool]) -> str:
+def _held_back(network: Network, state: OperatingState, suffices: Callable[[np.ndarray], bool]) -> str:
     """Which rules keep the links from a ceiling[arc] that would suffice, as the end of a sentence."""
     stated = compile_network(network.scenario, failures=()).catalogue  # before any limit was derived
     groups, resources = network.groups, network.scenario.hardware.resources
@@ -135,7 +133,7 @@ def _held_back(network: Network, state: int, suffices: Callable[[np.ndarray], bo
         )
         limit = np.maximum(groups.limit, 1) if spare in rules else groups.limit
         relaxed = replace(network, goal="cost", catalogue=catalogue, groups=replace(groups, limit=limit))
-        return bool(suffices(load_ceiling(with_hardware_limits(relaxed), np.inf)[min(state, 1)]))
+        return bool(suffices(load_ceiling(with_hardware_limits(relaxed), np.inf)[state.state_class]))
 
     budget = f"the budget of {_amount(network, stated.budget, 'cost')}"
     counts, spare = "the components' `max`", "the load groups' `max`"

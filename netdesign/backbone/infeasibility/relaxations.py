@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from netdesign.errors import NetdesignError
+from netdesign.network import objective_of
 from netdesign.network.states import outages
 from netdesign.plan import BackbonePlan
 from netdesign.scenario import Scenario
@@ -70,7 +71,7 @@ class _Trials:
 
 def _as_cost_problem(scenario: Scenario) -> Scenario:
     """The same designs are valid, and hardware that a relaxation leaves unlimited does no harm."""
-    default = 1 if scenario.goal == "cost" else _NO_LIMIT
+    default = min(objective_of(scenario).default_limit, _NO_LIMIT)
     groups = [
         group.model_copy(update={"max": default if group.max is None else group.max}) for group in scenario.load_groups
     ]

@@ -40,13 +40,12 @@ class Dimensioning:
         self.cost_unit, self._prices = scaled_prices(network)
         self.utilization_unit = 1.0
         weight_unit, weights = scaled_weights(network)
-        if network.goal == "cost":
-            self.objective_unit = self.cost_unit
-        else:
+        self.objective_unit = self.cost_unit
+        if network.objective.counts_utilization:
             self.utilization_unit = utilization_unit(network, self.traffic_unit)
             self.objective_unit = self.utilization_unit * weight_unit
 
-        cost = self._prices * (network.goal == "cost")
+        cost = self._prices * network.objective.counts_cost
         self.counts = model.add_columns(len(cost), lower=catalogue.least, upper=catalogue.most, cost=cost, integer=True)
         """[item]"""
         if paid := float(cost @ catalogue.installed):
@@ -62,7 +61,7 @@ class Dimensioning:
         self.utilization = np.full(len(groups.names), -1)
         """[group]: for the groups that count in the objective."""
         self._far, self._beyond = _FAR * max(self._total, 1), np.full(len(groups.names), -1)
-        if network.goal == "utilization":
+        if network.objective.counts_utilization:
             for group in np.flatnonzero(groups.weight).tolist():
                 self._add_utilization(group, weights[group])
         self._products: dict[tuple[int, int], tuple[list[int], list[float]]] = {}
@@ -194,10 +193,9 @@ def fit_hardware(
 
 def load_ceiling(network: Network, objective: float) -> np.ndarray:
     """[state class, arc]: the most that an arc carries in any design with an objective of at most `objective`."""
-    groups, highest = network.groups, network.loosest_limit
-    if network.goal == "utilization":
-        share = np.divide(objective, groups.weight, out=np.full(len(groups.weight), np.inf), where=groups.weight > 0)
-        highest = np.minimum(highest, np.where(network.sure_membership, share[:, None, None], np.inf).min(axis=0))
-    highest, capacity = np.repeat(highest, 2, axis=1), network.capacity(network.catalogue.most)
+    by_group = network.objective.most_utilization(network, objective)
+    by_link = np.where(network.sure_membership, by_group[:, None, None], np.inf).min(axis=0)  # [state class, link]
+    highest = np.repeat(np.minimum(network.loosest_limit, by_link), 2, axis=1)
+    capacity = network.capacity(network.catalogue.most)
     usable = np.multiply(highest, capacity, out=np.zeros(highest.shape), where=(highest > 0) & (capacity > 0))
     return np.minimum(usable, network.total_traffic) * (1 + 1e-9)

@@ -12,7 +12,7 @@ import numpy as np
 from netdesign.backbone.model.dimensioning import Dimensioning
 from netdesign.backbone.model.reductions import usable_arcs
 from netdesign.backbone.model.side_rows import SideRow
-from netdesign.network import Network
+from netdesign.network import Network, OperatingState
 from netdesign.routing.fitting import add_ties_to_today
 from netdesign.solving.linear import LinearModel
 
@@ -98,12 +98,12 @@ class Formulation:
         self.weights = np.zeros(0, int)
         self.whole_weights = False
         self._leaving = np.split(network.graph.out_arcs, network.graph.first_out[1:-1])
-        for layer, state in enumerate(states):
+        for layer, state in enumerate(map(network.state, states)):
             if by_target:
                 self._flows_by_target(layer, state)
             else:
                 self._paths(layer, state)
-                self._next_hops(layer, state)
+                self._next_hops(layer)
             self._only_built_links(layer)
         if max_weight or network.max_weight <= SMALL_WEIGHTS:
             self._explicit_weights(max_weight or network.max_weight)
@@ -112,32 +112,31 @@ class Formulation:
 
     def _capacity(self, layer: int, arc: int, matrix: int, columns: np.ndarray, volumes: np.ndarray) -> None:
         """load <= room, (15) or (32)."""
-        room = self.hardware.room[min(self.states[layer], 1), arc]
+        room = self.hardware.room[self.network.class_of_state[self.states[layer]], arc]
         row = self.model.add_row(np.append(columns, room), np.append(volumes, -1), upper=0)
         self.capacity_rows[layer, arc, matrix] = row
 
-    def _paths(self, layer: int, state: int) -> None:
+    def _paths(self, layer: int, state: OperatingState) -> None:
         """One unit of flow for each commodity (14), within its hop and delay limits (17)."""
         network, model, flow = self.network, self.model, self.columns.flow[layer]
-        commodities, usable = network.commodities, usable_arcs(network, state)
+        commodities, usable = network.commodities, usable_arcs(network, state.number)
         flow[usable] = model.add_columns(int(usable.sum()), upper=1, integer=True)
-        part = network.states.part[state]
         signs = [np.repeat([1.0, -1.0], len(arcs)) for arcs in self._leaving]
         around = [np.concatenate([arcs, arcs ^ 1]) for arcs in self._leaving]
-        for commodity in np.flatnonzero(part[commodities.source] == part[commodities.target]):
+        for commodity in np.flatnonzero(state.joined(commodities.source, commodities.target)):
             own, source, target = flow[commodity], commodities.source[commodity], commodities.target[commodity]
             for node in {source, *network.graph.tail[own >= 0], *network.graph.head[own >= 0]} - {target}:
                 model.add_row(own[around[node]], signs[node], lower=node == source, upper=node == source)
-            if math.isfinite(hops := commodities.max_hops[min(state, 1), commodity]):
+            if math.isfinite(hops := commodities.max_hops[state.state_class, commodity]):
                 model.add_row(own, upper=hops)
-            if 0 < (delay := commodities.max_delay[min(state, 1), commodity]) < math.inf:
+            if 0 < (delay := commodities.max_delay[state.state_class, commodity]) < math.inf:
                 model.add_row(own, network.graph.delay / delay, upper=1)
         volumes = np.concatenate([commodities.volume, commodities.back]) / self.hardware.traffic_unit
-        for arc in np.flatnonzero(network.alive(state)).tolist():
+        for arc in np.flatnonzero(state.alive).tolist():
             for matrix, volume in enumerate(volumes.T):
                 self._capacity(layer, arc, matrix, np.concatenate([flow[:, arc], flow[:, arc ^ 1]]), volume)
 
-    def _next_hops(self, layer: int, state: int) -> None:
+    def _next_hops(self, layer: int) -> None:
         """A router's next hop is the first arc of its own demand, or else gets variables of its own."""
         network, flow, forward = self.network, self.columns.flow[layer], self.columns.forward[layer]
         commodities, tail = network.commodities, network.graph.tail
@@ -154,7 +153,7 @@ class Formulation:
         extra = needed & ~own[:, tail]
         forward[extra] = self.model.add_columns(int(extra.sum()), upper=1)
 
-    def _flows_by_target(self, layer: int, state: int) -> None:
+    def _flows_by_target(self, layer: int, state: OperatingState) -> None:
         """Parmar et al., section 2: all chosen arcs of a router carry its one `share`, and the others nothing.
 
         flow <= M x forward;  0 <= share - flow <= M x (1 - forward);  flow out - flow in = volume
@@ -162,12 +161,12 @@ class Formulation:
         With single paths it chooses at most one arc, which is (1) of Dzida et al.
         """
         network, model, graph = self.network, self.model, self.network.graph
-        required, alive, part = network.required(state), network.alive(state), network.states.part[state]
-        targets = np.flatnonzero(required.any(axis=1))
+        required, alive = state.required, state.alive
+        targets = np.flatnonzero(required.any(axis=1)).tolist()
         matrices = network.traffic.volume.shape[2]
         flows = self.columns.traffic[layer]
         for target in targets:
-            arcs = np.flatnonzero(alive & (graph.tail != target) & (part[graph.tail] == part[target]))
+            arcs = np.flatnonzero(state.towards(target) & (graph.tail != target) & state.joined(graph.tail, target))
             forward = self.columns.forward[layer, target]
             forward[arcs] = model.add_columns(len(arcs), upper=1, integer=True)
             flows[target, arcs] = model.add_columns((len(arcs), matrices))
@@ -182,7 +181,7 @@ class Formulation:
                 onward = forward[self._leaving[graph.head[arc]]]
                 model.add_row([forward[arc], *onward], [1] + [-1] * len(onward), upper=0)
                 model.add_row([forward[arc], forward[arc ^ 1]], upper=1)
-            volumes = network.traffic.volume[target] * required[target][:, None] / self.hardware.traffic_unit
+            volumes = state.volume_to(target) / self.hardware.traffic_unit
             shares = self.columns.share[layer, target]
             for flow, share, volume in zip(flows[target].T, shares.T, volumes.T, strict=True):
                 most = volume.sum()
@@ -196,10 +195,10 @@ class Formulation:
                     model.add_row([share[graph.tail[arc]], flow[arc]], [1, -1], lower=0)
                     model.add_row([share[graph.tail[arc]], flow[arc], forward[arc]], [1, -1, most], upper=most)
             for step, limits in (
-                (np.ones(network.arcs), network.traffic.max_hops),
-                (graph.delay, network.traffic.max_delay),
+                (np.ones(network.arcs), state.max_hops),
+                (graph.delay, state.max_delay),
             ):
-                self._longest_paths(forward, step, np.where(required[target], limits[min(state, 1), target], np.inf))
+                self._longest_paths(forward, step, np.where(required[target], limits[target], np.inf))
         for arc in np.flatnonzero(alive).tolist():
             for matrix in range(matrices):
                 self._capacity(layer, arc, matrix, flows[:, arc, matrix], np.ones(len(flows)))
@@ -241,10 +240,11 @@ class Formulation:
         far = len(network.nodes) * max_weight * step
         big = far + max_weight * step
         for state, tables in zip(self.states, self.columns.forward, strict=True):
-            for forward in tables[(tables >= 0).any(axis=1)]:
+            for target in np.flatnonzero((tables >= 0).any(axis=1)).tolist():
+                forward = tables[target]
                 distance = model.add_columns(len(network.nodes), upper=far)
                 active = model.add_columns(len(network.nodes), upper=1)
-                for arc in np.flatnonzero(network.alive(state)):
+                for arc in np.flatnonzero(network.state(state).towards(target)):
                     slack = [self.weights[arc], distance[graph.head[arc]], distance[graph.tail[arc]]]
                     others = [active[graph.tail[arc]], forward[arc], self.hardware.built[arc // 2]]
                     model.add_row([*slack, *others], [1, 1, -1, -margin, margin, -big], lower=-big)

@@ -17,11 +17,11 @@ def with_hardware_limits(network: Network) -> Network:
     if not network.scenario.constraints:  # a side condition may ask for hardware that is otherwise useless
         plain = ~np.any(catalogue.net > 0, axis=1)
         most[plain & (catalogue.capacity == 0)] = catalogue.least[plain & (catalogue.capacity == 0)]
-        if network.goal == "cost":
+        if not network.objective.counts_utilization:
             _limit_by_traffic(network, most, plain)
             _drop_dominated(network, most)
     _propagate(network, most)
-    if network.goal == "utilization":
+    if network.objective.counts_utilization:
         for item in np.flatnonzero((catalogue.capacity > 0) & np.isinf(most)):
             if np.isinf(most[item]):
                 most[item] = _largest_count(network, most, int(item))

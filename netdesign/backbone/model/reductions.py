@@ -34,13 +34,13 @@ def usable_arcs(network: Network, state: int) -> np.ndarray:
         arcs = np.concatenate([2 * links, 2 * links + 1])
         entry, departure = gate[source][:, None], gate[target][:, None]
         usable[:, arcs] = (entry != departure) & (graph.head[arcs] != entry) & (graph.tail[arcs] != departure)
-    part = network.states.part[state]
-    usable &= (part[source] == part[target])[:, None]
+    operating = network.state(state)
+    usable &= operating.towards(target) & operating.joined(source, target)[:, None]
     if network.traffic.limited:
         for step, limits in ((np.ones(network.arcs), commodities.max_hops), (graph.delay, commodities.max_delay)):
-            apart = distances(graph, np.where(network.alive(state), step, np.inf))
+            apart = distances(graph, np.where(operating.alive, step, np.inf))
             through = apart[graph.tail][:, source].T + step + apart[target][:, graph.head]
-            usable &= through <= limits[min(state, 1)][:, None]
+            usable &= through <= limits[operating.state_class][:, None]
     return usable
 
 
@@ -52,6 +52,7 @@ def direct_links(network: Network, *, alone: int | None = None) -> np.ndarray:
     no path gains a hop. That is an argument only for the widest links, one load group and no failures.
     With `alone`, it is made for the relaxation that has just that state.
     """
+    state = network.state(alone or 0)
     if (
         network.ecmp
         or not network.fixed_hardware
@@ -59,10 +60,10 @@ def direct_links(network: Network, *, alone: int | None = None) -> np.ndarray:
         or (len(network.state_names) > 1 and alone is None)
         or network.scenario.constraints
         or np.isfinite(network.traffic.max_delay).any()
-        or network.membership(network.catalogue.least)[:, min(alone or 0, 1)].any(axis=1).sum() != 1
+        or network.membership(network.catalogue.least)[:, state.state_class].any(axis=1).sum() != 1
     ):
         return np.zeros(0, int)
-    capacity = network.capacity(network.catalogue.least) * network.alive(alone or 0)
+    capacity = state.capacity(network.catalogue.least)
     widest = np.flatnonzero((capacity.reshape(-1, 2).min(axis=1) == capacity.max()) & (capacity.max() > 0))
     ends = np.sort(network.graph.tail.reshape(-1, 2)[widest], axis=1)
     return widest[np.unique(ends, axis=0, return_index=True)[1]]  # one of each bundle of parallel links

@@ -36,11 +36,11 @@ def utilization_unit(network: Network, traffic_unit: float) -> float:
     width = np.where(counted, capacity.reshape(-1, 2).max(axis=1), np.inf)
     width[:, ~network.built(network.catalogue.most)] = 0
     target, source = np.nonzero(network.traffic.wanted)
-    volume, states = network.traffic.volume[target, source].max(axis=1), network.states
-    required = states.part[:, target] == states.part[:, source]
-    by_state = np.repeat(width, 2, axis=1)[np.minimum(np.arange(len(required)), 1)]
+    volume, states = network.traffic.volume[target, source].max(axis=1), network.operating_states
+    required = np.array([state.joined(source, target) for state in states])  # [state, demand]
+    by_state = np.array([np.where(state.alive, np.repeat(width[state.state_class], 2), 0) for state in states])
     for step in np.unique(10 ** np.ceil(np.log10(width[(width > 0) & np.isfinite(width)]))):
-        part = parts(network.graph, (by_state > step) & ~states.down)
+        part = parts(network.graph, by_state > step)
         squeezed = (required & (part[:, target] != part[:, source])).any(axis=0)
         unit = max(unit, volume[squeezed].max(initial=0) / step)
     return unit

@@ -74,11 +74,10 @@ def full_plan(solution: Solution, outcome: dict[str, Any], before: Baseline | No
 
 def unprotectable(network: Network) -> tuple[Unprotectable, ...]:
     found = []
-    for state in range(1, len(network.state_names)):
-        working = ~network.states.node_down[state]
-        lost = network.traffic.wanted & ~network.required(state) & working[:, None] & working[None, :]
+    for state in network.operating_states[1:]:
+        lost = state.offered & ~state.required
         found += [
-            Unprotectable(state=network.state_names[state], source=network.nodes[source], target=network.nodes[target])
+            Unprotectable(state=state.name, source=network.nodes[source], target=network.nodes[target])
             for source, target in np.argwhere(lost.T).tolist()
         ]
     return tuple(found)

@@ -29,7 +29,7 @@ def finished(solution: Solution, job: Job, *, keep_weights: bool, settings: Sett
         return candidate if candidate and candidate.objective <= solution.objective * (1 + 1e-12) else solution
 
     try:
-        if not network.fixed_hardware and (network.goal == "utilization" or not network.catalogue.price.all()):
+        if not network.fixed_hardware and not (network.objective.counts_cost and network.catalogue.price.all()):
             cutoff = solution.objective * (1 + 1e-12)
             counts = fit_hardware(
                 network, solution.routing.peak, job.side_rows, task.within(_SECONDS / 2), cutoff, True

@@ -24,9 +24,10 @@ class Designs:
         wanted = network.traffic.wanted
         routed = wanted | wanted.T if network.symmetric and not network.ecmp else wanted
         self._pairs = [
-            (state, target, source, self._paths(state, source, target))
-            for state, part in enumerate(network.states.part)
-            for target, source in np.argwhere(routed & (part[:, None] == part)).tolist()
+            (state.number, target, source, self._paths(state.number, source, target))
+            for state in network.operating_states
+            for target, source in np.argwhere(routed).tolist()
+            if state.joined(source, target)
         ]
         self.weights = self._distinct(_trial_weights(network, trials))
         """[routing, arc]: one set of weights that produces the routing."""
@@ -47,7 +48,7 @@ class Designs:
 
     def _paths(self, state: int, source: int, target: int) -> np.ndarray:
         """[path, arc]"""
-        graph, alive = self.network.graph, np.flatnonzero(self.network.alive(state)).tolist()
+        graph, alive = self.network.graph, np.flatnonzero(self.network.state(state).towards(target)).tolist()
 
         def onward(visited: list[int], arcs: list[int]) -> Iterator[np.ndarray]:
             if visited[-1] == target:
@@ -61,12 +62,12 @@ class Designs:
 
     def _distinct(self, weights: np.ndarray) -> np.ndarray:
         """The first row of weights for each routing that keeps to the rules on ties, hops and delay."""
-        network, traffic = self.network, self.network.traffic
+        network = self.network
         routing = np.zeros(len(weights), np.int64)
         for state, target, source, paths in self._pairs:
-            shortest, limit = _shortest(weights, paths), (min(state, 1), target, source)
-            too_long = paths.sum(axis=1) > traffic.max_hops[limit]
-            too_long |= paths @ network.graph.delay > traffic.max_delay[limit]
+            shortest, limits = _shortest(weights, paths), network.state(state)
+            too_long = paths.sum(axis=1) > limits.max_hops[target, source]
+            too_long |= paths @ network.graph.delay > limits.max_delay[target, source]
             count = shortest.sum(axis=1)
             good = ~shortest[:, too_long].any(axis=1) & (count > 0 if network.ecmp else count == 1)
             weights, routing = weights[good], routing[good]
@@ -92,10 +93,7 @@ class Designs:
         used = np.where(member, per_arc[:, None], 0).max(axis=(2, 3))
         valid = np.isfinite(per_arc).all(axis=(1, 2)) & (used <= network.groups.limit * (1 + TOLERANCE)).all(axis=1)
         self.utilization[valid, number] = used[valid]
-        by_cost = network.goal == "cost"
-        self.objective[valid, number] = (
-            network.catalogue.cost(counts) if by_cost else used[valid] @ network.groups.weight
-        )
+        self.objective[valid, number] = network.objective.value(network, counts, used[valid])
 
 
 def _shortest(weights: np.ndarray, paths: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from netdesign.backbone.solution import utilization
 from netdesign.backbone.task import BackboneTask
 from netdesign.backbone.tree.driver import Driver, Rounds
 from netdesign.backbone.tree.plugins import TreePlugins
+from netdesign.features import FIRST_RELEASE
 from netdesign.network import Network
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
 from netdesign.registry import Options
@@ -25,6 +26,7 @@ class BranchAndCut(Method):
     """Bley and Koch's algorithm in SCIP: exact for every scenario, and extended by the other kinds of plugin."""
 
     name = "branch-and-cut"
+    understands = FIRST_RELEASE
 
     class Options(Options):
         rounds: Positive = 5
@@ -95,7 +97,7 @@ def _first_states(task: BackboneTask) -> list[int]:
     if model_size(network, len(network.state_names)) <= _FEW_COLUMNS:
         return list(range(len(network.state_names)))
     states = {0}
-    if len(network.state_names) > 1 and network.goal == "utilization":
+    if len(network.state_names) > 1 and network.objective.counts_utilization:
         states.add(_narrowest_failure(network))
     if len(network.state_names) > 1 and best is not None:
         worst = utilization(best.routing.load[1:].max(axis=2), network.capacity(best.counts)).max(axis=1)

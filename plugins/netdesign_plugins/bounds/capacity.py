@@ -21,6 +21,7 @@ from netdesign_plugins.bounds.congestion import shortest_loads
 from netdesign_plugins.bounds.metric import FlowCheck
 from netdesign_plugins.bounds.pool import Pool
 from netdesign_plugins.bounds.prices import Priced, Pricing
+from netdesign_plugins.features import RELAXATIONS
 
 _ROUNDS = 500
 _CHECKING_SHARE = 0.3  # of the time, for flow LPs at fractional points
@@ -32,6 +33,7 @@ class CapacityBound(Bound):
     """Whole modules, cards and chassis under cut-set and metric cuts for all states."""
 
     name = "capacity-bound"
+    understands = RELAXATIONS
     priority = 50
     share = 0.8
 
@@ -51,7 +53,7 @@ class CapacityBound(Bound):
 
     def run(self, task: BackboneTask) -> None:
         network, master = task.network, _Master(task)
-        if network.goal != "cost":
+        if not network.objective.counts_cost:
             master.add_cut_sets()
             master.relax()
             master.branch()
@@ -109,7 +111,7 @@ class _Master:
         for state in range(states):
             if self._task.should_stop():
                 return
-            touched = np.flatnonzero(intact[:, network.states.down[state]].any(axis=1) | (state == 0))
+            touched = np.flatnonzero(intact[:, network.state(state).down].any(axis=1) | (state == 0))
             arcs, needs = cut_arcs(network, sides[touched], state), cut_traffic(network, sides[touched], state)
             if len(needs) > (most := max(_MOST_CUT_ROWS // states, 2 * nodes * (state == 0))):
                 tightest = np.argsort(-needs / (arcs.sum(axis=1) + 1e-9) ** 2, kind="stable")[:most]
@@ -127,9 +129,9 @@ class _Master:
         for check in list(self._checks):
             if self._task.should_stop() or len(found) >= most // 4:
                 break
-            if objection := check.objection(room[min(check.state, 1)], self._task):
+            if objection := check.objection(room[self._network.class_of_state[check.state]], self._task):
                 prices = np.zeros(room.shape)
-                prices[min(check.state, 1)] = objection[0]
+                prices[self._network.class_of_state[check.state]] = objection[0]
                 found.append((prices.ravel(), objection[1]))
                 self._checks.insert(0, self._checks.pop(self._checks.index(check)))  # likely to object again
         self._checking += self._task.elapsed - began

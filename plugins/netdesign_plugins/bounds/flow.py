@@ -4,6 +4,7 @@ import numpy as np
 
 from netdesign.sdk.backbone import BackboneTask, Bound, Network, sample_network
 from netdesign_plugins.bounds.congestion import Congestion, shortest_loads
+from netdesign_plugins.features import RELAXATIONS
 
 _MOST_LP_COLUMNS = 30_000
 _FIRST_ROUNDS, _ROUNDS_BEFORE_LP = 3, 30
@@ -13,11 +14,12 @@ class FlowBound(Bound):
     """Splittable flows in each state, the worst first; and the largest demand, which one path must carry."""
 
     name = "flow-bound"
+    understands = RELAXATIONS
     priority = 100
     share = 0.5
 
     def declines(self, network: Network) -> str | None:
-        return None if network.goal == "utilization" else "it bounds utilization only"
+        return None if network.objective.counts_utilization else "it bounds utilization only"
 
     def prepare(self, network: Network) -> None:
         import scipy.optimize  # noqa: F401
@@ -31,13 +33,11 @@ class FlowBound(Bound):
         cases: dict[int, list[Congestion]] = {}
         bounds = np.zeros(len(weights))
         for group in np.flatnonzero(weights).tolist():
-            counted = np.repeat(network.sure_membership[group], 2, axis=1)
-            states = [state for state in range(len(network.state_names)) if counted[min(state, 1)].any()]
-            bounds[group] = max(
-                (_at_the_ends(network, state, capacity, counted[min(state, 1)]) for state in states), default=0
-            )
+            counted = np.repeat(network.sure_membership[group], 2, axis=1)[network.class_of_state]  # [state, arc]
+            states = [state for state in range(len(network.state_names)) if counted[state].any()]
+            bounds[group] = max((_at_the_ends(network, state, capacity, counted[state]) for state in states), default=0)
             matrices = range(network.traffic.volume.shape[2])
-            cases[group] = [Congestion(network, s, m, capacity, counted[min(s, 1)]) for s in states for m in matrices]
+            cases[group] = [Congestion(network, s, m, capacity, counted[s]) for s in states for m in matrices]
         task.prove(weights @ bounds)
         while not task.should_stop():
             busy = False
@@ -71,7 +71,7 @@ def _at_the_ends(network: Network, state: int, capacity: np.ndarray, counted: np
     """What the arcs out of a source, or into a target, must carry: all its traffic, and one demand on one arc."""
     alive, nodes = network.alive(state), len(network.nodes)
     room = np.where(counted, capacity, np.inf)[alive]
-    volume = network.traffic.volume * network.required(state)[:, :, None]
+    volume = network.state(state).volume
     bound = 0.0
     for ends, axis in ((network.graph.tail, 0), (network.graph.head, 1)):
         total, widest = np.bincount(ends[alive], room, nodes), np.zeros(nodes)

@@ -14,7 +14,7 @@ class FlowCheck:
 
     def __init__(self, network: Network, state: int, matrix: int) -> None:
         self.network, self.state = network, state
-        self._volume = network.traffic.volume[:, :, matrix] * network.required(state)
+        self._volume = network.state(state).volume[:, :, matrix]
         self._alive = network.alive(state)
         self._unit = float(self._volume.max()) or 1.0
         self._lp: IncrementalLP | None = None

@@ -18,7 +18,7 @@ class Pool:
 
     def __init__(self, network: Network, hardware: Dimensioning) -> None:
         catalogue, arcs = network.catalogue, network.arcs
-        self._rounds = network.goal == "cost"
+        self._rounds = network.objective.counts_cost
         if self._rounds:
             items = np.flatnonzero((catalogue.capacity > 0) & (catalogue.most > catalogue.least))
             limit = np.repeat(network.loosest_limit, 2, axis=1).ravel()

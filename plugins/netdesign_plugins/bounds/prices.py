@@ -36,7 +36,7 @@ class Pricing:
         volume = network.traffic.volume
         self._volume = volume[:, :, volume.sum(axis=(0, 1)).argmax()].copy()
         self._targets = np.flatnonzero(self._volume.any(axis=1)).tolist()
-        self._alive = np.repeat(network.candidate, 2) & ~network.states.down
+        self._alive = np.array([state.alive for state in network.operating_states])
         self._tree, self._scratch = new_tree(network.graph), new_scratch(nodes, states)
         self._most_paths = int(_MOST_PATH_STEPS / states / nodes) if keep_paths and states > 1 else 0
 
@@ -66,8 +66,7 @@ class Pricing:
         that need the most.
         """
         network = self.network
-        classes = np.minimum(np.arange(len(self._alive)), 1)
-        limit = np.maximum(np.repeat(network.loosest_limit, 2, axis=1)[classes], 1e-9)
+        limit = np.maximum(np.repeat(network.loosest_limit, 2, axis=1)[network.class_of_state], 1e-9)
         slope = np.repeat(_slopes(network), 2)
         score, idle = np.where(self._alive, 0.0, -1e9), np.zeros(len(network.links))
         idle[:] = np.where(free.reshape(-1, 2).any(axis=1), 0, -1e9)

@@ -5,6 +5,7 @@ from pydantic import Field
 
 from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, BranchingRule, Network, Point
+from netdesign_plugins.features import PROPOSALS
 
 _PLACES = ("global", "link", "node")
 
@@ -13,6 +14,7 @@ class Components(BranchingRule):
     """Branches on a fractional component: global ones, then those of links, the largest capacity first."""
 
     name = "component-branching"
+    understands = PROPOSALS
     priority = -10
 
     class Options(sdk.Options):

@@ -6,12 +6,14 @@ from pydantic import Field
 
 from netdesign import sdk
 from netdesign.sdk.backbone import NodeSelector, TreeState
+from netdesign_plugins.features import PROPOSALS
 
 
 class Dives(NodeSelector):
     """Takes the nodes with the best bound, and now and then dives for a plan without backtracking."""
 
     name = "dives"
+    understands = PROPOSALS
     priority = -10
 
     class Options(sdk.Options):

@@ -5,12 +5,14 @@ from pydantic import Field
 
 from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, BranchingRule, Network, Point
+from netdesign_plugins.features import PROPOSALS
 
 
 class LargestDemand(BranchingRule):
     """Branches on a nearly decided arc of one of the largest split demands, preferring tight arcs."""
 
     name = "largest-demand"
+    understands = PROPOSALS
     priority = -20
 
     class Options(sdk.Options):

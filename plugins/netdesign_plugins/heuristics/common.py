@@ -37,7 +37,7 @@ def unit_price(network: Network) -> np.ndarray:
     price, priced = np.full(len(network.links), np.inf), (catalogue.capacity > 0) & (catalogue.price > 0)
     np.minimum.at(price, catalogue.link[priced], catalogue.price[priced] / catalogue.capacity[priced])
     known = np.isfinite(price)
-    if network.goal != "cost" or not known.any():
+    if not network.objective.counts_cost or not known.any():
         return np.ones(network.arcs)
     return np.repeat(np.where(known, price, price[known].min()) / price[known].max(), 2)
 
@@ -48,7 +48,7 @@ def worth_offering(routings: Iterable[Routing], task: BackboneTask) -> Iterator[
     capacity, price, ranked = width(network), unit_price(network), []
     for routing in routings:
         peak = routing.peak.max(axis=0)
-        estimate = (peak / capacity).max() if network.goal == "utilization" else np.sqrt(peak * capacity) @ price
+        estimate = (peak / capacity).max() if network.objective.counts_utilization else np.sqrt(peak * capacity) @ price
         if network.fixed_hardware and not routing.faulty.any():
             yield routing.weights
         elif not routing.faulty.any():

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Point
+from netdesign_plugins.features import PROPOSALS
 from netdesign_plugins.heuristics.common import WeightHeuristic, legible, worth_offering
 
 
@@ -14,6 +15,7 @@ class DualWeights(WeightHeuristic):
     """Weights from the duals of the capacity rows, summed over the operating states."""
 
     name = "dual-weights"
+    understands = PROPOSALS
     priority = 5
 
     class Options(sdk.Options):

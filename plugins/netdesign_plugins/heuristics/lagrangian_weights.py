@@ -7,6 +7,7 @@ from pydantic import Field
 
 from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Routing
+from netdesign_plugins.features import PROPOSALS
 from netdesign_plugins.heuristics.common import WeightHeuristic, legible, unit_price, width, worth_offering
 
 
@@ -14,6 +15,7 @@ class LagrangianWeights(WeightHeuristic):
     """Uses the multipliers of the relaxed capacity rows as weights, after each subgradient step."""
 
     name = "lagrangian-weights"
+    understands = PROPOSALS
     priority = 10
 
     class Options(sdk.Options):
@@ -25,7 +27,7 @@ class LagrangianWeights(WeightHeuristic):
 
     def _routings(self, task: BackboneTask) -> Iterator[Routing]:
         network = task.network
-        capacity, by_cost = width(network), network.goal == "cost"
+        capacity, by_cost = width(network), network.objective.counts_cost
         most = (
             network.capacity(network.catalogue.most) * np.repeat(network.loosest_limit[0], 2) if by_cost else capacity
         )

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Point, check_admissible
+from netdesign_plugins.features import PROPOSALS
 from netdesign_plugins.heuristics.common import WeightHeuristic
 
 
@@ -14,6 +15,7 @@ class PathWeights(WeightHeuristic):
     """Weights from the LP (22) to (28), which produce the paths that are nearly decided."""
 
     name = "path-weights"
+    understands = PROPOSALS
 
     class Options(sdk.Options):
         decided: float = Field(0.8, gt=0.5, le=1)

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask
+from netdesign_plugins.features import PROPOSALS
 from netdesign_plugins.heuristics.common import WeightHeuristic, legible, width, worth_offering
 
 
@@ -14,6 +15,7 @@ class RandomWeights(WeightHeuristic):
     """Random weights that favour short and wide links."""
 
     name = "random-weights"
+    understands = PROPOSALS
     priority = 20
 
     class Options(sdk.Options):

@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Heuristic, Method, Network
+from netdesign_plugins.features import SEARCHES
 from netdesign_plugins.methods.annealing.schedule import Annealer, compile_kernels
 
 
@@ -18,6 +19,7 @@ class Search(Method):
     """Simulated annealing on the weights. It sizes the hardware as it goes, and proves nothing."""
 
     name = "search"
+    understands = SEARCHES
     role = "search"
 
     def __init__(self, options: Any = None) -> None:
@@ -37,6 +39,7 @@ class ShortSearch(Heuristic):
     """A short run of the annealing search, to give the tree a good cutoff."""
 
     name = "short-search"
+    understands = SEARCHES
     priority = 100
     serves = ("branch-and-cut", "cp")
 

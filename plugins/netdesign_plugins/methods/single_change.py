@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.sdk.backbone import BackboneTask, LiveRouting, Method, Network, Routing, sample_network
+from netdesign_plugins.features import EXHAUSTIVE
 
 _MOST_CELLS = 2e7
 _MARGIN = 1e-9
@@ -19,6 +20,7 @@ class SingleChange(Method):
     """Exact where at most one link may get a new weight and the hardware is fixed."""
 
     name = "single-change"
+    understands = EXHAUSTIVE
     role = "proof"
     priority = 1000  # ahead of the bounds, which it makes needless
     share = 0.8
@@ -68,7 +70,6 @@ class _Trials:
         self.forced = np.flatnonzero(network.changed_links(self.weights))
         self.capacity = np.maximum(network.capacity(counts), 1e-200)
         self.member = np.repeat(network.membership(counts), 2, axis=2)
-        self.cost = network.catalogue.cost(counts)
         self.routings: dict[int, LiveRouting] = {}
 
     def run(self) -> None:
@@ -112,7 +113,7 @@ class _Trials:
     def _telling_states(self, routing: Routing) -> set[int]:
         """A state in which the routing breaks a rule, and the worst of each load group."""
         used = routing.load.max(axis=2) / self.capacity
-        classes = np.minimum(np.arange(len(used)), 1)
+        classes = self.network.class_of_state
         worst = [int((used * member[classes]).max(axis=1).argmax()) for member in self.member if member.any()]
         return {*worst, *np.flatnonzero(routing.faulty)[:1].tolist()}
 
@@ -120,7 +121,7 @@ class _Trials:
         """The objective from used[..., group]; infinite if it is no better than the best plan's, or not valid."""
         groups = self.network.groups
         valid = (used <= np.minimum(groups.limit * (1 + _MARGIN), 1e100)).all(axis=-1)
-        value = np.minimum(used, 1e100) @ groups.weight if self.network.goal == "utilization" else self.cost
+        value = self.network.objective.value(self.network, self.network.catalogue.least, np.minimum(used, 1e100))
         return np.where(valid & (value < self.task.objective * (1 - _MARGIN)), value, np.inf)
 
     def _starts(self, link: int, state: int, live: LiveRouting) -> tuple[np.ndarray, np.ndarray]:
@@ -132,7 +133,7 @@ class _Trials:
         for arc in (2 * link, 2 * link + 1):
             with np.errstate(invalid="ignore"):
                 saved = distance[target, source] - distance[graph.tail[arc], source] - distance[target, graph.head[arc]]
-            ties = saved[(saved >= 1) & (saved <= network.max_weight) & ~network.states.down[state, arc]]
+            ties = saved[(saved >= 1) & (saved <= network.max_weight) & ~network.state(state).down[arc]]
             found.append(np.setdiff1d([1, *np.union1d(ties, ties + 1)], network.max_weight + 1).astype(int))
         return (np.union1d(*found), np.ones(1, int)) if network.symmetric else (found[0], found[1])
 
@@ -142,7 +143,7 @@ class _Trials:
             self.routings[state] = LiveRouting(network, self.weights, state)
         live, today = self.routings[state], self.weights[2 * link : 2 * link + 2].tolist()
         work, starts = live.work, self._starts(link, state, live)
-        member = self.member[:, min(state, 1)]
+        member = self.member[:, network.class_of_state[state]]
         if max(map(len, starts)) * network.arcs * network.traffic.volume.shape[2] > _MOST_CELLS:
             raise MemoryError
 

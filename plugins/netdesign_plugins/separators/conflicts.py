@@ -9,12 +9,14 @@ from pydantic import Field
 from netdesign import sdk
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point, Separator, check_admissible, conflict_row
+from netdesign_plugins.features import RELAXATIONS
 
 
 class Conflicts(Separator):
     """Cuts off an irreducible set of next hops that no weights produce together."""
 
     name = "conflicts"
+    understands = RELAXATIONS
     priority = 10
 
     class Options(sdk.Options):

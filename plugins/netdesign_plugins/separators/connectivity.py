@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point
+from netdesign_plugins.features import RELAXATIONS
 from netdesign_plugins.separators.common import strongest
 from netdesign_plugins.separators.crossings import CutSeparator
 
@@ -19,6 +20,7 @@ class Connectivity(CutSeparator):
     """Enough links across each cut to keep every demand connected in every operating state."""
 
     name = "connectivity"
+    understands = RELAXATIONS
     priority = 100
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:

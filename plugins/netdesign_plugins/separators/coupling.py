@@ -9,6 +9,7 @@ import numpy as np
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point
+from netdesign_plugins.features import RELAXATIONS
 from netdesign_plugins.separators.common import PathSeparator, strongest
 
 
@@ -16,16 +17,21 @@ class StateCoupling(PathSeparator):
     """A path that a failure does not touch stays as it is."""
 
     name = "state-coupling"
+    understands = RELAXATIONS
     priority = 30
     in_failures = True
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
-        network, columns, states = point.network, point.columns.flow, list(point.states)
-        down, part = network.states.down[states], network.states.part[states]
-        into_failure = down & ~network.states.node_down[states][:, network.graph.tail]
-        change = point.flow - point.flow[0]
+        network, columns = point.network, point.columns.flow
+        source, target = network.commodities.source, network.commodities.target
+        states = [network.state(number) for number in point.states]
+        down = np.array([state.down for state in states])  # [layer, arc]
+        into_failure = down & np.array([state.routers_up[network.graph.tail] for state in states])
+        excused = ~np.array([state.joined(source, target) for state in states])  # [layer, commodity]
+
+        change = point.flow - point.flow[0]  # [layer, commodity, arc]
         violation = np.abs(change) * ~down[:, None] - (into_failure @ point.flow[0].T)[:, :, None]
-        violation[part[:, network.commodities.source] != part[:, network.commodities.target]] = 0
+        violation[excused] = 0
         for layer, commodity in strongest(violation.max(axis=2), self.options.threshold):
             arc = violation[layer, commodity].argmax()
             normal, sign = columns[0, commodity], np.sign(change[layer, commodity, arc])

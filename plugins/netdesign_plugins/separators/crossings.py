@@ -42,7 +42,7 @@ class CutSeparator(Separator):
         self._crossings: Crossings | None = None
 
     def declines(self, network: Network) -> str | None:
-        return None if network.goal == "cost" and not network.fixed_hardware else "no hardware cost is minimised"
+        return None if network.objective.counts_cost and not network.fixed_hardware else "no hardware cost is minimised"
 
     def crossings(self, network: Network) -> Crossings:
         self._crossings = self._crossings or Crossings(network, self.options.cuts)

@@ -11,6 +11,7 @@ import numpy as np
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point
+from netdesign_plugins.features import RELAXATIONS
 from netdesign_plugins.separators.common import strongest
 from netdesign_plugins.separators.crossings import CutSeparator
 
@@ -22,14 +23,14 @@ class CutSets(CutSeparator):
     """Enough whole modules across each cut, in every operating state."""
 
     name = "cut-sets"
+    understands = RELAXATIONS
     priority = 95
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
         network, catalogue, crossings = point.network, point.network.catalogue, self.crossings(point.network)
         items = np.flatnonzero((catalogue.capacity > 0) & (catalogue.most > catalogue.least))
         link, extra = catalogue.link[items], (point.counts - catalogue.least)[items]
-        classes = np.minimum(np.arange(len(crossings.alive)), 1)
-        usable = np.repeat(network.loosest_limit, 2, axis=1)[classes] * crossings.alive  # [state, arc]
+        usable = np.repeat(network.loosest_limit, 2, axis=1)[network.class_of_state] * crossings.alive  # [state, arc]
         needs = crossings.traffic * (1 - 1e-8) - (usable * network.capacity(catalogue.least)) @ crossings.arcs.T
         spare = (usable * network.capacity(point.counts)) @ crossings.arcs.T - crossings.traffic
         spare = np.where(needs > 0, spare, np.inf)

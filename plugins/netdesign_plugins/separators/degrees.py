@@ -6,6 +6,7 @@ import numpy as np
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point, out_degree_rows
+from netdesign_plugins.features import RELAXATIONS
 from netdesign_plugins.separators.common import PathSeparator, strongest
 
 
@@ -13,6 +14,7 @@ class Degrees(PathSeparator):
     """The paths to one target leave each router on one arc, and the paths from one source enter it on one."""
 
     name = "degrees"
+    understands = RELAXATIONS
     priority = 85
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:

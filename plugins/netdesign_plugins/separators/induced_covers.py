@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Network, Point
+from netdesign_plugins.features import RELAXATIONS
 from netdesign_plugins.separators.common import PathSeparator
 from netdesign_plugins.separators.covers_kernel import induced_cover
 
@@ -21,6 +22,7 @@ class InducedCovers(PathSeparator):
     """Demands that, with those that they imply, overload an arc in any better plan."""
 
     name = "induced-covers"
+    understands = RELAXATIONS
     priority = 70
 
     def __init__(self, options: Any = None) -> None:
@@ -37,7 +39,7 @@ class InducedCovers(PathSeparator):
         source, target, found = np.array(source), np.array(target), []
         for layer in self.layers(point):
             state, flow = point.states[layer], np.ascontiguousarray(point.value(columns[layer]).T)
-            ceiling = point.ceiling[min(state, 1)]
+            ceiling = point.ceiling[network.class_of_state[state]]
             for arc, matrix in np.argwhere((flow > 1e-6) @ volumes.T > np.maximum(ceiling, 0)[:, None]).tolist():
                 before, after = self._passed(network, state, arc), self._passed(network, state, arc ^ 1)
                 most = max(float(ceiling[arc]), 0.0)
@@ -58,6 +60,7 @@ class FailureCovers(InducedCovers):
     """The induced covers in the failure states."""
 
     name = "failure-covers"
+    understands = RELAXATIONS
     priority = 40
     in_failures = True
 

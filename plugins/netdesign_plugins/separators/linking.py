@@ -7,6 +7,7 @@ from pydantic import Field
 from netdesign import sdk
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point, linking_rows
+from netdesign_plugins.features import RELAXATIONS
 from netdesign_plugins.separators.common import PathSeparator
 
 
@@ -14,6 +15,7 @@ class Linking(PathSeparator):
     """A path may take an arc only if the router forwards along it: flow <= forward."""
 
     name = "linking"
+    understands = RELAXATIONS
     priority = 90
 
     class Options(sdk.Options):

@@ -13,12 +13,14 @@ import numpy as np
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Network, Point, Separator
+from netdesign_plugins.features import RELAXATIONS
 
 
 class ResourceCovers(Separator):
     """Components that together need more ports, slots or money than there can be."""
 
     name = "resource-covers"
+    understands = RELAXATIONS
     priority = 60
 
     def declines(self, network: Network) -> str | None:

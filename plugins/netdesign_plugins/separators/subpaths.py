@@ -15,6 +15,7 @@ import numpy as np
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point
+from netdesign_plugins.features import RELAXATIONS
 from netdesign_plugins.separators.common import PathSeparator, strongest
 
 _PARTS = np.array([[1, 0], [0, 1], [1, 1]])  # whether each inequality has flow(s, v), and flow(v, t)
@@ -24,6 +25,7 @@ class Subpaths(PathSeparator):
     """A part of a unique shortest path is the shortest path between its own ends."""
 
     name = "subpaths"
+    understands = RELAXATIONS
     serves = ("branch-and-cut", "compact")
     priority = 80
 
@@ -60,5 +62,6 @@ class FailureSubpaths(Subpaths):
     """The subpath inequalities in the failure states."""
 
     name = "failure-subpaths"
+    understands = RELAXATIONS
     priority = 50
     in_failures = True

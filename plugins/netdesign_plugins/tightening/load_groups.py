@@ -7,16 +7,18 @@ import numpy as np
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Network, Point, Tightener
+from netdesign_plugins.features import RELAXATIONS
 
 
 class LoadGroupBounds(Tightener):
     """In a better plan no load group exceeds the target divided by its weight, and no link's load that share."""
 
     name = "load-group-bounds"
+    understands = RELAXATIONS
     priority = 10
 
     def declines(self, network: Network) -> str | None:
-        return None if network.goal == "utilization" else "utilization is not minimised"
+        return None if network.objective.counts_utilization else "utilization is not minimised"
 
     def tighten(self, point: Point, task: BackboneTask) -> Iterator[Row]:
         network, columns, catalogue = point.network, point.columns, point.network.catalogue

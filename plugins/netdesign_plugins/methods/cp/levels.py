@@ -33,17 +33,18 @@ class Levels:
         shares = formula.new(len(self._price) if len(self._price) > 1 and 0 < level < np.inf else 0, _STEPS)
         formula.linear(shares, 1, 0, _STEPS)
         for state, uses in paths.uses.items():
+            state_class = self._network.class_of_state[state]
             for volume in part.volume(state, self._volume).transpose(2, 0, 1):
                 for own, arc in enumerate(part.arcs.tolist()):
-                    formula.linear(uses[:, :, own], volume.astype(int), 0, int(ceiling[min(state, 1), arc]))
-                    for share, price in zip(shares, self._price[:, min(state, 1), arc], strict=False):
+                    formula.linear(uses[:, :, own], volume.astype(int), 0, int(ceiling[state_class, arc]))
+                    for share, price in zip(shares, self._price[:, state_class, arc], strict=False):
                         if price:
                             factors = (np.minimum(volume * self._step * price / level, 2) * _STEPS).astype(int)
                             formula.linear(np.append(uses[:, :, own], share), np.append(factors, -1), -_STEPS, 0)
 
     def excess(self, level: float, routing: Routing, arcs: np.ndarray) -> np.ndarray:
         """[state]: positive where the routing goes beyond the level on these arcs, or breaks a rule."""
-        network, classes = self._network, np.minimum(np.arange(len(routing.load)), 1)
+        network, classes = self._network, self._network.class_of_state
         load, ceiling = routing.load[:, arcs].max(axis=2), load_ceiling(network, level)[classes][:, arcs]
         excess = (np.maximum(load - ceiling, 0) / (ceiling + 1e-9 * network.total_traffic)).sum(axis=1)
         shares = (self._price[:, classes][:, :, arcs] * load).max(axis=2)

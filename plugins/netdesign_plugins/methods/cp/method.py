@@ -4,6 +4,7 @@ import math
 
 from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Method, Network, TreePlugins
+from netdesign_plugins.features import EXHAUSTIVE
 from netdesign_plugins.methods.cp.nearby import Nearby
 from netdesign_plugins.methods.cp.parts import parts_of
 from netdesign_plugins.methods.cp.prover import MOST_CLAUSES, Prover
@@ -16,6 +17,7 @@ class Cp(Method):
     """Asks CP-SAT for a routing better than the best so far, until it shows that there is none."""
 
     name = "cp"
+    understands = EXHAUSTIVE
     role = "proof"
     share = 0.9
 
@@ -32,7 +34,7 @@ class Cp(Method):
     def declines(self, network: Network) -> str | None:
         if network.ecmp:
             return "it needs single-path routing"
-        if network.goal != "utilization" or not network.fixed_hardware:
+        if not network.objective.counts_utilization or not network.fixed_hardware:
             return "it minimises utilization on fixed hardware"
         if not network.groups.weight.any():
             return "it needs a load group with a weight"

@@ -67,8 +67,8 @@ class Paths:
         formula.any_of(~uses, np.where(uses == hop, TRUE, hop))
 
     def _limits(self, uses: np.ndarray, state: int) -> None:
-        network, state_class = self.part.network, min(state, 1)
-        hops, delays = network.traffic.max_hops[state_class], network.traffic.max_delay[state_class]
+        network = self.part.network
+        hops, delays = network.state(state).max_hops, network.state(state).max_delay
         for target, source in np.argwhere(network.required(state)).tolist():
             if np.isfinite(most := hops[target, source]):
                 self.formula.linear(uses[source, target], 1, 0, int(min(most, len(hops))))
@@ -79,7 +79,8 @@ class Paths:
 
     def _same_unless_hit(self, uses: np.ndarray, state: int, known: np.ndarray, other: int) -> None:
         """If a pair's paths in two states each survive the other state, both are the one shortest path there."""
-        formula, down = self.formula, self.part.network.states.down[:, self.part.arcs]
+        formula, network = self.formula, self.part.network
+        down = {number: network.state(number).down[self.part.arcs] for number in (state, other)}
         pairs = np.any(uses != FALSE, axis=2) & np.any(known != FALSE, axis=2)
         pairs = np.triu(pairs) if self.part.network.symmetric else pairs
         one, two = uses[pairs], known[pairs]

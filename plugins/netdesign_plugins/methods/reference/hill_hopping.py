@@ -8,6 +8,7 @@ from pydantic import Field
 
 from netdesign.sdk import Options
 from netdesign.sdk.backbone import BackboneTask, Method, Network, route
+from netdesign_plugins.features import EXHAUSTIVE
 
 
 class _Score(NamedTuple):
@@ -22,6 +23,7 @@ class HillHopping(Method):
     """A random walk on the weights that accepts whatever is nearly as good as its best. It proves nothing."""
 
     name = "hill-hopping"
+    understands = EXHAUSTIVE
 
     class Options(Options):
         max_weight: int = Field(100, ge=1)
@@ -38,7 +40,7 @@ class HillHopping(Method):
         """Runs from random weights; 0 goes on until the time limit."""
 
     def declines(self, network: Network) -> str | None:
-        if not network.fixed_hardware or network.goal != "utilization":
+        if not network.fixed_hardware or not network.objective.counts_utilization:
             return "it only sets weights for the least utilization on given capacities (see --capacity and --objective)"
         if network.max_changes is not None:
             return "it starts from random weights, so it cannot keep to a limit on changes"

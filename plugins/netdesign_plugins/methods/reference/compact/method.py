@@ -9,6 +9,7 @@ from pydantic import Field
 from netdesign.sdk import Options as BaseOptions
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Method, Network, Point, TreePlugins, model_size
+from netdesign_plugins.features import EXHAUSTIVE
 from netdesign_plugins.methods.reference.compact.model import MOST_COLUMNS, compact_model, solve_checked
 
 
@@ -16,6 +17,7 @@ class Compact(Method):
     """The textbook big-M model with weights as variables, in SCIP: exact, and the baseline for comparisons."""
 
     name = "compact"
+    understands = EXHAUSTIVE
 
     class Options(BaseOptions):
         flows: Literal["auto", "by-target", "by-demand"] = "auto"

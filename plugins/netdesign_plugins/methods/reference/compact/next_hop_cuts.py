@@ -6,6 +6,7 @@ import numpy as np
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Network, Point, Separator, distances
+from netdesign_plugins.features import EXHAUSTIVE
 
 _VIOLATED = 0.05
 _PER_HOP = 1e-4  # keeps lengths positive, so that following a shortest path ends
@@ -52,6 +53,7 @@ class Transit(_SinglePathSeparator):
     """
 
     name = "transit"
+    understands = EXHAUSTIVE
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
         tail = point.network.graph.tail
@@ -71,6 +73,7 @@ class Cycle(_SinglePathSeparator):
     """The next hops towards one target form no cycle."""
 
     name = "cycle"
+    understands = EXHAUSTIVE
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
         tail = point.network.graph.tail

@@ -6,6 +6,7 @@ import numpy as np
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Network, Point, Separator, distances
+from netdesign_plugins.features import EXHAUSTIVE
 
 _VIOLATED = 0.01
 
@@ -14,6 +15,7 @@ class NodePrecedence(Separator):
     """A path that takes an arc goes on by an arc that its hop and delay limits still allow, and came by such an arc."""
 
     name = "node-precedence"
+    understands = EXHAUSTIVE
     serves = ("compact",)
 
     def declines(self, network: Network) -> str | None:
@@ -29,7 +31,11 @@ class NodePrecedence(Separator):
             if not len(fractional):
                 continue
             measures = [
-                (step, distances(graph, np.where(network.alive(state), step, np.inf)), limits[min(state, 1)])
+                (
+                    step,
+                    distances(graph, np.where(network.alive(state), step, np.inf)),
+                    limits[network.class_of_state[state]],
+                )
                 for step, limits in ((np.ones(len(tail)), commodities.max_hops), (graph.delay, commodities.max_delay))
             ]
             for commodity in fractional.tolist():

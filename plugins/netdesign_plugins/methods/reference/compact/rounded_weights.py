@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from netdesign.sdk.backbone import BackboneTask, Heuristic, Network, Point
+from netdesign_plugins.features import PROPOSALS
 from netdesign_plugins.methods.reference.compact.adjusting import adjusted
 
 _RAISING = 0.9
@@ -17,6 +18,7 @@ class RoundedWeights(Heuristic):
     """
 
     name = "rounded-weights"
+    understands = PROPOSALS
     serves = ("compact",)
 
     def declines(self, network: Network) -> str | None:

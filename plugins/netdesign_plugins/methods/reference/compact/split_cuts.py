@@ -12,6 +12,7 @@ from pydantic import Field
 
 from netdesign.sdk import Options, Row
 from netdesign.sdk.backbone import BackboneTask, Network, Point, Separator
+from netdesign_plugins.features import EXHAUSTIVE
 from netdesign_plugins.methods.reference.compact.splits import Router, Splits, times
 
 
@@ -41,6 +42,7 @@ class SingleNode(_SplitSeparator):
     """A router's share is what it forwards, divided by its number of next hops: (12) to (15)."""
 
     name = "single-node"
+    understands = EXHAUSTIVE
     priority = 3
 
     def rows(self, splits: Splits) -> Iterator[Row]:
@@ -62,6 +64,7 @@ class TwoNodes(_SplitSeparator):
     """What a source passes to a neighbour bounds the neighbour's share: (16) to (24)."""
 
     name = "two-nodes"
+    understands = EXHAUSTIVE
     priority = 1
 
     def rows(self, splits: Splits) -> Iterator[Row]:
@@ -106,6 +109,7 @@ class ShortPaths(_SplitSeparator):
     """What arrives over a short path adds to a router's own traffic in its single-node row: (25)."""
 
     name = "short-paths"
+    understands = EXHAUSTIVE
 
     class Options(Options):
         arcs: int = Field(2, ge=1, le=6)
@@ -126,6 +130,7 @@ class LeastShare(_SplitSeparator):
     """A chosen arc carries at least 1/n of its router's traffic: the rows against symmetry of section 4.4."""
 
     name = "least-share"
+    understands = EXHAUSTIVE
     priority = 2
 
     class Options(Options):

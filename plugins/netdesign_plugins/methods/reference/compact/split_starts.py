@@ -7,6 +7,7 @@ from pydantic import Field
 
 from netdesign.sdk import Options as BaseOptions
 from netdesign.sdk.backbone import BackboneTask, Heuristic, Network
+from netdesign_plugins.features import PROPOSALS
 from netdesign_plugins.methods.reference.compact.adjusting import adjusted
 from netdesign_plugins.methods.reference.compact.model import compact_model, solve_checked
 
@@ -15,6 +16,7 @@ class WeightAdjustment(Heuristic):
     """From unit weights, again and again: raise the weight of the fullest link, and lower that of an empty one."""
 
     name = "weight-adjustment"
+    understands = PROPOSALS
     serves = ("compact",)
     priority = 1
 
@@ -39,13 +41,14 @@ class TotalLoad(Heuristic):
     """Solves the compact model for an easier objective: the sum of all utilizations, plus a penalty on the largest."""
 
     name = "total-load"
+    understands = PROPOSALS
     serves = ("compact",)
 
     class Options(BaseOptions):
         penalty: float = Field(20, ge=0, le=1e6)
 
     def declines(self, network: Network) -> str | None:
-        suits = network.ecmp and network.fixed_hardware and network.goal == "utilization"
+        suits = network.ecmp and network.fixed_hardware and network.objective.counts_utilization
         return None if suits else "it needs ECMP, fixed hardware and the utilization objective"
 
     def start(self, task: BackboneTask) -> Iterable[np.ndarray]:

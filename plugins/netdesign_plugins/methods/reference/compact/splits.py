@@ -30,8 +30,7 @@ class Splits:
         network, columns = point.network, point.columns
         graph, forward = network.graph, columns.forward[layer, target]
         flow, share = columns.traffic[layer, target, :, matrix], columns.share[layer, target, :, matrix]
-        required = network.required(point.states[layer])[target]
-        own = network.traffic.volume[target, :, matrix] * required / columns.traffic_unit
+        own = network.state(point.states[layer]).volume_to(target)[:, matrix] / columns.traffic_unit
         self.total = float(own.sum())
         self.routers: dict[int, Router] = {}
         for node in np.unique(graph.tail[forward >= 0]).tolist():

@@ -15,6 +15,7 @@ from netdesign.sdk.backbone import (
     check_admissible,
     router_weights,
 )
+from netdesign_plugins.features import EXHAUSTIVE
 from netdesign_plugins.methods.reference.tree_dp.decomposition import TooLarge
 from netdesign_plugins.methods.reference.tree_dp.program import Conflict, Program
 from netdesign_plugins.methods.reference.tree_dp.ruled_out import RuledOut
@@ -25,6 +26,7 @@ class TreeDP(BranchAndCut):
     """An exact dynamic program for few demands on a network of small treewidth, then branch-and-cut if it is slow."""
 
     name = "tree-dp"
+    understands = EXHAUSTIVE
 
     class Options(BranchAndCut.Options):
         hybrid: bool = True
@@ -38,7 +40,7 @@ class TreeDP(BranchAndCut):
             (network.ecmp, "it needs single paths"),
             (len(network.state_names) > 1, "it plans without failures (see --failures)"),
             (not network.fixed_hardware, "it needs given capacities (see --capacity)"),
-            (network.goal != "utilization", "it minimises utilization (see --objective)"),
+            (not network.objective.counts_utilization, "it minimises utilization (see --objective)"),
             (counted.sum() > 1, "only one load group may count in the objective"),
             (network.scenario.constraints, "it cannot keep to further constraints"),
         ):

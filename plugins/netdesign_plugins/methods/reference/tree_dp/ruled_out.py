@@ -8,6 +8,7 @@ from scipy import sparse
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Point, Separator
+from netdesign_plugins.features import EXHAUSTIVE
 from netdesign_plugins.methods.reference.tree_dp.decomposition import balance_terms
 from netdesign_plugins.methods.reference.tree_dp.program import Program
 from netdesign_plugins.methods.reference.tree_dp.tables import Table
@@ -27,6 +28,7 @@ class RuledOut(Separator):
     """
 
     name = "tree-dp-cuts"
+    understands = EXHAUSTIVE
 
     def __init__(self, program: Program, tables: list[Table], limit: float) -> None:
         """`tables` are those of the first parts, for objectives up to `limit`."""

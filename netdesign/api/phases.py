@@ -1,0 +1,114 @@
+"""The phases of one solve, in turn, and how they share its time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from importlib.metadata import version
+from typing import Literal
+
+from netdesign.api.fewest_changes import check_target, restricted
+from netdesign.api.replanning import plan_backbone
+from netdesign.backbone.tree.branch_and_cut import BranchAndCut
+from netdesign.errors import InputError
+from netdesign.files import StrPath
+from netdesign.plan import AccessPlan, Plan, load_plan
+from netdesign.plan.phase import Progress
+from netdesign.registry import Registry
+from netdesign.scenario import Scenario
+from netdesign.solving.settings import Settings
+from netdesign.verify import plan_faults
+
+_ACCESS_SHARE = 0.4  # of the time, where both phases run
+_LEAST_BACKBONE_SHARE = 0.1
+_MOST_FAULTS = 20
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that a solve is asked, beside the scenario."""
+
+    phase: Literal["access", "backbone", "all"]
+    settings: Settings
+    registry: Registry
+    access: Plan | StrPath | None = None
+    """A stored access plan to build the backbone on."""
+    target_utilization: float | None = None
+    on_progress: Callable[[str, Progress], None] | None = None
+
+    def during(self, phase: str, share: float = 1) -> Settings:
+        """The settings of one phase, with its share of the time."""
+        settings = self.settings.scaled(share)
+        return replace(settings, on_progress=partial(self.on_progress, phase)) if self.on_progress else settings
+
+
+def run_phases(scenario: Scenario, request: Request) -> Plan:
+    """The plan, not yet verified."""
+    if request.target_utilization is not None:
+        check_target(scenario, request.phase, request.target_utilization)
+    plan = Plan(versions={name: version(name) for name in ("netdesign", "pyscipopt", "ortools")}, scenario=scenario)
+    if request.access is not None:
+        if request.phase != "backbone":
+            raise InputError("an access plan can only be given to the backbone phase")
+        plan = plan.model_copy(update={"access": _stored_access(request.access, plan, request.registry)})
+    elif scenario.access is None and request.phase == "access":
+        raise InputError("the scenario has no `access` section")
+    elif scenario.access is not None and request.phase == "backbone":
+        request.settings.on_notice("no access plan was given, so every node is taken as a backbone node")
+    elif scenario.access is not None:
+        return _access_first(plan, request)
+    return _with_backbone(plan, request)
+
+
+def _access_first(plan: Plan, request: Request) -> Plan:
+    """The access phase and, if it is asked for and there is traffic, the backbone in the time that is left."""
+    from netdesign.access import check_handover, solve_access
+
+    scenario, settings = plan.scenario, request.settings
+    if request.phase == "access" or not any(scenario.traffic.values()):
+        return plan.model_copy(update={"access": solve_access(scenario, request.during("access"), request.registry)})
+
+    check_handover(scenario)
+    first = request.during("access", _ACCESS_SHARE)
+    if settings.method not in ("search", BranchAndCut.name):  # the others are for the backbone alone
+        first = replace(first, method="auto")
+    access = solve_access(scenario, first, request.registry)
+    plan = plan.model_copy(update={"access": access})
+    if not access.found or access.interrupted:
+        return plan
+    used = _ACCESS_SHARE if settings.work_limit else access.seconds / settings.time_limit
+    return _with_backbone(plan, request, max(_LEAST_BACKBONE_SHARE, 1 - used))
+
+
+def _with_backbone(plan: Plan, request: Request, share: float = 1) -> Plan:
+    scenario, target = plan.scenario, request.target_utilization
+    if not any(scenario.traffic.values()):
+        raise InputError("the scenario has no demands: add some, or give --demands or --gravity")
+    backbone = plan_backbone(backbone_of(plan), target, request.during("backbone", share), request.registry)
+    if target is not None:
+        changes = backbone.fewest_changes.changes if backbone.fewest_changes else scenario.routing.max_changes
+        plan = plan.model_copy(update={"scenario": restricted(scenario, target, changes)})
+    return plan.model_copy(update={"backbone": backbone})
+
+
+def _stored_access(given: Plan | StrPath, plan: Plan, registry: Registry) -> AccessPlan:
+    stored = given if isinstance(given, Plan) else load_plan(given)
+    name = "the access plan" if isinstance(given, Plan) else str(given)
+    if stored.access is None:
+        raise InputError(f"{name} has no access part")
+    if faults := plan_faults(plan.model_copy(update={"access": stored.access}), registry):
+        raise InputError("\n".join([f"{name} does not fit this scenario:", *faults[:_MOST_FAULTS]]))
+    old, new = stored.scenario, plan.scenario
+    if (old.access, old.nodes, old.traffic) == (new.access, new.nodes, new.traffic):
+        return stored.access
+    return stored.access.model_copy(
+        update={"status": "feasible", "bound": 0.0, "gap": 1.0 if stored.access.objective else 0.0}
+    )
+
+
+def backbone_of(plan: Plan) -> Scenario:
+    """The scenario that the backbone phase answers: the plan's own, after any hand-over from the access phase."""
+    if plan.access is None:
+        return plan.scenario
+    from netdesign.access import backbone_scenario
+
+    return backbone_scenario(plan.scenario, plan.access)

@@ -1,0 +1,86 @@
+"""What a scenario can ask for, as a declared set. A plugin runs only if it understands all that a scenario uses."""
+
+from collections.abc import Callable
+from enum import StrEnum
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from netdesign.scenario import Scenario
+
+ObjectiveName = Literal["cost", "utilization"]
+
+
+class Feature(StrEnum):
+    """Something in a scenario that changes which designs are valid, or which is best. The value says it in words."""
+
+    COST = "the cost objective"
+    UTILIZATION = "the utilization objective"
+    ECMP = "ECMP"
+    ASYMMETRIC = "weights per direction"
+    HARDWARE = "hardware"
+    FAILURES = "failures of links, nodes and SRLGs"
+    MATRICES = "several traffic matrices"
+    LOAD_GROUPS = "load groups"
+    PATH_LIMITS = "hop and delay limits"
+    PINS = "pinned weights"
+    MAX_CHANGES = "a limit on changes"
+    CONSTRAINTS = "side constraints"
+
+
+FIRST_RELEASE = frozenset(
+    {
+        Feature.COST,
+        Feature.UTILIZATION,
+        Feature.ECMP,
+        Feature.ASYMMETRIC,
+        Feature.HARDWARE,
+        Feature.FAILURES,
+        Feature.MATRICES,
+        Feature.LOAD_GROUPS,
+        Feature.PATH_LIMITS,
+        Feature.PINS,
+        Feature.MAX_CHANGES,
+        Feature.CONSTRAINTS,
+    }
+)
+"""The features of the first release. This set never grows: it is what a plugin understands unless it says more."""
+
+
+def _has_failures(scenario: "Scenario") -> bool:
+    failures = scenario.failures
+    return any(selection not in ("none", ()) for selection in (failures.links, failures.nodes, failures.srlgs))
+
+
+def _has_path_limits(scenario: "Scenario") -> bool:
+    demands = (demand for matrix in scenario.traffic.values() for demand in matrix)
+    return any(
+        limits.max_hops is not None
+        or limits.max_delay is not None
+        or limits.max_hops_on_failure is not None
+        or limits.max_delay_on_failure is not None
+        for limits in (scenario.routing, *demands)
+    )
+
+
+_IS_USED: dict[Feature, Callable[["Scenario"], object]] = {
+    Feature.COST: lambda scenario: scenario.goal == "cost",
+    Feature.UTILIZATION: lambda scenario: scenario.goal == "utilization",
+    Feature.ECMP: lambda scenario: scenario.routing.mode == "ecmp",
+    Feature.ASYMMETRIC: lambda scenario: not scenario.routing.symmetric,
+    Feature.HARDWARE: lambda scenario: scenario.hardware.components,
+    Feature.FAILURES: _has_failures,
+    Feature.MATRICES: lambda scenario: len(scenario.traffic) > 1,
+    Feature.LOAD_GROUPS: lambda scenario: scenario.load_groups,
+    Feature.PATH_LIMITS: _has_path_limits,
+    Feature.PINS: lambda scenario: any(link.pinned for link in scenario.links),
+    Feature.MAX_CHANGES: lambda scenario: scenario.routing.max_changes is not None,
+    Feature.CONSTRAINTS: lambda scenario: scenario.constraints,
+}
+
+
+def uses(scenario: "Scenario", feature: Feature) -> bool:
+    return bool(_IS_USED[feature](scenario))
+
+
+def features_of(scenario: "Scenario") -> frozenset[Feature]:
+    return frozenset(feature for feature in Feature if uses(scenario, feature))

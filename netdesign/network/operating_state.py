@@ -1,0 +1,97 @@
+"""One operating state, as every solver, bound and report reads it. `verify` keeps a reading of its own."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netdesign.network.graph import FAILURE, NORMAL
+
+if TYPE_CHECKING:
+    from netdesign.network.network import Network
+
+
+class OperatingState:
+    """The intact network, or one failure: which arcs are alive, who passes traffic on, the traffic and the capacity.
+
+    Arrays are worked out on each reading, since there can be thousands of states. Keep one that a loop needs.
+    """
+
+    def __init__(self, network: "Network", number: int) -> None:
+        self._network = network
+        self.number = number
+        """Its index in arrays by state; 0 for the normal state."""
+        self.name = network.state_names[number]
+        """As in plans: `normal`, `link:NAME`, ..."""
+        self.state_class = FAILURE if number else NORMAL
+        """Its index in arrays by state class: 0 for the normal state, 1 for a failure."""
+
+    @property
+    def down(self) -> np.ndarray:
+        """[arc]: the arcs that the failure takes out."""
+        return self._network.states.down[self.number]
+
+    @property
+    def alive(self) -> np.ndarray:
+        """[arc]: the arcs of candidate links that work."""
+        return np.repeat(self._network.candidate, 2) & ~self.down
+
+    @property
+    def routers_up(self) -> np.ndarray:
+        """[node]: the routers that work."""
+        return ~self._network.states.node_down[self.number]
+
+    @property
+    def transit(self) -> np.ndarray:
+        """[node]: the routers that pass on traffic for others."""
+        return self.routers_up
+
+    def towards(self, target: int | np.ndarray) -> np.ndarray:
+        """[arc] or, for several targets, [target, arc]: the arcs that traffic to the target may take."""
+        head = self._network.graph.head
+        arrives = head == np.asarray(target)[..., None]
+        return self.alive & (self.transit[head] | arrives)
+
+    def joined(self, source: int | np.ndarray, target: int | np.ndarray) -> np.ndarray:
+        """Whether traffic between these nodes must be carried: in a failure, only if some design could."""
+        part = self._network.states.part[self.number]
+        return part[source] == part[target]
+
+    @property
+    def required(self) -> np.ndarray:
+        """[target, source]: the demands that must be carried."""
+        nodes = np.arange(len(self._network.nodes))
+        return self._network.traffic.wanted & self.joined(nodes[None, :], nodes[:, None])
+
+    @property
+    def offered(self) -> np.ndarray:
+        """[target, source]: the demands that exist, which leaves out those of a failed router."""
+        up = self.routers_up
+        return self._network.traffic.wanted & up[:, None] & up[None, :]
+
+    @property
+    def volume(self) -> np.ndarray:
+        """[target, source, matrix]: the traffic that must be carried."""
+        return self._network.traffic.volume * self.required[:, :, None]
+
+    def volume_to(self, target: int) -> np.ndarray:
+        """[source, matrix]: one target's part of `volume`."""
+        sources = np.arange(len(self._network.nodes))
+        return self._network.traffic.volume[target] * self.joined(sources, target)[:, None]
+
+    @property
+    def max_hops(self) -> np.ndarray:
+        """[target, source]: infinity for no limit."""
+        return self._network.traffic.max_hops[self.state_class]
+
+    @property
+    def max_delay(self) -> np.ndarray:
+        """[target, source]: infinity for no limit."""
+        return self._network.traffic.max_delay[self.state_class]
+
+    def capacity(self, counts: np.ndarray) -> np.ndarray:
+        """[arc]: what is left of the capacity that the hardware counts[item] gives."""
+        return np.where(self.down, 0.0, self._network.capacity(counts))
+
+    def lengths(self, weights: np.ndarray) -> np.ndarray:
+        """[arc]: the weights as path lengths; infinity for an arc that is down, or has the weight 0."""
+        return np.where(self.down | (weights <= 0), np.inf, weights)
