@@ -49,6 +49,8 @@ class Baseline(Model):
     """The largest over all links and operating states."""
     objective: float | None = None
     """The objective of today's weights, if they meet every rule."""
+    purchases: tuple[Purchase, ...] | None = None
+    """The new hardware with which they reach that objective."""
     faults: tuple[str, ...] = ()
     changed_links: tuple[Id, ...] = ()
     """Links that the plan gives a weight other than today's."""

@@ -93,6 +93,7 @@ class Inventory:
         added = math.fsum(units * component.capacity for _, component, units in self.links[link.name])
         return link.capacity[0] + added, link.capacity[1] + added
 
-    def could_be_built(self, link: Link) -> bool:
-        offered = self.scenario.offered(link).values()
-        return any(link.capacity) or any(component.capacity and component.max != 0 for component in offered)
+
+def could_be_built(scenario: Scenario, link: Link) -> bool:
+    offered = scenario.offered(link).values()
+    return any(link.capacity) or any(component.capacity and component.max != 0 for component in offered)

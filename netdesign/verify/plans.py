@@ -3,15 +3,22 @@
 import math
 
 from netdesign.conditions import Conditions
-from netdesign.plan import Plan
+from netdesign.plan import BackbonePlan, Plan
+from netdesign.plan.file import FORMAT_VERSION
 from netdesign.registry import Registry
+from netdesign.scenario import Scenario
 from netdesign.verify.backbone import backbone_faults
+from netdesign.verify.baseline import baseline_faults
 from netdesign.verify.claims import claim_faults
 from netdesign.verify.rollout import rollout_faults
+from netdesign.verify.traffic import Router
 
 
-def plan_faults(plan: Plan, registry: Registry, rollout_effort: float = math.inf) -> list[str]:
+def plan_faults(plan: Plan, registry: Registry, effort: float = math.inf) -> list[str]:
+    """The design is always checked in full. An `effort`, roughly in seconds, limits `before` and the roll-out."""
     scenario, faults = plan.scenario, []
+    if plan.netdesign_plan != FORMAT_VERSION:
+        return [f"the plan's format is stated as {plan.netdesign_plan}, but is {FORMAT_VERSION}"]
     if plan.access is None and plan.backbone is None:
         return ["the plan has neither an access nor a backbone part"]
     if plan.access is not None:
@@ -26,11 +33,23 @@ def plan_faults(plan: Plan, registry: Registry, rollout_effort: float = math.inf
             return faults
         scenario = backbone_scenario(scenario, plan.access)
     if plan.backbone is not None:
-        found = list(claim_faults(plan.backbone))
-        if plan.backbone.found:
-            found += backbone_faults(scenario, plan.backbone)
-            if not found:
-                found += Conditions(scenario, registry).violations(plan.backbone)
-                found += rollout_faults(scenario, plan.backbone, rollout_effort)
-        faults += [f"backbone: {fault}" for fault in found]
+        faults += [f"backbone: {fault}" for fault in _backbone_faults(scenario, plan.backbone, registry, effort)]
+    return faults
+
+
+def _backbone_faults(scenario: Scenario, plan: BackbonePlan, registry: Registry, effort: float) -> list[str]:
+    faults = list(claim_faults(plan))
+    if not plan.found:
+        return faults
+    router = Router(scenario)
+    faults += backbone_faults(router, plan)
+    if faults:  # the checks below take the design for valid
+        return faults
+    conditions = Conditions(scenario, registry)
+    faults += conditions.violations(plan)
+    if router.work <= effort:
+        faults += baseline_faults(router, plan, conditions)
+    if not plan.rollout and (plan.rollout_optimal is not None or plan.rollout_states is not None):
+        faults.append("roll-out: it is described, but has no steps")
+    faults += rollout_faults(scenario, plan, effort)
     return faults

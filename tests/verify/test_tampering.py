@@ -5,6 +5,7 @@ import copy
 import pytest
 
 from netdesign import Plan, verify_plan
+from tests.verify.samples import sample
 
 # A triangle with a stub. A to B takes its own link, and goes round by C when that fails.
 PLAN = {
@@ -76,3 +77,45 @@ def test_the_untouched_plan_passes():
 )
 def test_a_tampered_plan_fails(path, value, words):
     assert words in faults_after(path, value)
+
+
+def refusal(data):
+    return "\n".join(verify_plan(Plan.model_validate(data)))
+
+
+def test_a_real_state_that_is_not_the_peak_is_refused():
+    data = sample("format-1.json")
+    data["backbone"]["links"]["NO-007"]["peak_state"][1] = "normal"
+    assert "the peak state of link NO-007 from 007 is stated as normal" in refusal(data)
+
+
+def test_a_plan_cannot_be_optimal_against_its_own_history():
+    data = sample("format-1.json")
+    del data["backbone"]["history"][-1]
+    assert "but the history ends at 96.1486627" in refusal(data)
+
+
+@pytest.mark.parametrize(
+    ("before", "words"),
+    [
+        ({"faults": []}, "the faults are stated as []"),
+        ({"utilization": None}, "the utilization is stated as inf, but is 0.3"),
+        ({"objective": 500}, "though today's weights break a rule"),
+    ],
+)
+def test_a_false_before_is_refused(before, words):
+    data = sample("format-1.json")
+    data["backbone"]["before"] |= before
+    assert words in refusal(data)
+
+
+def test_a_before_without_purchases_passes_unless_it_beats_the_plan():
+    data = sample("hardware")
+    backbone = data["backbone"]
+    del backbone["before"]["purchases"]
+    assert refusal(data) == ""
+    backbone["before"]["objective"] = backbone["objective"] / 2
+    assert "is below the plan's bound" in refusal(data)
+    backbone |= {"status": "feasible", "bound": None, "gap": None}
+    backbone.pop("certificate", None)
+    assert "with no purchases to show for it" in refusal(data)

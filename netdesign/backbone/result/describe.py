@@ -107,6 +107,7 @@ def baseline(today: Routing, valid: Solution | None, solution: Solution) -> Base
     return Baseline(
         utilization=worst if np.isfinite(worst) else None,
         objective=valid.objective if valid else None,
+        purchases=_purchases(network, valid.counts) if valid else None,
         faults=tuple(
             f"{text} in {np.count_nonzero(found)} of {len(found)} operating states"
             for text, found in faults.items()

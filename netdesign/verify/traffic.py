@@ -1,0 +1,131 @@
+"""What one set of weights does in all operating states, and how full that makes the links."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from netdesign.scenario import Link, Scenario
+from netdesign.verify.hardware import SLACK, Inventory, could_be_built
+from netdesign.verify.simulation import Simulation, operating_states
+
+Weights = dict[str, tuple[int, int]]
+_SECONDS_PER_LOAD = 1.2e-7  # for each target
+
+
+@dataclass(frozen=True)
+class Traffic:
+    links: list[Link]
+    """Those that have weights."""
+    states: list[str]
+    load: np.ndarray
+    """[state, link, direction, matrix]"""
+    faults: list[str]
+    faulty_states: Counter[str]
+    """In how many states each kind of fault occurs."""
+    unprotectable: set[tuple[str, str, str]]
+    """State, source and target."""
+
+
+class Router:
+    """Routes a scenario's traffic. Several checks ask for the same weights, which are simulated once."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._known: list[tuple[Weights, Traffic]] = []
+
+    @property
+    def work(self) -> float:
+        """Roughly the seconds that the simulations so far have taken."""
+        return _SECONDS_PER_LOAD * len(self.scenario.nodes) * sum(traffic.load.size for _, traffic in self._known)
+
+    def traffic(self, weights: Weights) -> Traffic:
+        for known, traffic in self._known:
+            if known == weights:
+                return traffic
+        self._known.append((weights, traffic := self._simulate(weights)))
+        return traffic
+
+    def _simulate(self, weights: Weights) -> Traffic:
+        scenario = self.scenario
+        simulation = Simulation(scenario, weights, [link for link in scenario.links if could_be_built(scenario, link)])
+        states = list(operating_states(scenario))
+        results = [simulation.run(state) for state in states]
+        return Traffic(
+            links=simulation.links,
+            states=[state.name for state in states],
+            load=np.array([result.load for result in results]),
+            faults=[fault for result in results for fault in result.faults],
+            faulty_states=Counter(kind for result in results for kind in result.kinds),
+            unprotectable={
+                (state.name, *ends)
+                for state, result in zip(states, results, strict=True)
+                for ends in result.unprotectable
+            },
+        )
+
+
+class Utilization:
+    """Traffic set against the capacities of an inventory."""
+
+    def __init__(self, scenario: Scenario, inventory: Inventory, traffic: Traffic) -> None:
+        self._scenario, self._inventory, self._traffic = scenario, inventory, traffic
+        default = 1 if scenario.goal == "cost" else math.inf
+        self._limits = [default if group.max is None else group.max for group in scenario.load_groups] + [default]
+        self.by_group = [0.0] * len(self._limits)
+        """The scenario's groups, then the one for all the rest."""
+        self.by_matrix = np.zeros(len(scenario.traffic))
+        self.overloads: list[str] = []
+        for number, link in enumerate(traffic.links):
+            self._add(link, traffic.load[:1, number], "normal")
+            if len(traffic.states) > 1:
+                self._add(link, traffic.load[1:, number], "failures")
+
+    @property
+    def largest(self) -> float:
+        return max(self.by_group)
+
+    @property
+    def weighted(self) -> float:
+        groups = self._scenario.load_groups
+        factors = [group.weight for group in groups] + [0 if groups else 1]
+        return sum(factor * used for factor, used in zip(factors, self.by_group, strict=True) if factor)
+
+    def _add(self, link: Link, load: np.ndarray, kind: str) -> None:
+        """`load` is [state of this kind, direction, matrix]."""
+        groups = self._groups_of(link, kind)
+        limit = min(self._limits[group] for group in groups)
+        for direction, capacity in enumerate(self._inventory.capacity(link)):
+            part = load[:, direction]
+            worst, matrix = np.unravel_index(part.argmax(), part.shape)
+            peak = float(part[worst, matrix])
+            used = peak / capacity if capacity else math.inf if peak else 0.0
+            self.by_matrix = np.maximum(self.by_matrix, part.max(axis=0) / (capacity or math.inf))
+            for group in groups:
+                self.by_group[group] = max(self.by_group[group], used)
+            if used > limit * (1 + SLACK) or used == math.inf:
+                matrices = list(self._scenario.traffic)
+                self.overloads.append(
+                    f"in state {self._traffic.states[worst + (kind != 'normal')]}"
+                    + (f" with matrix {matrices[matrix]}" if len(matrices) > 1 else "")
+                    + f", link {link.name} carries {peak:.10g} from {link.ends[direction]}"
+                    + f" on a capacity of {capacity:.10g}"
+                    + (f", above the utilization limit of {limit:g}" if capacity else "")
+                )
+
+    def _groups_of(self, link: Link, states: str) -> set[int]:
+        """The groups in which a link has capacity."""
+        held, named = self._inventory.links[link.name], self._scenario.load_groups
+        parts: list[str | None] = [name for name, component, _ in held if component.capacity]
+        groups = set()
+        for part in parts + [None] * any(link.capacity):
+            matching = (
+                number
+                for number, group in enumerate(named)
+                if group.states in ("all", states)
+                and (group.links is None or link.name in group.links)
+                and (group.components is None or part in group.components)
+            )
+            groups.add(next(matching, len(named)))
+        return groups
