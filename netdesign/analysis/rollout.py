@@ -1,69 +1,75 @@
 """The steps from today's weights to a plan's. The plan's hardware is taken to be in place before the first."""
 
 import math
-from functools import cache
-
-import numpy as np
 
 from netdesign.analysis.design import as_planned
-from netdesign.analysis.ordering import Moment, best_order, prefixes
-from netdesign.backbone.solution import utilization
+from netdesign.analysis.ordering import Moment, best_order, has_least_peak
+from netdesign.backbone.rollout.stages import Stages
 from netdesign.network import Network
-from netdesign.plan.backbone import BackbonePlan, Step
-from netdesign.routing.live import LiveRouting
-from netdesign.solving.task import Task
+from netdesign.plan.backbone import BackbonePlan
+from netdesign.plan.rollout import RolloutStart, Step
+from netdesign.solving.orders import prefixes
+from netdesign.solving.task import Task, allowance
 
-_TRIES_PER_STEP = 3
-_SAMPLED_FAILURES = 8
+_TRIES_PER_STEP = 3  # with time for fewer, the steps are judged in the normal state alone
+_ORDER_SHARE = 0.85  # of the time; the rest is to find out whether sparing the intact network cost anything
 
 
 def with_rollout(network: Network, plan: BackbonePlan, task: Task) -> BackbonePlan:
     """The plan with its steps, ordered within the task's allowance. Every link in service must have a weight today."""
-    after, counts = as_planned(network, plan)
-    before = network.today * np.repeat(network.built(network.catalogue.installed), 2)
-    links = np.flatnonzero((before != after).reshape(-1, 2).any(axis=1))
-    if not len(links):
+    stages = Stages(network, *as_planned(network, plan), task)
+    count = len(stages.links)
+    if not count:
         return plan
-    live, capacity = LiveRouting(network, before), network.capacity(counts)
-    failures = range(1, len(network.state_names))
-    complete = not failures or _failure_seconds(live, failures, task) * len(links) * _TRIES_PER_STEP <= task.remaining
+    complete = stages.failure_seconds() * count * _TRIES_PER_STEP <= task.remaining
 
-    @cache
     def measure(made: int) -> Moment:
-        done = np.zeros(len(network.links), bool)
-        done[links] = np.unpackbits(
-            np.frombuffer(made.to_bytes(len(links) // 8 + 1, "little"), np.uint8), count=len(links), bitorder="little"
-        )
-        work, weights = live.work, np.where(np.repeat(done, 2), after, before)
-        states = [live.change(weights), *map(live.failing, failures if complete else ())]
-        used = utilization(np.array([state.load for state in states]).max(axis=2), capacity).max(axis=1)
-        task.spend(live.work - work)
-        return Moment(float(used.max()), float(used[0]), not network.ecmp and any(state.ties for state in states))
+        intact = stages.intact(made)
+        worst = stages.worst(made) if complete else intact
+        return Moment(worst.utilization, intact.utilization, worst.tie)
 
-    order, proved = best_order(len(links), measure, task)
+    start = measure(0)
+    order, proved = best_order(count, measure, task.within(task.remaining * _ORDER_SHARE), excess=stages.excess)
+    # An order for the normal state says nothing about the worst one.
+    least_peak = has_least_peak(order, measure, task) if complete else count == 1
+
     steps = []
-    for link, moment in zip(links[order].tolist(), map(measure, prefixes(order)), strict=True):
+    for change, made in zip(order, prefixes(order), strict=True):
+        link, moment = stages.links[change], measure(made)
         arcs = slice(2 * link, 2 * link + 2)
         steps.append(
             Step(
                 link=network.links[link],
-                before=before[arcs].tolist() if before[arcs].any() else None,
-                after=after[arcs].tolist(),
-                utilization=_figure(moment.normal),
-                peak_utilization=_figure(moment.peak) if complete else None,
+                before=stages.before[arcs].tolist() if stages.before[arcs].any() else None,
+                after=stages.after[arcs].tolist(),
                 tie=moment.tie,
+                **_figures(moment, complete),
             )
         )
-    states = "all" if complete else "normal"
-    return plan.model_copy(update={"rollout": tuple(steps), "rollout_optimal": proved, "rollout_states": states})
+    rollout = {
+        "rollout": tuple(steps),
+        "rollout_start": RolloutStart(**_figures(start, complete)),
+        "rollout_proved": proved,
+        "rollout_optimal": least_peak,
+        "rollout_states": "all" if complete else "normal",
+    }
+    return plan.model_copy(update=rollout)
 
 
-def _failure_seconds(live: LiveRouting, failures: range, task: Task) -> float:
-    """Roughly how long it takes to try every failure once. On a busy machine the clock knows better than the count."""
-    began, work, sample = task.elapsed, live.work, failures[:: 1 + len(failures) // _SAMPLED_FAILURES]
-    for state in sample:
-        live.failing(state)
-    return max(live.work - work, task.elapsed - began) * len(failures) / max(len(sample), 1)
+def with_rollout_start(network: Network, plan: BackbonePlan) -> BackbonePlan:
+    """The plan with the level that its steps start from, which not every plan file holds."""
+    if not plan.rollout or plan.rollout_start:
+        return plan
+    stages = Stages(network, *as_planned(network, plan), allowance(math.inf))
+    complete = plan.rollout_states != "normal"
+    intact = stages.intact(0)
+    worst = stages.worst(0) if complete else intact
+    start = RolloutStart(**_figures(Moment(worst.utilization, intact.utilization, worst.tie), complete))
+    return plan.model_copy(update={"rollout_start": start})
+
+
+def _figures(moment: Moment, complete: bool) -> dict[str, float | None]:
+    return {"utilization": _figure(moment.normal), "peak_utilization": _figure(moment.peak) if complete else None}
 
 
 def _figure(used: float) -> float | None:

@@ -57,6 +57,7 @@ def export_plan(
     deployed, limits = deployed_backbone(plan), LIMITS[protocol] if protocol else None
     if steps:
         check_rollout(deployed, limits)
+        plan = plan.model_copy(update={"backbone": deployed and deployed.plan})  # which knows where the steps start
     elif deployed and limits and (cause := misfit(deployed.network, deployed.weights, limits)):
         plan = plan.model_copy(update={"backbone": (backbone := refitted(deployed, limits, cause))})
         if faults := plan_faults(plan, registry):

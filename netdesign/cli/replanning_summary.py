@@ -23,14 +23,17 @@ def print_fewest_changes(count: FewestChanges) -> None:
 
 
 def print_rollout(plan: BackbonePlan, has_failures: bool) -> None:
+    from netdesign.plan.sentences import order_quality, rollout_warnings
+
     steps, failures = plan.rollout, has_failures and plan.rollout_states != "normal"
     figures = [step.peak_utilization if failures else step.utilization for step in steps]
     worst = None if None in figures else max(figure or 0 for figure in figures)
-    quality = "the least of any order" if plan.rollout_optimal else "in the best order found, which is not proved least"
     say()
-    say(f"Roll-out: the worst utilization after a step is {_used(worst)}, {quality}.")
+    say(f"Roll-out: the worst utilization after a step is {_used(worst)}, {order_quality(plan)}.")
     if has_failures and not failures:
         say("This is for the normal state only: a longer --time-limit lets it judge each step in every failure.")
+    for sentence in rollout_warnings(plan):
+        say(sentence)
     if ties := sum(step.tie for step in steps):
         say(f"Warning: {ties} of {len(steps)} steps leave{'s' * (ties == 1)} equal-cost paths until a later step.")
     table(
@@ -38,8 +41,8 @@ def print_rollout(plan: BackbonePlan, has_failures: bool) -> None:
         (
             [str(number), step.link, _weight(step.before), _weight(step.after), _used(step.utilization)]
             + [_used(step.peak_utilization)] * failures
-            + ["tie" * step.tie]
-            for number, step in enumerate(steps, start=1)
+            + [", ".join(["warning"] * bool(warning) + ["tie"] * step.tie)]
+            for number, (step, warning) in enumerate(zip(steps, plan.step_warnings, strict=True), start=1)
         ),
         most=_MOST_STEPS if len(steps) <= _MOST_STEPS else _MOST_STEPS // 3,
     )

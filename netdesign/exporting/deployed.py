@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.analysis.design import as_planned
 from netdesign.analysis.evaluation import Evaluation, Hop
+from netdesign.analysis.rollout import with_rollout_start
 from netdesign.network import compile_network
 from netdesign.plan import BackbonePlan
 from netdesign.routing.loads import Routing, route
@@ -17,8 +18,9 @@ class Deployed:
     """`scenario` is the backbone's, after any hand-over from the access phase."""
 
     def __init__(self, scenario: Scenario, plan: BackbonePlan) -> None:
-        self.scenario, self.plan = scenario, plan
+        self.scenario = scenario
         self.network = compile_network(scenario)
+        self.plan = with_rollout_start(self.network, plan)
         self.weights, self.counts = as_planned(self.network, plan)
 
     @cached_property

@@ -72,6 +72,8 @@ def refitted(deployed: Deployed, limits: Limits, cause: str) -> BackbonePlan:
             "links": {name: link.model_copy(update={"weight": pairs[name]}) for name, link in plan.links.items()},
             "before": plan.before and plan.before.model_copy(update={"changed_links": changed}),
             "rollout": (),  # it was ordered for the other weights
+            "rollout_start": None,
+            "rollout_proved": None,
             "rollout_optimal": None,
             "rollout_states": None,
         }

@@ -10,7 +10,8 @@ from netdesign.errors import InputError, Problem
 from netdesign.exporting.exporter import Export, Exporter
 from netdesign.exporting.protocols import LIMITS, Protocol
 from netdesign.exporting.text import comment_text, file_names
-from netdesign.plan.backbone import Step
+from netdesign.plan.rollout import Step
+from netdesign.plan.sentences import rollout_warnings
 
 _PORTABLE_NEXT_HOPS = 32
 _INTERFACE = re.compile(r"[A-Za-z0-9][A-Za-z0-9_./:-]{0,63}")
@@ -128,6 +129,8 @@ class _Writer:
 
     def _steps(self) -> Iterator[tuple[str, str]]:
         steps = self.deployed.plan.rollout
+        for sentence in rollout_warnings(self.deployed.plan):
+            self.job.notice(sentence.removeprefix("Warning: "))
         digits = max(2, len(str(len(steps))))
         # Network-wide settings come first: wide metrics on just the two routers of a step would split the network.
         for router, commands in self._settings().items():
@@ -136,12 +139,13 @@ class _Writer:
                 yield f"apply/{0:0{digits}}-prepare/{self.file[router]}", text
         folder = file_names(step.link for step in steps)
         ends = {link.name: link.ends for link in self.deployed.scenario.links}
-        for number, step in enumerate(steps, start=1):
+        for number, (step, warning) in enumerate(zip(steps, self.deployed.plan.step_warnings, strict=True), start=1):
+            outlook = list(self._outlook(step, warning))
             for side, router in enumerate(ends[step.link]):
                 path = f"{number:0{digits}}-{folder[step.link]}/{self.file[router]}"
                 apply, undo = self._change(self.interfaces[router][step.link], step, side)
                 title = f"step {number} of {len(steps)}"
-                yield f"apply/{path}", self._text(router, title, [step.link], [*self._outlook(step), *apply])
+                yield f"apply/{path}", self._text(router, title, [step.link], [*outlook, *apply])
                 yield f"undo/{path}", self._text(router, f"undo of {title}; undo later steps first", [step.link], undo)
 
     def _change(self, interface: Interface, step: Step, side: int) -> tuple[list[str], list[str]]:
@@ -151,8 +155,10 @@ class _Writer:
             return [*apply, *self.vendor.switch(interface, True)], undo
         return apply, list(self.vendor.metrics(self.protocol, [replace(interface, metric=step.before[side])]))
 
-    def _outlook(self, step: Step) -> Iterator[str]:
+    def _outlook(self, step: Step, warning: str | None) -> Iterator[str]:
         if step.utilization is not None:
             yield self._comment(f"With both ends changed, the busiest link is at {step.utilization:.1%}")
+        for finding in warning.split("; ") if warning else ():  # a comment is short
+            yield self._comment(f"WARNING: after this step {finding}")
         if step.tie:
             yield self._comment("WARNING: this step leaves equal-cost paths")

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from netdesign.plan.phase import Phase
+from netdesign.plan.rollout import RolloutStart, Step, step_warnings
 from netdesign.scenario.base import Count, Id, Model
 
 
@@ -56,21 +57,6 @@ class Baseline(Model):
     """Links that the plan gives a weight other than today's."""
 
 
-class Step(Model):
-    """One step of a roll-out: a link takes its planned weights."""
-
-    link: Id
-    before: tuple[int, int] | None = None
-    """None for a link that is not in service yet."""
-    after: tuple[int, int]
-    utilization: float | None = None
-    """The largest in the normal state after this step; None if it is infinite."""
-    peak_utilization: float | None = None
-    """The largest in any state after this step; None if it is infinite, or if `rollout_states` is `normal`."""
-    tie: bool = False
-    """Whether the step leaves equal-cost paths in single-path mode."""
-
-
 class FewestChanges(Model):
     """The answer to a target utilization. The count is proved least if it equals `at_least`."""
 
@@ -101,7 +87,16 @@ class BackbonePlan(Phase):
     fewest_changes: FewestChanges | None = None
     rollout: tuple[Step, ...] = ()
     """The order in which to go from today's weights to these."""
+    rollout_start: RolloutStart | None = None
+    rollout_proved: bool | None = None
+    """Whether it is proved that no order is better: first for the intact network, then in the worst utilization."""
     rollout_optimal: bool | None = None
     """Whether it is proved that no order has a lower worst utilization."""
     rollout_states: Literal["all", "normal"] | None = None
     """The operating states in which the steps were judged: `normal` where time was too short for all."""
+
+    @property
+    def step_warnings(self) -> tuple[str | None, ...]:
+        """For each step of `rollout`: how it is worse than both today and the plan, or None if it is not."""
+        start = self.rollout_start or RolloutStart()
+        return step_warnings(start, self.rollout, buys_hardware=bool(self.purchases))

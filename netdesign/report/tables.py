@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.analysis.evaluation import Evaluation
 from netdesign.exporting.deployed import Deployed
+from netdesign.plan.sentences import rollout_warnings
 from netdesign.report.section import Section, Table
 from netdesign.report.sites import access_section, materials_section
 from netdesign.report.subject import Subject
@@ -93,14 +94,14 @@ def _rollout(subject: Subject, deployed: Deployed) -> Section:
             _pair(step.before) or "out of service",
             _pair(step.after),
             *(np.inf if used is None else used for used in (step.utilization, step.peak_utilization)),
-            "leaves equal-cost paths" * step.tie,
+            "; ".join(filter(None, [warning, "leaves equal-cost paths" * step.tie])),
         )
-        for number, step in enumerate(steps, start=1)
+        for number, (step, warning) in enumerate(zip(steps, deployed.plan.step_warnings, strict=True), start=1)
     ]
-    ties = sum(step.tie for step in steps)
+    ties, warned = sum(step.tie for step in steps), any(row[-1] for row in rows)
     with_failures = subject.failures and deployed.plan.rollout_states != "normal"
     columns = {"Step": "step", "Link": "link", "Weight before": "figure", "Weight after": "figure"}
-    more = {"Normal": "load", "Worst state": "load" if with_failures else None, "Warning": "text" if ties else None}
+    more = {"Normal": "load", "Worst state": "load" if with_failures else None, "Warning": "text" if warned else None}
     highest = max(row[5 if with_failures else 4] for row in rows)
     text = (
         f"From today's weights to the plan's in {counted(len(steps), 'step')}, one link at a time, with the new "
@@ -108,6 +109,7 @@ def _rollout(subject: Subject, deployed: Deployed) -> Section:
         + (" in the worst state." if with_failures else " in normal operation.")
     )
     text += " No other order has a lower peak." * bool(deployed.plan.rollout_optimal)
+    text += "".join(f" {sentence}" for sentence in rollout_warnings(deployed.plan))
     text += " Failures during the roll-out were not considered." * bool(subject.failures and not with_failures)
     text += f" Equal-cost paths are left after {counted(ties, 'step')}." * bool(ties)
     text += " Choose a step to see it on the map."

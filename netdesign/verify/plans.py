@@ -49,7 +49,8 @@ def _backbone_faults(scenario: Scenario, plan: BackbonePlan, registry: Registry,
     faults += conditions.violations(plan)
     if router.work <= effort:
         faults += baseline_faults(router, plan, conditions)
-    if not plan.rollout and (plan.rollout_optimal is not None or plan.rollout_states is not None):
+    description = plan.rollout_start, plan.rollout_proved, plan.rollout_optimal, plan.rollout_states
+    if not plan.rollout and any(part is not None for part in description):
         faults.append("roll-out: it is described, but has no steps")
     faults += rollout_faults(scenario, plan, effort)
     return faults

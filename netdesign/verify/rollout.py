@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from netdesign.plan import BackbonePlan
+from netdesign.plan.rollout import RolloutStart, Step
 from netdesign.scenario import Link, Scenario
 from netdesign.verify.hardware import Inventory
 from netdesign.verify.simulation import Simulation, State, operating_states
@@ -55,24 +56,36 @@ def _figure_faults(
     chosen = {worst, *(number * len(steps) // affordable for number in range(affordable))}
     replay, inventory = _Replay(scenario, plan), Inventory(scenario, plan)
     capacity = np.array([inventory.capacity(link) for link in replay.links]).ravel()
-    weights = dict(today)
-    for at, step in enumerate(steps):
-        weights[step.link] = step.after
-        if at not in chosen:
-            continue
+
+    def simulated(weights: dict[str, tuple[int, int] | None]) -> tuple[np.ndarray, bool]:
+        """The utilization[state], and whether traffic meets a tie that it must not."""
         replay.take(np.array([weights.get(link.name) or (0, 0) for link in replay.links], float).ravel())
         loads, ties = zip(*map(replay.outcome, states), strict=True)
         with np.errstate(divide="ignore", invalid="ignore"):
             used = np.where(np.array(loads) > 0, loads / capacity, 0).max(axis=1)
+        return used, any(ties) and scenario.routing.mode != "ecmp"
+
+    weights = dict(today)
+    if plan.rollout_start:
+        yield from _level_faults("before the first step", plan.rollout_start, simulated(weights)[0], complete)
+    for at, step in enumerate(steps):
+        weights[step.link] = step.after
+        if at not in chosen:
+            continue
+        used, tie = simulated(weights)
         where = f"after step {at + 1} (link {step.link})"
-        figures = ("utilization", step.utilization, used[0]), ("peak utilization", step.peak_utilization, used.max())
-        if not complete and step.peak_utilization is not None:
-            yield f"a peak utilization is stated {where}, though the steps are for the normal state only"
-        for name, stated, found in figures[: 1 + complete]:
-            if not math.isclose(math.inf if stated is None else stated, found, rel_tol=1e-6):
-                yield f"the {name} {where} is stated as {stated}, but is {found:.10g}"
-        if step.tie != (any(ties) and scenario.routing.mode != "ecmp"):
+        yield from _level_faults(where, step, used, complete)
+        if step.tie != tie:
             yield f"{where} " + ("a tie is flagged, but there is none" if step.tie else "a tie is not flagged")
+
+
+def _level_faults(where: str, level: Step | RolloutStart, used: np.ndarray, complete: bool) -> Iterator[str]:
+    figures = ("utilization", level.utilization, used[0]), ("peak utilization", level.peak_utilization, used.max())
+    if not complete and level.peak_utilization is not None:
+        yield f"a peak utilization is stated {where}, though the steps are for the normal state only"
+    for name, stated, found in figures[: 1 + complete]:
+        if not math.isclose(math.inf if stated is None else stated, found, rel_tol=1e-6):
+            yield f"the {name} {where} is stated as {stated}, but is {found:.10g}"
 
 
 class _Replay(Simulation):

@@ -57,9 +57,7 @@ def test_a_named_method_is_refused():
 def test_what_a_bundled_class_learns_is_not_passed_on_to_a_strangers_subclass(monkeypatch):
     bundled = new_registry().classes["flow-bound"]
     stranger = type("Stranger", (bundled,), {"__module__": "elsewhere"})
-    monkeypatch.setattr(
-        "netdesign.registry.plugin.FIRST_RELEASE", FIRST_RELEASE - {Feature.ECMP}
-    )  # as if it were new
+    monkeypatch.setattr("netdesign.registry.plugin.FIRST_RELEASE", FIRST_RELEASE - {Feature.ECMP})  # as if it were new
     assert unknown_features(bundled, SCENARIOS["ecmp"]) is None
     assert unknown_features(stranger, SCENARIOS["ecmp"]) == "ECMP"
 

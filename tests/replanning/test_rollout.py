@@ -5,12 +5,14 @@ from functools import cache
 import pytest
 
 import netdesign
-from netdesign.analysis.ordering import Moment, best_order, prefixes
+from netdesign.analysis.ordering import Moment, best_order, has_least_peak
 from netdesign.analysis.rollout import with_rollout
 from netdesign.cli.app import run
 from netdesign.network import compile_network
 from netdesign.plan.backbone import BackbonePlan, LinkPlan
+from netdesign.plan.rollout import RolloutStart, Step, step_warnings
 from netdesign.scenario import build_scenario
+from netdesign.solving.orders import prefixes
 from netdesign.solving.task import allowance
 from netdesign.verify.rollout import rollout_faults
 from tests.replanning.networks import Judge, live_scenario
@@ -40,6 +42,22 @@ def test_the_order_is_the_best_of_all_permutations(seed):
     assert worst(order, measure) == min(worst(other, measure) for other in itertools.permutations(range(count)))
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_the_intact_network_ranks_before_the_worst_failure(seed):
+    count, measure, task = 2 + seed % 5, random_moments(seed), allowance(100, counts_work=True)
+
+    def excess(made):
+        return random.Random(f"excess {seed} {made}").choice([0.5, 0.9, 1, 1.2, 1.5])
+
+    def rank(order):
+        return max(1, *map(excess, prefixes(order))), *worst(order, measure)
+
+    order, proved = best_order(count, measure, task, excess=excess)
+    ranks = [rank(other) for other in itertools.permutations(range(count))]
+    assert proved and rank(order) == min(ranks)
+    assert has_least_peak(order, measure, task) == (rank(order)[1] == min(other[1] for other in ranks))
+
+
 def test_a_hurried_order_is_complete_and_claims_only_what_is_true():
     claims = []
     for seed in range(40):
@@ -61,36 +79,60 @@ def random_rollout(scenario, seed, work=10):
     return with_rollout(compile_network(scenario), plan, allowance(work, counts_work=True))
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_steps_agree_with_listing_every_path_and_every_order(seed):
+def with_groups(scenario):
+    groups = [
+        {"name": "tight", "states": "normal", "links": ["l0", "l2", "l4"], "max": 0.4},
+        {"name": "rest", "states": "normal", "max": 0.7},
+    ]
+    return scenario.replace(load_groups=groups, failures={"links": "all"})
+
+
+@pytest.mark.parametrize(("seed", "groups"), [*((seed, False) for seed in range(12)), *((s, True) for s in range(30))])
+def test_steps_agree_with_listing_every_path_and_every_order(seed, groups):
     scenario = live_scenario(seed, "single-path", plain=True)
+    scenario = with_groups(scenario) if groups else scenario
     plan = random_rollout(scenario, seed)
     strict, splitting = Judge(scenario), Judge(scenario.replace(routing={"mode": "ecmp"}))
+    limits = {(0, 2, 4): 0.4, (1, 3, 5, 6, 7): 0.7} if groups else {range(8): 1}
 
     def after(steps):
         return strict.today | {int(step.link[1:]): step.after for step in steps}
 
     @cache
-    def peak(steps):
-        return max(splitting.used(after(steps)).values())
+    def used(steps):
+        return splitting.used(after(steps))
 
-    for number, step in enumerate(plan.rollout, start=1):
-        weights = after(plan.rollout[:number])
-        used = splitting.used(weights)
-        assert step.peak_utilization == pytest.approx(max(used.values()))
-        assert step.utilization == pytest.approx(max(value for key, value in used.items() if key[0] == 0))
-        assert step.tie == (strict.used(weights) is None)
-    orders = itertools.permutations(plan.rollout)
-    least = min(max(peak(frozenset(order[: n + 1])) for n in range(len(order))) for order in orders)
-    assert plan.rollout_optimal
-    assert max(step.peak_utilization for step in plan.rollout) == pytest.approx(least)
+    def peak(steps):
+        return max(used(frozenset(steps)).values())
+
+    def intact(steps, links=range(8)):
+        return max((x for key, x in used(frozenset(steps)).items() if key[0] == 0 and key[1] in links), default=0)
+
+    def excess(steps):
+        return max(
+            intact(steps, links) / max(limit, intact((), links), intact(plan.rollout, links))
+            for links, limit in limits.items()
+        )
+
+    def rank(order):
+        stages = [order[: n + 1] for n in range(len(order))]
+        return round(max(1, *map(excess, stages)), 9), round(max(map(peak, stages)), 9)
+
+    for number, (step, warning) in enumerate(zip(plan.rollout, plan.step_warnings, strict=True), start=1):
+        made = plan.rollout[:number]
+        assert (step.utilization, step.peak_utilization) == pytest.approx((intact(made), peak(made)))
+        assert step.tie == (strict.used(after(made)) is None)
+        assert bool(warning) == any(of(made) > max(of(()), of(plan.rollout)) + 1e-9 for of in (intact, peak))
+    ranks = [rank(order) for order in itertools.permutations(plan.rollout)]
+    assert plan.rollout_proved and rank(plan.rollout) == min(ranks)
+    assert plan.rollout_optimal == (rank(plan.rollout)[1] == min(other[1] for other in ranks))
     assert rollout_faults(scenario, plan) == []
 
 
 def test_without_time_for_failures_the_plan_says_so():
     scenario = live_scenario(1, "ecmp", plain=True).replace(failures="all")
     plan = random_rollout(scenario, 1, work=1e-3)
-    assert plan.rollout_states == "normal"
+    assert plan.rollout_states == "normal" and not plan.rollout_optimal
     assert {step.peak_utilization for step in plan.rollout} == {None}
     assert rollout_faults(scenario, plan) == []
 
@@ -137,3 +179,55 @@ def test_the_command_lists_the_steps_and_the_plan_keeps_them(tmp_path, capsys):
     assert "the worst utilization after a step is 75.0%, the least of any order" in capsys.readouterr().out
     assert netdesign.load_plan(saved).backbone.rollout[0].link == "A-C"
     assert run(["verify", str(saved)]) == 0
+
+
+def swap(**routing):
+    """The large demand is on the thin path and the small one on the thick. To swap them, both must share one."""
+    links = [
+        ("big-thin", "big", "thin", 99, 1),
+        ("big-thick", "big", "thick", 99, 2),
+        ("small-thin", "small", "thin", 99, 2),
+        ("small-thick", "small", "thick", 99, 1),
+        ("thin-sink", "thin", "sink", 10, 1),
+        ("thick-sink", "thick", "sink", 12, 1),
+    ]
+    data = {
+        "nodes": ["big", "small", "thin", "thick", "sink"],
+        "links": [{"id": name, "ends": ends, "capacity": c, "weight": w} for name, *ends, c, w in links],
+        "demands": [{"from": "big", "to": "sink", "volume": 9}, {"from": "small", "to": "sink", "volume": 6}],
+        "routing": {"max_changes": 2} | routing,
+        "failures": "none",
+    }
+    return build_scenario(data)
+
+
+WARNING = "the intact network is at 125.0%, worse than both today (90.0%) and the plan (75.0%)"
+
+
+def test_a_step_that_does_harm_is_flagged_wherever_it_is_shown(tmp_path, capsys):
+    netdesign.save_scenario(swap(), file := tmp_path / "network.yaml")
+    saved = str(tmp_path / "plan.json")
+    assert run(["plan", "backbone", str(file), "-o", saved, "--work-limit", "2", "--threads", "1", "-q"]) == 0
+    assert WARNING in capsys.readouterr().out
+    plan = netdesign.load_plan(saved)
+    assert plan.backbone.step_warnings == (WARNING, None)
+
+    # Not every plan file says where its roll-out starts.
+    plan.model_copy(update={"backbone": plan.backbone.model_copy(update={"rollout_start": None})}).save(saved)
+    assert run(["report", saved, "-o", str(tmp_path / "report.html")]) == 0
+    assert WARNING in (tmp_path / "report.html").read_text()
+    for kind in ("frr", "csv"):
+        assert run(["export", saved, "--format", kind, "--steps", "-o", str(tmp_path / kind)]) == 0
+    flagged = [path for path in tmp_path.glob("*/**/*.*") if WARNING in path.read_text()]
+    assert sorted(path.parent.name[:3] for path in flagged) == ["01-", "01-", "csv"]
+
+
+def test_an_overload_on_the_way_to_new_hardware_is_flagged_even_if_today_is_worse():
+    start = RolloutStart(utilization=1.5)
+    steps = [Step(link="a", after=(1, 1), utilization=used) for used in (1.38, 0.9, 0.6)]
+    assert step_warnings(start, steps, buys_hardware=False) == (None, None, None)
+    assert step_warnings(start, steps, buys_hardware=True) == (
+        "the intact network is overloaded, at 138.0%",
+        None,
+        None,
+    )

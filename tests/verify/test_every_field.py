@@ -27,7 +27,7 @@ DESCRIPTIVE = {
     *in_both_phases("seconds", "method", "seed", "interrupted", "notices", "plugins", "history.*.seconds"),
 }
 # The verdict of a search, which no file can prove.
-ON_TRUST = {"backbone.rollout_optimal", "access.levels.*.loads"}
+ON_TRUST = {"backbone.rollout_optimal", "backbone.rollout_proved", "access.levels.*.loads"}
 # Where the usual change can give another true statement: a value that cannot.
 FALSE_VALUES = {
     "backbone.links.*.weight.*": 0,

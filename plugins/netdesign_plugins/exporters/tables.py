@@ -88,13 +88,15 @@ def _access(job: Export) -> Rows:
 
 def _steps(job: Export, undo: bool = False) -> Rows:
     """A row for each end of each step. An empty weight means out of service."""
-    outlook = () if undo else ("utilization", "peak_utilization", "tie")
+    outlook = () if undo else ("utilization", "peak_utilization", "tie", "warning")
     yield "step", "link", "from", "to", "interface", "weight_before", "weight_after", *outlook
     links = {link.name: link for link in job.evaluation.scenario.links}
     steps = list(enumerate(job.plan.backbone.rollout if job.plan.backbone else (), start=1))
+    warnings = job.plan.backbone.step_warnings if job.plan.backbone else ()
     for number, step in reversed(steps) if undo else steps:
         link = links[step.link]
-        figures = () if undo else (step.utilization, step.peak_utilization, "yes" if step.tie else "no")
+        tie = "yes" if step.tie else "no"
+        figures = () if undo else (step.utilization, step.peak_utilization, tie, warnings[number - 1])
         for side in (0, 1):
             weights = step.before and step.before[side], step.after[side]
             place = link.ends[side], link.ends[1 - side], link.interfaces and link.interfaces[side]
