@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from netdesign.analysis.delays import Delays, PairDelay, StateDelay
     from netdesign.analysis.evaluation import Direction, Evaluation, Finding, Hop, StateSummary
     from netdesign.api.evaluating import evaluate
     from netdesign.api.exporting import export_plan
@@ -21,18 +22,21 @@ if TYPE_CHECKING:
 __all__ = [
     "AccessPlan",
     "BackbonePlan",
+    "Delays",
     "Direction",
     "Evaluation",
     "Finding",
     "Hop",
     "InputError",
     "NetdesignError",
+    "PairDelay",
     "Plan",
     "PluginError",
     "Problem",
     "Progress",
     "Run",
     "Scenario",
+    "StateDelay",
     "StateSummary",
     "Sweep",
     "VerificationError",
@@ -55,6 +59,7 @@ _HOMES = (
     "plan",
     "formats",
     "api.planning",
+    "analysis.delays",
     "analysis.evaluation",
     "api.evaluating",
     "api.exporting",

@@ -1,6 +1,7 @@
 """How one design behaves in every operating state."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import islice
@@ -8,12 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from netdesign.analysis.delays import Delays
+from netdesign.analysis.design import as_today
 from netdesign.backbone.solution import utilization
 from netdesign.errors import InputError
 from netdesign.routing.loads import Routing
 from netdesign.scenario.names import unknown
 
 _MOST_LISTED = 1000
+_MOST_PAIRS = 20  # in the JSON; Python and the CSV export have them all
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,8 @@ class Hop:
 class Evaluation:
     """Made by `evaluate`. In single-path mode traffic at a tie is split evenly, and the tie is reported."""
 
-    def __init__(self, routing: Routing, counts: np.ndarray) -> None:
+    def __init__(self, routing: Routing, counts: np.ndarray, *, planned: bool = False) -> None:
+        self._planned = planned
         self._routing, self._network = routing, routing.network
         self._capacity = self._network.capacity(counts)
         self._matrices = list(self._network.scenario.traffic)
@@ -95,6 +100,15 @@ class Evaluation:
         """The factor by which all traffic can grow until some link, in some state, reaches its limit (by default 1)."""
         peak = utilization(self._routing.peak, self._capacity)
         return float((self._limit[peak > 0] / peak[peak > 0]).min(initial=np.inf))
+
+    @cached_property
+    def delay(self) -> Delays:
+        """Mean and worst delay in each state, and the demands by their stretch. For a plan, today's as well."""
+        today = None
+        if self._planned:
+            with suppress(InputError):  # nothing is in service today, or its weights are not known
+                today = Delays(self._network, as_today(self._network, None)[0])
+        return Delays(self._network, self._routing.weights, today)
 
     @cached_property
     def directions(self) -> tuple[Direction, ...]:
@@ -239,7 +253,22 @@ class Evaluation:
         head = {"routing": self.scenario.routing.mode} | _for_json(figures)
         head["worst_matrix"] = self.worst_matrix
         head["matrices"] = {name: None if used == np.inf else used for name, used in self.matrices.items()}
+        head["delay"] = _delay_data(self.delay)
         return head | {name: [as_data(row) for row in rows] for name, rows in tables.items()}
+
+
+def _delay_data(delays: Delays) -> dict[str, Any]:
+    headlines = {"intact": delays.intact, "worst_by_mean": delays.worst_by_mean, "worst_by_pair": delays.worst_by_pair}
+    tables: dict[str, Sequence[object]] = {
+        "stretched": delays.stretched(_MOST_PAIRS),
+        "stretched_on_failure": delays.stretched(_MOST_PAIRS, failures=True) if len(delays.states) > 1 else (),
+        "slowed": delays.slowed(_MOST_PAIRS),
+        "states": delays.states,
+    }
+    data: dict[str, Any] = {"measure": delays.measure, "unit": delays.unit}
+    data |= {name: as_data(state) if state else None for name, state in headlines.items()}
+    data |= {name: [as_data(row) for row in rows] for name, rows in tables.items()}
+    return data | {"today": _delay_data(delays.today) if delays.today else None}
 
 
 def as_data(row: Any) -> dict[str, Any]:

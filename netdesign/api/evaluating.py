@@ -42,4 +42,4 @@ def evaluate(
     names = [fail] if isinstance(fail, str) else list(fail)
     network = compile_network(scenario, [joint_outage(scenario, names)] if names else None)
     weights, counts = as_planned(network, planned) if planned else as_today(network, default_weight)
-    return Evaluation(route(network, weights), counts)
+    return Evaluation(route(network, weights), counts, planned=planned is not None)

@@ -43,13 +43,13 @@ def evaluate(
 ) -> None:
     """Show how a network behaves, intact and in failures.
 
-    It gives the loads, the worst failures, what is cut off, and how much growth fits.
+    It gives the loads, the worst failures, the delay, what is cut off, and how much growth fits.
     """
     from netdesign.analysis.evaluation import as_data
     from netdesign.api.evaluating import evaluate as run
 
     evaluation = run(
-        _subject(file, reading),
+        _scenario_or_plan(file, reading),
         fail=fail or (),
         routing=word(routing),
         failures=word(failures),
@@ -67,7 +67,7 @@ def evaluate(
         _print_evaluation(evaluation, None if all_rows else _MOST_ROWS)
 
 
-def _subject(file: Path, reading: Reading) -> "Scenario | Plan":
+def _scenario_or_plan(file: Path, reading: Reading) -> "Scenario | Plan":
     from netdesign.formats import save_scenario
     from netdesign.plan.file import is_plan_file, load_plan
 
@@ -82,6 +82,8 @@ def _subject(file: Path, reading: Reading) -> "Scenario | Plan":
 
 
 def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
+    from netdesign.cli.delay_summary import print_delay
+
     scenario, (normal, *failures) = evaluation.scenario, evaluation.states
     several = len(scenario.traffic) > 1
     say(f"{scenario.name}: {len(evaluation.directions) // 2} links, {scenario.routing.mode} routing")
@@ -118,6 +120,7 @@ def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
         say()
         ranked = sorted(evaluation.matrices.items(), key=lambda entry: -entry[1])
         table(("Worst matrices", ">Utilization"), ((name, percent(used)) for name, used in ranked), most=most)
+    print_delay(evaluation.delay, most and most // 2)
     for kind in dict.fromkeys(finding.kind for finding in evaluation.findings):
         say()
         rows = ((f.state, f"{f.source} -> {f.target}", f.detail) for f in evaluation.findings if f.kind == kind)

@@ -12,30 +12,33 @@ from netdesign.text import counted, labelled, number, percent
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation
+    from netdesign.network.objective import Objective
     from netdesign.plan import BackbonePlan, Plan
     from netdesign.plan.backbone import Baseline, Purchase
     from netdesign.plan.phase import Phase
     from netdesign.scenario import Scenario
 
-_MOST_ROWS, _BUSIEST = 25, 5
+_MOST_ROWS, _BUSIEST, _MOST_PAIRS = 25, 5, 3
 
 
 def print_plan(plan: Plan) -> None:
     from netdesign.api.evaluating import evaluate
+    from netdesign.network.objective import COST, objective_of
 
     scenario = plan.scenario
     if plan.access:
-        _status("Access", plan.access, "cost", scenario.units.cost)
+        _status("Access", plan.access, COST, scenario)
         print_access(scenario, plan.access)
     if plan.backbone:
         if plan.access:
             say()
-        _status("Backbone", plan.backbone, scenario.goal, scenario.units.cost if scenario.goal == "cost" else None)
+        _status("Backbone", plan.backbone, objective_of(scenario), scenario)
         if plan.backbone.found:
             _print_backbone(plan.backbone, evaluate(plan))
 
 
-def _status(title: str, phase: Phase, goal: str, unit: str | None) -> None:
+def _status(title: str, phase: Phase, objective: Objective, scenario: Scenario) -> None:
+    goal, unit = objective.name, objective.unit(scenario)
     if phase.status == "infeasible":
         say(f"{title}: infeasible. No design exists" + (f": {phase.reason}." if phase.reason else "."))
     elif not phase.found:
@@ -50,6 +53,8 @@ def _status(title: str, phase: Phase, goal: str, unit: str | None) -> None:
 
 
 def _print_backbone(plan: BackbonePlan, evaluation: Evaluation) -> None:
+    from netdesign.cli.delay_summary import print_delay
+
     scenario = evaluation.scenario
     weights = [weight for link in plan.links.values() for weight in link.weight] or [0]
     say(
@@ -70,6 +75,7 @@ def _print_backbone(plan: BackbonePlan, evaluation: Evaluation) -> None:
         table(("Load group", ">Utilization"), ((name, percent(used)) for name, used in plan.load_groups.items()))
     say()
     print_busiest(evaluation, _BUSIEST, each_link_once=True)
+    print_delay(evaluation.delay, _MOST_PAIRS)
     if plan.rollout:
         print_rollout(plan, len(evaluation.states) > 1)
     if plan.unprotectable:

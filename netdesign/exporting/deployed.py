@@ -29,7 +29,7 @@ class Deployed:
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        return Evaluation(self.routing, self.counts)
+        return Evaluation(self.routing, self.counts, planned=True)
 
     @cached_property
     def changes(self) -> dict[str, str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 from xml.etree import ElementTree
 
+from netdesign.network.objective import OBJECTIVES
 from netdesign.sweep.grid import label, shown
 from netdesign.sweep.results import Run, Sweep
 from netdesign.text import shortened, visible
@@ -65,7 +66,8 @@ def _plot(canvas: _Canvas, sweep: Sweep) -> None:
     axis = min(varied or names or ["run"], key=lambda name: (name != "growth", name == "seed"))
     found = [run for run in runs if run.found]
     growing_cost = axis == "growth" and len({run.cost for run in found}) > 1
-    measure = "utilization" if {run.goal for run in found} == {"utilization"} and not growing_cost else "cost"
+    cost_is_free = bool(found) and not any(OBJECTIVES[run.goal].counts_cost for run in found if run.goal)
+    measure = "utilization" if cost_is_free and not growing_cost else "cost"  # a column of the runs
     unit = f" ({sweep.scenario.units.cost})" if measure == "cost" and sweep.scenario.units.cost else ""
     canvas.heading(f"{sweep.scenario.name}: {measure}{unit} against {axis}")
     series: dict[str, list[tuple[int, Run]]] = {}

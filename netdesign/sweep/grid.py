@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field, ValidationError
 
 from netdesign.errors import InputError, Problem
+from netdesign.features import ObjectiveName
 from netdesign.scenario import Scenario, build_scenario
 from netdesign.scenario.base import Count, Model
 from netdesign.scenario.building import describe, validation_faults
@@ -26,7 +27,7 @@ class Flags(Model):
 
     growth: Annotated[float, Field(gt=0, le=1e6)] = 1
     phase: Literal["access", "backbone", "all"] = "all"
-    objective: Literal["cost", "utilization"] | None = None
+    objective: ObjectiveName | None = None
     routing: Literal["single-path", "ecmp"] | None = None
     symmetric: bool | None = None
     failures: Literal["none", "links", "nodes", "all"] | None = None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from netdesign.network.objective import COST
 from netdesign.plan import Plan
 from netdesign.scenario import Scenario
 from netdesign.sweep.grid import shown
@@ -84,7 +85,7 @@ def run_of(values: dict[str, Any], plan: Plan, path: Path, resumed: bool) -> Run
         values,
         status,
         path,
-        goal="cost" if access else plan.scenario.goal,
+        goal=COST.name if access else plan.scenario.goal,
         cost=((access and access.objective) or 0.0) + ((backbone and backbone.cost) or 0.0),
         utilization=backbone.utilization if backbone else None,
         gap=max(phase.gap or 0 for phase in phases),

@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
+from operator import attrgetter
 from typing import Literal
 
 from netdesign.sdk import InputError, Options
@@ -14,7 +15,7 @@ Rows = Iterator[Sequence[str | float | None]]
 
 
 class Csv(Exporter):
-    """Weights, loads, failures, paths, the bill of materials and the access trees, as CSV."""
+    """Weights, loads, failures, paths, delay, the bill of materials and the access trees, as CSV."""
 
     name = "csv"
     suffix = ".csv"
@@ -25,7 +26,9 @@ class Csv(Exporter):
         """The operating states for which paths.csv has rows."""
 
     def export(self, job: Export) -> str | dict[str, str]:
+        on_backbone: dict[str, Callable[[Export], Rows]]
         on_backbone = {"weights": _weights, "loads": _loads, "failures": _failures, "paths": self._paths}
+        on_backbone |= {"delay": _delay, "stretch": _stretch}
         tables: dict[str, Callable[[Export], Rows]] = {"steps": _steps, "undo": _undo}
         if not job.steps:
             tables = {**(on_backbone if job.plan.backbone else {}), **({"access": _access} if job.plan.access else {})}
@@ -70,6 +73,27 @@ def _failures(job: Export) -> Rows:
     yield fields
     for summary in job.evaluation.states:
         yield [getattr(summary, field) for field in fields]
+
+
+def _delay(job: Export) -> Rows:
+    """A row for each operating state."""
+    delays = job.evaluation.delay
+    yield "state", "measure", "mean_delay", "worst_delay", "from", "to", "mean_delay_today", "worst_delay_today"
+    for number, state in enumerate(delays.states):
+        today = delays.today.states[number] if delays.today else None
+        figures_today = (today.mean, today.worst) if today else (None, None)
+        yield state.state, delays.measure, state.mean, state.worst, state.source, state.target, *figures_today
+
+
+def _stretch(job: Export) -> Rows:
+    """A row for each demand, the most stretched first."""
+    delays = job.evaluation.delay
+    fields = "volume", "least", "delay", "stretch", "peak_delay", "peak_stretch", "peak_state"
+    fields_today = "delay_today", "peak_delay_today"
+    yield "from", "to", "measure", *fields, *fields_today
+    figures_of = attrgetter(*fields, *fields_today)
+    for pair in delays.stretched():
+        yield pair.source, pair.target, delays.measure, *figures_of(pair)
 
 
 def _materials(job: Export) -> Rows:
