@@ -10,7 +10,11 @@ from netdesign.access.problem import AccessProblem, Choices, Design, cost_of
 from netdesign.access.totals import simple_bound
 from netdesign.solving.task import Task
 
-_SOLVER_ERROR = 1e-6
+_SOLVER_ERROR = 1e-6  # SCIP's tolerance, in the model's scaled costs
+_SAME_COST = 1e-8  # relative: a design this near the solver's bound is the optimum that it found
+_CHEAPER = 1 - 1e-9  # a factor that turns a cost into a cutoff
+_RESCALE_BELOW = 1e-3  # of the cost that the model was scaled for
+_WORK_PER_MODEL, _WORK_PER_ROW = 1e-3, 1e-5  # measured seconds
 
 
 def branch_and_cut(
@@ -34,7 +38,7 @@ def branch_and_cut(
     if math.isinf(reference):  # a level needs more sites than the choices leave
         return True
     model = AccessModel(problem, choices, reference, most_steps)
-    task.spend(1e-3 + 1e-5 * len(model.linear.rows))
+    task.spend(_WORK_PER_MODEL + _WORK_PER_ROW * len(model.linear.rows))
 
     def share(bound: float) -> None:
         if on_bound:
@@ -52,9 +56,9 @@ def branch_and_cut(
             return outcome.status == "infeasible"
         design = model.design(outcome.values)
         cost = cost_of(problem, design)
-        if cost < reference / 1000 and cost > 0:  # the scale was too coarse to tell such costs apart
-            return branch_and_cut(problem, choices, task, cost * (1 - 1e-9), on_design, on_bound, most_steps)
-        if cost <= (outcome.bound / model.scale + model.offset) * (1 + 1e-8) or cost == 0:
+        if 0 < cost < reference * _RESCALE_BELOW:  # the scale was too coarse to tell such costs apart
+            return branch_and_cut(problem, choices, task, cost * _CHEAPER, on_design, on_bound, most_steps)
+        if cost <= (outcome.bound / model.scale + model.offset) * (1 + _SAME_COST) or cost == 0:
             return True
         model.forbid(design)
         cutoff = min(cutoff, cost)

@@ -27,8 +27,8 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
         raise InputError("the access plan holds no design for this scenario")
     roots = _roots(scenario, access)
     _require_roots(scenario, roots)
-    spare = _spare_resources(scenario, access)
-    nodes = [_with(node, spare.get(node.id, {})) for node in scenario.nodes if node.backbone or node.id in spare]
+    unused = _unused_resources(scenario, access)
+    nodes = [_with(node, unused.get(node.id, {})) for node in scenario.nodes if node.backbone or node.id in unused]
     inside = {node.id for node in nodes}
     links = [link for link in scenario.links if inside.issuperset(link.ends)]
     left = {
@@ -71,10 +71,10 @@ def _require_roots(scenario: Scenario, rooted: Collection[str]) -> None:
         raise InputError(Problem(_NO_ROOT.format(name)) for name in lost)
 
 
-def _spare_resources(scenario: Scenario, access: AccessPlan) -> dict[str, dict[str, float]]:
+def _unused_resources(scenario: Scenario, access: AccessPlan) -> dict[str, dict[str, float]]:
     """For each open top-level site, what its stage has left of the hardware's node resources."""
     section, needs = access_of(scenario), needs_of(scenario)
-    top, spare = section.levels[-1], {site: dict[str, float]() for site in access.levels[-1].stages}
+    top, unused = section.levels[-1], {site: dict[str, float]() for site in access.levels[-1].stages}
     for resource in (name for name, scope in scenario.hardware.resources.items() if scope == "node"):
         own = passed = {node: need.get(resource, 0.0) for node, need in needs.items()}
         for level, plan in zip(section.levels, access.levels, strict=True):
@@ -91,8 +91,8 @@ def _spare_resources(scenario: Scenario, access: AccessPlan) -> dict[str, dict[s
             provides = top.sites[site][stage].provides
             offered = (section.stages[stage].provides if provides is None else provides).get(resource, 0.0)
             if (amount := round(offered - load[site], 9)) > 0:  # 4 - 30 x 0.1 must leave a whole port
-                spare[site][resource] = amount
-    return spare
+                unused[site][resource] = amount
+    return unused
 
 
 def _with(node: Node, extra: dict[str, float]) -> Node:

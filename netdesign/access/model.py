@@ -7,7 +7,8 @@ from netdesign.access.problem import AccessProblem, Choices, Design, fits, loads
 from netdesign.access.totals import totals_of
 from netdesign.solving.linear import LinearModel, Row
 
-_TYPICAL_OBJECTIVE = 1e4
+_TYPICAL_OBJECTIVE = 1e4  # far above the solver's absolute tolerances
+_COVER_MARGIN = 1e-5  # keeps a level's exact fit clear of the solver's tolerance
 _DEAREST = 1e11  # a lower price than the true one keeps every bound valid
 
 
@@ -139,7 +140,7 @@ class AccessModel:
             stages = problem.level[problem.stage_site] == level
             for resource in np.flatnonzero(totals.load[level]):
                 least = totals.load[level, resource] / self.unit[resource]
-                self.linear.add_row(self.z[stages], self.provides[stages, resource], lower=least * (1 - 1e-5))
+                self.linear.add_row(self.z[stages], self.provides[stages, resource], lower=least * (1 - _COVER_MARGIN))
 
     def _link_levels(self, passages: Passages) -> None:
         """Follow each demand node upwards: t, it is at a site; g, it takes a connection. g <= x and t <= y."""
@@ -166,9 +167,9 @@ class AccessModel:
                     linear.add_row([step, self.x[connection]], [1, -1], upper=0)
                 for resource in np.flatnonzero(self.f[connection] >= 0):
                     factor = problem.compression[site, resource] / self.unit[resource]
-                    spared = factor * (problem.local[site, resource] + passages.relief[site, resource])
+                    deducted = factor * (problem.local[site, resource] + passages.relief[site, resource])
                     carried = (taken, factor * passages.weight[here, resource])
-                    self._row(carried, (self.x[connection], -spared), (self.f[connection, resource], -1), upper=0)
+                    self._row(carried, (self.x[connection], -deducted), (self.f[connection, resource], -1), upper=0)
 
     def design(self, values: np.ndarray) -> Design:
         problem = self.problem

@@ -14,8 +14,9 @@ class Passages(NamedTuple):
     """
 
     first: np.ndarray
-    """By member: where its passages begin."""
+    """By member, and one more: where its passages begin."""
     node: np.ndarray
+    """By passage: its demand node."""
     weight: np.ndarray
     """By passage and resource: the node's need, compressed as much as any way to the site does."""
     entry: np.ndarray
@@ -29,32 +30,47 @@ class Passages(NamedTuple):
 
 
 def passages_of(problem: AccessProblem, usable: np.ndarray, most_steps: int) -> Passages:
-    """The passages over the marked connections. Levels stay unlinked from where the steps would be too many."""
+    """The passages over the connections that `usable` marks.
+
+    A level stays unlinked from the one below if that would bring the steps above `most_steps`.
+    """
     nodes, resources = problem.demand_nodes, problem.need.shape[1]
-    first, first_step = np.zeros(problem.members + 1, np.int64), np.full(len(problem.child), -1)
+    first = np.zeros(problem.members + 1, np.int64)
+    first_step = np.full(len(problem.child), -1)
+    relief = np.zeros(problem.need.shape)
     node, entry, weight = np.empty(0, np.int64), np.empty(0, np.int64), np.empty((0, resources))
-    targets, steps, relief = [np.empty(0, np.int32)], 0, np.zeros(problem.need.shape)
+    targets, steps = [np.empty(0, np.int32)], 0
     for level in range(problem.levels):
         arriving = np.flatnonzero(usable & (problem.level[problem.parent] == level))
-        entries, rising = (
-            arriving[side] for side in (problem.child[arriving] < nodes, problem.child[arriving] >= nodes)
-        )
-        sizes = np.diff(first)[problem.child[rising]]
+        entries = arriving[problem.child[arriving] < nodes]
+        rising = arriving[problem.child[arriving] >= nodes]
+
+        # A connection from a site has one step for each passage of that site.
+        sizes = np.diff(first)[problem.child[rising]]  # [rising connection]
         if steps + sizes.sum() > most_steps:
             rising, sizes = rising[:0], sizes[:0]
-        below, starts = problem.child[rising], np.cumsum(sizes) - sizes
+        below = problem.child[rising]
+        starts = np.cumsum(sizes) - sizes
         first_step[rising] = steps + starts
         steps += sizes.sum()
-        source = np.arange(sizes.sum()) + np.repeat(first[below] - starts, sizes)
-        keys = np.concatenate([problem.parent[entries], np.repeat(problem.parent[rising], sizes)]) * nodes
-        keys, place = np.unique(keys + np.concatenate([problem.child[entries], node[source]]), return_inverse=True)
-        least = np.full((len(keys), resources), np.inf)
-        least[place[: len(entries)]] = problem.need[problem.child[entries]]
-        np.minimum.at(least, place[len(entries) :], weight[source] * np.repeat(problem.compression[below], sizes, 0))
+        source = np.arange(sizes.sum()) + np.repeat(first[below] - starts, sizes)  # [step]: the passage it leaves
+
+        # Entries and steps that bring the same node to the same site share a passage.
+        to_site = np.concatenate([problem.parent[entries], np.repeat(problem.parent[rising], sizes)])
+        of_node = np.concatenate([problem.child[entries], node[source]])
+        keys, place = np.unique(to_site * nodes + of_node, return_inverse=True)
+        entry_place, step_place = place[: len(entries)], place[len(entries) :]
+
+        least = np.full((len(keys), resources), np.inf)  # [new passage, resource]
+        least[entry_place] = problem.need[problem.child[entries]]
+        np.minimum.at(least, step_place, weight[source] * np.repeat(problem.compression[below], sizes, 0))
         straight = np.full(len(keys), -1)
-        straight[place[: len(entries)]] = entries
-        targets.append((len(node) + place[len(entries) :]).astype(np.int32))
+        straight[entry_place] = entries
+
+        targets.append((len(node) + step_place).astype(np.int32))
         first[1:] += np.cumsum(np.bincount(keys // nodes, minlength=problem.members))
-        node, entry, weight = np.append(node, keys % nodes), np.append(entry, straight), np.vstack([weight, least])
+        node = np.append(node, keys % nodes)
+        entry = np.append(entry, straight)
+        weight = np.vstack([weight, least])
         np.add.at(relief, problem.parent[rising], problem.compression[below] * (problem.local[below] + relief[below]))
     return Passages(first, node, weight, entry, relief, first_step, np.concatenate(targets))

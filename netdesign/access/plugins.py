@@ -1,19 +1,20 @@
 """The kinds of access plugin, and the task that they work with."""
 
+import math
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netdesign.access.exact import branch_and_cut
-from netdesign.access.problem import AccessProblem, Choices, Design
+from netdesign.access.problem import AccessProblem, Choices, Design, cost_of
 from netdesign.access.shared import CORE, AccessState
 from netdesign.registry import Plugin
 from netdesign.solving.task import Task
 
 
 class AccessTask(Task[Design]):
-    """A task of the access phase."""
+    """A plugin's view of an access solve: the best design, what a better one may use, and where results go."""
 
     _shared: AccessState
 
@@ -32,15 +33,18 @@ class AccessTask(Task[Design]):
 
     @property
     def hint(self) -> np.ndarray | None:
-        """The latest `suggest` of any plugin."""
+        """By stage, how far a relaxation builds it: the latest `suggest` of any plugin, or None."""
         return self._shared.hint
 
+    def offer(self, design: Design) -> Design | None:
+        """Check a design, keep it if it is the best so far, and return it if it is valid."""
+        checked = self._well_formed(design)
+        kept = self._shared.consider(checked, self._name)
+        return checked if kept or cost_of(self._shared.problem, checked) < math.inf else None
+
     def propose(self, design: Design) -> bool:
-        """Have the core evaluate a design. True if it is valid and the best so far."""
-        problem = self._shared.problem
-        connection = _numbers(design.connection, problem.members, len(problem.child))
-        stage = _numbers(design.stage, problem.members, len(problem.stage_site))
-        return self._shared.consider(Design(connection, stage), self._name)
+        """Another spelling of `offer`, with another answer: True if the design is valid and the best so far."""
+        return self._shared.consider(self._well_formed(design), self._name)
 
     def narrow(self, choices: Choices) -> None:
         """State that every design below `cutoff` keeps to `choices`."""
@@ -55,8 +59,14 @@ class AccessTask(Task[Design]):
         self._shared.hint = hint
 
     def solve_within(self, choices: Choices) -> bool:
-        """Run the core's MIP on `choices` and propose what it finds. True if they hold nothing better than `best`."""
-        return branch_and_cut(self._shared.problem, self._checked(choices), self, self.cutoff, self.propose)
+        """Run the core's MIP on `choices` and offer what it finds. True if they hold nothing better than `best`."""
+        return branch_and_cut(self._shared.problem, self._checked(choices), self, self.cutoff, self.offer)
+
+    def _well_formed(self, design: Design) -> Design:
+        problem = self._shared.problem
+        connection = _numbers(design.connection, problem.members, len(problem.child))
+        stage = _numbers(design.stage, problem.members, len(problem.stage_site))
+        return Design(connection, stage)
 
     def _checked(self, choices: Choices) -> Choices:
         flags = Choices(*(np.array(field, bool) for field in choices))
@@ -75,11 +85,22 @@ def _numbers(values: ArrayLike, length: int, limit: int) -> np.ndarray:
 
 class _AccessPlugin(Plugin):
     def prepare(self, example: AccessProblem, task: AccessTask) -> None:
-        """Compile kernels, by calling them on this tiny problem. It runs on a spare instance, off the clock."""
+        """Compile kernels, by calling them on this tiny problem. It runs on an instance of its own, off the clock."""
 
-    def unsupported(self, problem: AccessProblem) -> str | None:
+    def declines(self, problem: AccessProblem) -> str | None:
         """Why this plugin cannot work on `problem`, or None if it can."""
         return None
+
+    def unsupported(self, problem: AccessProblem) -> str | None:
+        """Another spelling of `declines`. A reason from either leaves the plugin out."""
+        return self.declines(problem)
+
+    def _objection(self, problem: AccessProblem) -> str | None:
+        """The reason to decline, in whichever spelling the plugin gives it."""
+        reason = self.unsupported(problem)
+        if reason is None and type(self).unsupported is not _AccessPlugin.unsupported:
+            return self.declines(problem)
+        return reason
 
     def run(self, problem: AccessProblem, task: AccessTask) -> None:
         """Work until `task.should_stop()`, or until nothing is left to do."""
@@ -87,7 +108,7 @@ class _AccessPlugin(Plugin):
 
 
 class AccessHeuristic(_AccessPlugin):
-    """Finds designs and gives them to `task.propose`. `run` is called again and again with a new allowance."""
+    """Finds designs and gives them to `task.offer`. `run` is called again and again with a new allowance."""
 
     kind: ClassVar[str] = "access heuristic"
 

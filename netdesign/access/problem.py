@@ -6,6 +6,9 @@ import numpy as np
 
 TOLERANCE = 1e-9
 """A load may pass a capacity by this fraction, so that 0.1 + 0.2 fits into 0.3."""
+_MOST_DECIMALS = 3  # a finer cost step would hardly lift a bound
+_LARGEST_WHOLE = 2**50  # sums of larger prices are not exact in floating point
+_PRICE_ERROR = 1e-13  # relative: what writing a decimal price in binary, and adding a few, can change
 
 
 class AccessProblem(NamedTuple):
@@ -17,51 +20,68 @@ class AccessProblem(NamedTuple):
     """
 
     demand_nodes: int
+    """How many of the members are demand nodes."""
     level: np.ndarray
-    """By member; -1 for a demand node."""
+    """By member: its level, counted from 0 at the bottom; -1 for a demand node."""
     need: np.ndarray
-    """By member and resource; 0 for a site."""
+    """By member and resource: what a demand node needs; 0 for a site."""
     local: np.ndarray
+    """By member and resource: how much of its load a site serves itself."""
     compression: np.ndarray
     """By member and resource: a member passes up compression x max(0, load - local)."""
     closing_cost: np.ndarray
     """By member: the price of being closed."""
     first_stage: np.ndarray
+    """By member, and one more: where its stages begin. Each stage belongs to one site."""
     stage_site: np.ndarray
+    """By stage: the member that can take it."""
     stage_cost: np.ndarray
+    """By stage: its price."""
     provides: np.ndarray
-    """By stage and resource."""
+    """By stage and resource: the load that it can carry."""
     first_connection: np.ndarray
-    """A member's connections upwards, the cheapest first."""
+    """By member, and one more: where its connections upwards begin. The cheapest comes first."""
     child: np.ndarray
+    """By connection: the member at its lower end."""
     parent: np.ndarray
+    """By connection: the site at its upper end."""
     cost: np.ndarray
+    """By connection: the price of using it."""
     unit_cost: np.ndarray
-    """By connection and resource; 0 from a demand node, whose flow is known and so is part of `cost`."""
+    """By connection and resource: the price of a unit of flow; 0 from a demand node, where it is part of `cost`."""
     first_incoming: np.ndarray
+    """By member, and one more: where its part of `incoming` begins."""
     incoming: np.ndarray
     """Connection numbers, grouped by parent."""
     open_min: np.ndarray
-    """By level, as are the next three. A missing limit is a number that cannot be passed."""
+    """By level: the fewest sites that it may open."""
     open_max: np.ndarray
+    """By level: the most sites that it may open; all of them if there is no limit."""
     children_min: np.ndarray
+    """By level: the fewest members that may hang on an open site."""
     children_max: np.ndarray
+    """By level: the most members that may hang on a site; the number of members if there is no limit."""
 
     @property
     def members(self) -> int:
+        """How many demand nodes and sites there are."""
         return len(self.level)
 
     @property
     def levels(self) -> int:
+        """How many levels of sites there are."""
         return len(self.open_min)
 
     def stages_of(self, member: int) -> np.ndarray:
+        """The numbers of the stages that a member can take; none for a demand node."""
         return np.arange(self.first_stage[member], self.first_stage[member + 1])
 
     def connections_from(self, member: int) -> np.ndarray:
+        """The numbers of a member's connections upwards, the cheapest first."""
         return np.arange(self.first_connection[member], self.first_connection[member + 1])
 
     def connections_to(self, member: int) -> np.ndarray:
+        """The numbers of the connections that end at a site, the cheapest first."""
         return self.incoming[self.first_incoming[member] : self.first_incoming[member + 1]]
 
     def largest(self, stages: np.ndarray) -> np.ndarray:
@@ -72,21 +92,27 @@ class AccessProblem(NamedTuple):
 
 
 class Design(NamedTuple):
-    """By member: the number of its connection upwards and of its stage, or -1 for none."""
+    """Which sites are open, with which stage, and who hangs on whom. `cost_of` checks and prices one."""
 
     connection: np.ndarray
+    """By member: the number of its connection upwards; -1 for a closed site and on the top level."""
     stage: np.ndarray
+    """By member: the number of its stage; -1 for a closed site and for a demand node."""
 
 
 class Choices(NamedTuple):
-    """What a design may use: a flag for each connection, for each stage and, by member, for staying closed."""
+    """What a design may use, as flags. `a & b` allows what both allow, and `a | b` what either does."""
 
     connections: np.ndarray
+    """By connection: whether it may be used."""
     stages: np.ndarray
+    """By stage: whether it may be built."""
     closed: np.ndarray
+    """By member: whether it may stay closed; False for a demand node."""
 
     @staticmethod
     def every(problem: AccessProblem) -> "Choices":
+        """All that the problem has."""
         return Choices(np.ones(len(problem.child), bool), np.ones(len(problem.stage_site), bool), problem.level >= 0)
 
     @staticmethod
@@ -106,13 +132,14 @@ class Choices(NamedTuple):
     def tidied(self, problem: AccessProblem) -> "Choices":
         """Without the sites that have no stage or no way up, and the connections that touch them."""
         connections, stages = self.connections.copy(), self.stages.copy()
-        usable = problem.level < 0
+        usable = problem.level < 0  # [member]
         for level in reversed(range(problem.levels)):
+            on_level = problem.level[problem.stage_site] == level  # [stage]
             if level < problem.levels - 1:
                 rises = np.zeros(problem.members, bool)
                 rises[problem.child[connections & usable[problem.parent]]] = True
-                stages &= (problem.level[problem.stage_site] != level) | rises[problem.stage_site]
-            usable[problem.stage_site[stages & (problem.level[problem.stage_site] == level)]] = True
+                stages &= ~on_level | rises[problem.stage_site]
+            usable[problem.stage_site[stages & on_level]] = True
         connections &= usable[problem.child] & usable[problem.parent]
         connections &= fits(problem.need[problem.child], problem.largest(stages)[problem.parent])
         return Choices(connections, stages, self.closed.copy())
@@ -142,35 +169,47 @@ def loads(problem: AccessProblem, design: Design) -> tuple[np.ndarray, np.ndarra
 
 def cost_of(problem: AccessProblem, design: Design) -> float:
     """The cost of a design, or infinity if it breaks a rule."""
-    connection, stage = design
-    is_open, hangs = stage >= 0, connection >= 0
-    used, level = connection[hangs], problem.level[is_open]
-    if (
-        (problem.stage_site[stage[is_open]] != np.flatnonzero(is_open)).any()
-        or (problem.child[used] != np.flatnonzero(hangs)).any()
-        or (hangs != ((is_open | (problem.level < 0)) & (problem.level < problem.levels - 1))).any()
-        or not is_open[problem.parent[used]].all()
-    ):
+    if not _is_forest(problem, design):
         return np.inf
+    is_open, hangs = design.stage >= 0, design.connection >= 0  # [member]
+    used, built = design.connection[hangs], design.stage[is_open]
     load, passed = loads(problem, design)
+    if not fits(load[is_open], problem.provides[built]).all() or not _within_limits(problem, is_open, used):
+        return np.inf
+    sites = problem.stage_cost[built].sum() + problem.closing_cost[~is_open].sum()
+    flow = (problem.unit_cost[used] * passed[hangs]).sum()
+    return float(sites + problem.cost[used].sum() + flow)
+
+
+def _is_forest(problem: AccessProblem, design: Design) -> bool:
+    """Whether exactly the demand nodes and the open sites below the top hang on open sites, each by its own means."""
+    is_open, hangs = design.stage >= 0, design.connection >= 0  # [member]
+    used = design.connection[hangs]
+    must_hang = (is_open | (problem.level < 0)) & (problem.level < problem.levels - 1)
+    own_stages = problem.stage_site[design.stage[is_open]] == np.flatnonzero(is_open)
+    own_connections = problem.child[used] == np.flatnonzero(hangs)
+    parents_open = is_open[problem.parent[used]]
+    return bool(own_stages.all() and own_connections.all() and (hangs == must_hang).all() and parents_open.all())
+
+
+def _within_limits(problem: AccessProblem, is_open: np.ndarray, used: np.ndarray) -> bool:
+    """Whether the numbers of children and of open sites are allowed."""
+    level = problem.level[is_open]  # [open site]
     children = np.bincount(problem.parent[used], minlength=problem.members)[is_open]
     opened = np.bincount(level, minlength=problem.levels)
-    if (
-        not fits(load[is_open], problem.provides[stage[is_open]]).all()
-        or ((children < problem.children_min[level]) | (children > problem.children_max[level])).any()
-        or ((opened < problem.open_min) | (opened > problem.open_max)).any()
-    ):
-        return np.inf
-    sites = problem.stage_cost[stage[is_open]].sum() + problem.closing_cost[~is_open].sum()
-    return float(sites + problem.cost[used].sum() + (problem.unit_cost[used] * passed[hangs]).sum())
+    children_allowed = (problem.children_min[level] <= children) & (children <= problem.children_max[level])
+    opened_allowed = (problem.open_min <= opened) & (opened <= problem.open_max)
+    return bool(children_allowed.all() and opened_allowed.all())
 
 
 def cost_step(problem: AccessProblem) -> float:
     """A number that every design's cost is a multiple of, or 0."""
+    if problem.unit_cost.any():
+        return 0.0
     prices = np.unique(np.concatenate([problem.cost, problem.stage_cost, problem.closing_cost]))
-    if not problem.unit_cost.any():
-        for scale in (1, 10, 100, 1000):
-            whole = np.rint(prices * scale)
-            if whole[-1] < 2**50 and np.allclose(prices * scale, whole, rtol=1e-13, atol=0):
-                return float(np.gcd.reduce(whole.astype(np.int64))) / scale
+    for decimals in range(_MOST_DECIMALS + 1):
+        scale = 10**decimals
+        whole = np.rint(prices * scale)
+        if whole[-1] < _LARGEST_WHOLE and np.allclose(prices * scale, whole, rtol=_PRICE_ERROR, atol=0):
+            return float(np.gcd.reduce(whole.astype(np.int64))) / scale
     return 0.0

@@ -12,9 +12,18 @@ from netdesign.access.shared import CORE, AccessState
 from netdesign.registry import Registry
 
 AnyPlugin = AccessHeuristic | AccessBound | AccessMethod
+
 _MOST_STEPS = 12_000  # beyond this, linking the levels makes the LP too slow
 _WORTH_SOLVING = 8_000  # connections left; with more, SCIP adds nothing to a bound plugin
-_HEAD_START = 5.0  # the plugins prove most small problems sooner than SCIP does
+_HEAD_START = 5.0  # seconds; the plugins prove most small problems sooner than SCIP does
+_HEAD_START_SHARE = 1 / 4  # of the limit, so that a short solve gets to SCIP too
+_FIRST_TURN = 0.25  # seconds: an early plan. Turns then grow, since long runs end better than short ones
+_LONGEST_TURN_SHARE = 1 / 8  # of the limit, so that each plugin gets several turns
+_MOST_DOUBLINGS = 10  # of a searching thread's turn
+_MOST_GROWTHS = 20  # of any other turn; it only keeps the power finite
+_EXACT_TURNS = 3  # SCIP starts afresh each time, so it gets this many of the bounds' turns at once
+_IDLE_ROUND = 1e-3  # seconds; a shorter round did nothing
+_IDLE_SLEEP = 5e-3
 
 
 class Worker:
@@ -34,20 +43,27 @@ class Worker:
                 self.plugin.run(self.shared.problem, task)
 
 
+def _any_alive(workers: Sequence[Worker]) -> bool:
+    return any(worker.alive for worker in workers)
+
+
 class Schedule:
+    """The routine of each thread: plugins and SCIP take turns that grow."""
+
     def __init__(self, shared: AccessState, registry: Registry) -> None:
         self.shared, self.registry = shared, registry
         self.task = AccessTask(shared)
-        self.searchers: list[Worker] = []
+        self._heuristics: list[Worker] = []
+        self._longest_turn = shared.limit * _LONGEST_TURN_SHARE
 
     def workers(self, kinds: Sequence[type[AnyPlugin]], thread: int) -> list[Worker]:
-        """Instances of those plugins that start and that support the problem."""
+        """Instances of those plugins that start and do not decline the problem."""
         started = []
         for kind in kinds:
             if kind.name not in self.shared.errors:
                 with self.task._calling(kind.name):
                     plugin = self.registry.make(kind)
-                    if plugin.unsupported(self.shared.problem) is None:
+                    if plugin._objection(self.shared.problem) is None:
                         started.append(Worker(self.shared, plugin, thread))
         return started
 
@@ -55,58 +71,63 @@ class Schedule:
         self, heuristics: Sequence[type[AnyPlugin]], bounds: Sequence[type[AnyPlugin]], exact: bool
     ) -> list[Callable[[], None]]:
         """One thread proves and the others search. A single thread takes turns."""
-        threads, provers = self.shared.settings.threads, self.workers(bounds, 0)
-        crews = [self.workers(heuristics, thread) for thread in range(max(1, threads - 1))]
-        self.searchers = crews[0]
+        threads = self.shared.settings.threads
+        bound_workers = self.workers(bounds, 0)
+        by_thread = [self.workers(heuristics, thread) for thread in range(max(1, threads - 1))]
+        self._heuristics = by_thread[0]
         if threads == 1:
-            return [partial(self._take_turns, crews[0], provers, exact)]
-        spare = self.workers(heuristics, threads)
-        return [partial(self._prove, provers, exact, spare), *(partial(self._search, crew) for crew in crews)]
+            return [partial(self._take_turns, by_thread[0], bound_workers, exact)]
+        prove = partial(self._prove, bound_workers, self.workers(heuristics, threads), exact)
+        return [prove, *(partial(self._search, workers) for workers in by_thread)]
 
-    def _search(self, crew: list[Worker]) -> None:
+    def _search(self, heuristics: list[Worker]) -> None:
         for turn in count():
-            if self.task.should_stop() or not any(worker.alive for worker in crew):
+            if self.task.should_stop() or not _any_alive(heuristics):
                 return
-            self._round(crew, min(0.25 * 2.0 ** min(turn, 10), self.shared.limit / 8))
+            allowance = _FIRST_TURN * 2.0 ** min(turn, _MOST_DOUBLINGS)
+            self._round(heuristics, min(allowance, self._longest_turn))
 
-    def _prove(self, provers: list[Worker], exact: bool, spare: list[Worker]) -> None:
+    def _prove(self, bounds: list[Worker], heuristics: list[Worker], exact: bool) -> None:
+        """Bounds and SCIP in turn. The heuristics get the time that those have no use for."""
         for turn in count():
             if self.task.should_stop():
                 return
-            allowance, alive = 3.0 ** min(turn, 20), any(worker.alive for worker in provers)
+            allowance = 3.0 ** min(turn, _MOST_GROWTHS)
+            alive = _any_alive(bounds)
             began = self.shared.now
-            self._round(provers, allowance)
-            if exact and self._exact_pays(provers):
-                self.exact(3 * allowance if alive else math.inf)
+            self._round(bounds, allowance)
+            if exact and self._exact_pays(bounds):
+                self.exact(_EXACT_TURNS * allowance if alive else math.inf)
             elif not alive:
-                return self._search(spare)
+                return self._search(heuristics)
             else:
-                self._round(spare, min(began + allowance - self.shared.now, self.shared.limit / 8))
+                unused = began + allowance - self.shared.now
+                self._round(heuristics, min(unused, self._longest_turn))
 
-    def _take_turns(self, crew: list[Worker], provers: list[Worker], exact: bool) -> None:
+    def _take_turns(self, heuristics: list[Worker], bounds: list[Worker], exact: bool) -> None:
         for turn in count():
-            alive = any(worker.alive for worker in (*crew, *provers))
+            alive = _any_alive([*heuristics, *bounds])
             if self.task.should_stop() or not (alive or exact):
                 return
-            allowance = 0.25 * 2.0 ** min(turn, 30)
-            self._round(crew, min(allowance, self.shared.limit / 8))
-            self._round(provers, min(2 * allowance, self.shared.limit / 8))
-            if exact and self._exact_pays(provers) and (turn % 2 or not alive):
-                self.exact(6 * allowance if alive else math.inf)
+            for_heuristics = _FIRST_TURN * 2.0 ** min(turn, _MOST_GROWTHS)
+            for_bounds = 2 * for_heuristics
+            self._round(heuristics, min(for_heuristics, self._longest_turn))
+            self._round(bounds, min(for_bounds, self._longest_turn))
+            if exact and self._exact_pays(bounds) and (turn % 2 or not alive):
+                self.exact(_EXACT_TURNS * for_bounds if alive else math.inf)
 
     def _round(self, workers: list[Worker], allowance: float) -> None:
         began = self.shared.now
         for worker in workers:
             worker.run(allowance)
-        self.task.spend(1e-3)  # so that idle plugins cannot stall a work limit
-        if workers and not self.task.counts_work and self.shared.now - began < 1e-3:
-            time.sleep(0.005)
+        self.task.spend(_IDLE_ROUND)  # so that idle plugins cannot stall a work limit
+        if workers and not self.task.counts_work and self.shared.now - began < _IDLE_ROUND:
+            time.sleep(_IDLE_SLEEP)
 
-    def _exact_pays(self, provers: list[Worker]) -> bool:
-        helped = any(worker.alive for worker in provers) and any(worker.alive for worker in self.searchers)
-        if not helped:
+    def _exact_pays(self, bounds: list[Worker]) -> bool:
+        if not (_any_alive(bounds) and _any_alive(self._heuristics)):
             return True
-        if self.shared.now < min(_HEAD_START, self.shared.limit / 4):
+        if self.shared.now < min(_HEAD_START, self.shared.limit * _HEAD_START_SHARE):
             return False
         return self.shared.best is None or bool(self.shared.choices.connections.sum() <= _WORTH_SOLVING)
 
@@ -115,14 +136,14 @@ class Schedule:
         shared, task = self.shared, self.task.within(allowance)
         if task.should_stop():
             return
-        began, doubts = time.perf_counter(), shared.doubts
+        began, withdrawals = time.perf_counter(), shared.withdrawals
         choices, known, cutoff = shared.choices, shared.objective, shared.cutoff
 
         def on_bound(bound: float) -> None:
-            shared.prove_unless_doubted(min(bound, known, shared.objective), doubts)
+            shared.prove_unless_withdrawn(min(bound, known, shared.objective), withdrawals)
 
         try:
-            if branch_and_cut(shared.problem, choices, task, cutoff, task.propose, on_bound, _MOST_STEPS):
-                shared.prove_unless_doubted(shared.objective, doubts)
+            if branch_and_cut(shared.problem, choices, task, cutoff, task.offer, on_bound, _MOST_STEPS):
+                shared.prove_unless_withdrawn(shared.objective, withdrawals)
         finally:
             shared.count(CORE, calls=1, seconds=time.perf_counter() - began)

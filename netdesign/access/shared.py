@@ -9,6 +9,9 @@ from netdesign.solving.settings import Settings
 from netdesign.solving.shared import SharedState
 
 CORE = "core"
+_ROUNDING = 1e-9  # the relative error that a cost or a bound may carry
+_STEP_ERROR = 1e-3  # in cost steps: a bound this little above a multiple is not lifted to the next
+_NEARLY_A_STEP = 0.99  # keeps the next cheaper cost below the cutoff, whatever the rounding
 
 
 class AccessState(SharedState[Design]):
@@ -17,23 +20,27 @@ class AccessState(SharedState[Design]):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings, self._next_cost)
         self.step = 0.0
-        self.doubts = 0
+        """Every design's cost is a multiple of this, unless it is 0."""
+        self.withdrawals = 0
         """How often a plugin's claims were withdrawn."""
         self.hint: np.ndarray | None = None
         self._narrowed: dict[str, Choices] = {}
 
-    def pose(self, problem: AccessProblem) -> None:
+    def set_problem(self, problem: AccessProblem) -> None:
         """The clock starts with the shared state, and the problem is built on its time."""
         self.problem = problem
         self.step = cost_step(problem)
         self.possible = Choices.every(problem).tidied(problem)
 
     def _next_cost(self, bound: float) -> float:
-        return math.ceil(bound * (1 - 1e-9) / self.step - 1e-3) * self.step if self.step else bound
+        if not self.step:
+            return bound
+        steps = bound * (1 - _ROUNDING) / self.step
+        return math.ceil(steps - _STEP_ERROR) * self.step
 
     @property
     def cutoff(self) -> float:
-        return min(self.objective - 0.99 * self.step, self.objective * (1 - 1e-9))
+        return min(self.objective - _NEARLY_A_STEP * self.step, self.objective * (1 - _ROUNDING))
 
     @property
     def choices(self) -> Choices:
@@ -62,12 +69,12 @@ class AccessState(SharedState[Design]):
     def distrust(self, source: str, cause: str) -> None:
         with self._lock:
             if self._narrowed.pop(source, None) is not None and not self.stopped:
-                self.doubts += 1
+                self.withdrawals += 1
                 self._bounds.pop(CORE, None)  # the exact model may have relied on it
             super().distrust(source, cause)
 
-    def prove_unless_doubted(self, bound: float, doubts: int) -> None:
-        """Take a bound that rests on the choices as they were when `doubts` was read."""
+    def prove_unless_withdrawn(self, bound: float, withdrawals: int) -> None:
+        """Take a bound that rests on the choices as they were when `withdrawals` was read."""
         with self._lock:
-            if doubts == self.doubts:
+            if withdrawals == self.withdrawals:
                 self.prove(bound, CORE)

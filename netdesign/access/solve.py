@@ -25,7 +25,8 @@ from netdesign.solving.workers import run_threads
 
 _BUILT_IN = ("auto", "search", "branch-and-cut")
 _COUNTING = "counting"
-_DIAGNOSIS = 10.0
+_DIAGNOSIS = 10.0  # the most seconds spent on the cause of an infeasibility
+_PREPARATION = 1e-3  # work for `prepare`: enough to call each kernel once
 
 
 def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> AccessPlan:
@@ -38,7 +39,7 @@ def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> 
     for name, failure in failures.items():
         shared.fail(name, failure)
     instance = Instance(scenario)
-    shared.pose(instance.problem)
+    shared.set_problem(instance.problem)
     if cause := evident_cause(instance):
         shared.prove(math.inf, _COUNTING, cause)
     else:
@@ -97,7 +98,7 @@ def _thread_routines(schedule: Schedule, plugins: Sequence[type[AnyPlugin]]) -> 
         return schedule.thread_routines(heuristics, bounds, exact=method == "auto")
     plugin, objection = schedule.registry.make(plugins[0]), None
     with schedule.task._calling(method):
-        objection = plugin.unsupported(schedule.shared.problem)
+        objection = plugin._objection(schedule.shared.problem)
     if objection is not None:
         raise InputError(f"the method {method!r} does not support this scenario: {objection}")
     return [partial(Worker(schedule.shared, plugin, 0).run, math.inf)]
@@ -107,8 +108,8 @@ def _prepare(plugins: Sequence[type[AnyPlugin]], registry: Registry) -> dict[str
     """Let each plugin compile its kernels. Returns the causes of those that failed."""
     failures = {}
     for plugin in plugins:
-        shared = AccessState(Settings(work_limit=1e-3, threads=1))
-        shared.pose(_example())
+        shared = AccessState(Settings(work_limit=_PREPARATION, threads=1))
+        shared.set_problem(_example())
         try:
             registry.make(plugin).prepare(shared.problem, AccessTask(shared, plugin.name))
         except (Exception, SystemExit):

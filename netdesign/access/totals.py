@@ -1,5 +1,6 @@
 """What each level must manage as a whole, whichever design is chosen."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,33 +9,46 @@ from netdesign.access.problem import TOLERANCE, AccessProblem, Choices
 
 
 class Totals(NamedTuple):
-    """Lower bounds, by level."""
+    """What each level must manage at least, in every design."""
 
     load: np.ndarray
-    """Summed over its sites, by resource."""
+    """By level and resource: the load, summed over its sites."""
     children: np.ndarray
+    """By level: how many members hang on its sites."""
     sites: np.ndarray
-    """How many are open."""
+    """By level: how many sites are open."""
 
 
 def totals_of(problem: AccessProblem, choices: Choices) -> Totals:
+    """What each level must carry and open at least, in any design that keeps to `choices`."""
     highest = np.zeros(problem.members, np.int64)  # the last level on which a demand node can enter
     np.maximum.at(highest, problem.child[choices.connections], problem.level[problem.parent[choices.connections]])
-    largest, resources = problem.largest(choices.stages), problem.need.shape[1]
+    largest = problem.largest(choices.stages)  # [member, resource]
+    resources = problem.need.shape[1]
     load = np.zeros((problem.levels, resources))
     children, opened = np.zeros(problem.levels, np.int64), np.zeros(problem.levels, np.int64)
+    # By resource, the most that the levels below can compress the load, and serve of it themselves.
     factor, served = np.ones(resources), np.zeros(resources)
     for level in range(problem.levels):
-        sites, entered = problem.level == level, (highest <= level) & (problem.level < 0)
-        load[level] = np.maximum(0, problem.need[entered].sum(axis=0) * factor * (1 - 2 * TOLERANCE) - served)
+        sites = problem.level == level
+        entered = (highest <= level) & (problem.level < 0)  # the demand nodes that cannot pass this level by
+        needed = problem.need[entered].sum(axis=0)
+        load[level] = np.maximum(0, needed * factor * (1 - 2 * TOLERANCE) - served)
         children[level] = max(opened[level - 1], entered.any()) if level else entered.sum()
-        offered = np.cumsum(-np.sort(-largest[sites], axis=0), axis=0)
+
+        offered = np.cumsum(_largest_first(largest[sites]), axis=0)  # [number of sites - 1, resource]
         by_load = ((offered < load[level]).sum(axis=0) + (load[level] > 0)).max()
-        by_children = -(-children[level] // max(1, problem.children_max[level]))
+        by_children = math.ceil(children[level] / max(1, problem.children_max[level]))
         opened[level] = max(problem.open_min[level], by_load, by_children)
+
         factor = factor * problem.compression[sites].min(axis=0)
-        served = served - np.sort(-problem.local[sites], axis=0)[: problem.open_max[level]].sum(axis=0)
+        served = served + _largest_first(problem.local[sites])[: problem.open_max[level]].sum(axis=0)
     return Totals(load, children, opened)
+
+
+def _largest_first(amounts: np.ndarray) -> np.ndarray:
+    """Each column sorted by itself."""
+    return -np.sort(-amounts, axis=0)
 
 
 def simple_bound(problem: AccessProblem, choices: Choices) -> float:

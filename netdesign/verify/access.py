@@ -11,8 +11,9 @@ from netdesign.scenario.access import Access, Connection, ConnectRule, Level, Ra
 from netdesign.scenario.topology import distance_km
 
 Amounts = dict[str, float]
-_OVERLOAD = 1.1e-9
-_TIE = 2e-12
+_OVERLOAD = 1.1e-9  # the format allows one part in 10^9; the rest is for the order of summing
+_TIE = 2e-12  # on the unit sphere: sites this close in distance are equally near
+_SAME = 1e-7  # relative: a stated figure this near the recomputed one is right
 
 
 def access_faults(scenario: Scenario, access: AccessPlan) -> list[str]:
@@ -120,11 +121,11 @@ class _Audit:
         if not self.priced:
             return
         total = sum(sum(items.values()) for items in self.costs)
-        if self.access.objective is None or not math.isclose(self.access.objective, total, rel_tol=1e-7):
+        if self.access.objective is None or not math.isclose(self.access.objective, total, rel_tol=_SAME):
             yield f"the stated cost is {self.access.objective}, but the design costs {total:.10g}"
         for plan, items in zip(self.access.levels, self.costs, strict=True):
             for item, stated in plan.cost or ():
-                if not abs(stated - items[item]) <= 1e-7 * total:
+                if not abs(stated - items[item]) <= _SAME * total:
                     yield f"level {plan.name!r} states {stated:.10g} for {item}, which cost {items[item]:.10g}"
 
     def _sites(self, index: int, level: Level, plan: LevelPlan) -> Iterator[str]:
@@ -141,7 +142,7 @@ class _Audit:
                 if amount > (offered := provides.get(resource, 0)) * (1 + _OVERLOAD):
                     yield f"{what} carries {amount:.10g} {resource}, but its stage {stage!r} provides {offered:.10g}"
             for resource, stated in (plan.loads or {}).get(site, {}).items():
-                if not math.isclose(stated, load.get(resource, 0), rel_tol=1e-7, abs_tol=1e-9):
+                if not math.isclose(stated, load.get(resource, 0), rel_tol=_SAME, abs_tol=1e-9):
                     yield f"{what} states a load of {stated:.10g} {resource}, but carries {load.get(resource, 0):.10g}"
             if not (level.today.paid and level.today.stages.get(site) == stage):
                 special = level.sites[site][stage].cost

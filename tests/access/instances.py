@@ -25,7 +25,13 @@ def solve(scenario, *, extra=(), no_plugins=False, disable=(), **settings):
 
 def holmberg(number):
     """Instance p<number> as a one-level scenario, and its published optimum."""
-    values = iter((DATA / "holmberg" / f"p{number}").read_text(errors="ignore").replace("\0", " ").split())
+    optimum = float((DATA / "holmberg" / "os").read_text().split()[number - 1])
+    return facility_location(DATA / "holmberg" / f"p{number}"), optimum
+
+
+def facility_location(path):
+    """A file in Holmberg's layout as a one-level scenario."""
+    values = iter(path.read_text(errors="ignore").replace("\0", " ").split())
     sites, nodes = ([f"{prefix}{index}" for index in range(int(next(values)))] for prefix in "sc")
     stages = {
         site: {"hub": {"provides": {"traffic": float(next(values))}, "cost": float(next(values))}} for site in sites
@@ -34,8 +40,7 @@ def holmberg(number):
     connections = [{"from": node, "to": site, "cost": float(next(values))} for site in sites for node in nodes]
     level = {"name": "hubs", "sites": stages, "connections": connections}
     access = {"needs": needs, "stages": {"hub": {}}, "levels": [level]}
-    optimum = float((DATA / "holmberg" / "os").read_text().split()[number - 1])
-    return build_scenario({"nodes": sites + nodes, "access": access}), optimum
+    return build_scenario({"nodes": sites + nodes, "access": access})
 
 
 def random_scenario(seed, nodes=4, sites=3):

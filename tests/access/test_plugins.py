@@ -18,7 +18,7 @@ from netdesign.sdk.access import AccessBound, AccessHeuristic, AccessMethod, Acc
 from netdesign.solving.settings import Settings
 from netdesign.solving.task import allowance
 from netdesign_plugins.access.annealing import Annealing
-from netdesign_plugins.access.annealing_kernel import anneal, plant
+from netdesign_plugins.access.annealing_kernel import anneal, assign
 from netdesign_plugins.access.ascent import Ascent
 from netdesign_plugins.access.forest import FREE, Search
 from netdesign_plugins.access.knapsack_kernel import pack, sort_by_ratio
@@ -33,7 +33,7 @@ seeds = st.integers(0, 10**6)
 
 def task_for(problem, work=10):
     shared = AccessState(Settings(work_limit=work, threads=1))
-    shared.pose(problem)
+    shared.set_problem(problem)
     return AccessTask(shared, "tested")
 
 
@@ -80,9 +80,9 @@ def test_the_knapsack_bound_is_valid_and_with_enough_nodes_exact(pairs, capacity
 def test_the_annealer_keeps_its_cost_right_through_steps_and_their_undoing(seed):
     problem = random_problem(seed, nodes=15, sites=6)
     search = Search(problem, Choices.every(problem).tidied(problem), seed)
-    search.forest.rules["price"] = 200
+    search.forest.rules["penalty"] = 200
     everyone = np.argsort(-problem.level)
-    plant(search.forest, everyone, np.full(problem.members, -1), np.full(problem.members, FREE))
+    assign(search.forest, everyone, np.full(problem.members, -1), np.full(problem.members, FREE))
     anneal(search.forest, search.scratch, search.best, 10.0, 20_000)
     totals = search.forest.totals[0]
     tracked = totals["cost"]
@@ -120,7 +120,7 @@ def test_the_lagrangian_tree_gets_from_the_second_best_design_to_a_proved_optimu
     worse = cheapest(problem, choices)
     assume(worse is not None)
     task = task_for(problem, 60)
-    task.propose(worse)
+    task.offer(worse)
     Lagrangian().run(problem, task)
     assert not task._shared.errors
     assert task.objective == pytest.approx(cost_of(problem, best))
@@ -140,7 +140,7 @@ def test_annealing_alone_finds_nearly_every_tiny_optimum():
 def test_polish_alone_repairs_a_design_that_was_made_for_other_prices():
     problem = Instance(random_scenario(3, nodes=12, sites=5)).problem
     every, task = Choices.every(problem), task_for(problem, 1)
-    task.propose(cheapest(problem._replace(cost=problem.cost.max() - problem.cost), every))
+    task.offer(cheapest(problem._replace(cost=problem.cost.max() - problem.cost), every))
     before = task.objective
     Polish().run(problem, task)
     optimum = cost_of(problem, cheapest(problem, every))
@@ -159,8 +159,8 @@ class Careless(AccessHeuristic):
     name = "careless"
 
     def run(self, problem, task):
-        task.propose(Design(np.full(problem.members, -1), np.full(problem.members, -1)))
-        task.propose(Design([0], [0]))
+        task.offer(Design(np.full(problem.members, -1), np.full(problem.members, -1)))
+        task.offer(Design([0], [0]))
 
 
 @pytest.mark.parametrize(("plugin", "cause"), [(Boastful, "above a checked plan"), (Careless, "a design needs")])
@@ -175,7 +175,7 @@ def test_a_method_may_refuse_a_scenario():
     class Fussy(AccessMethod):
         name = "fussy"
 
-        def unsupported(self, problem):
+        def declines(self, problem):
             return "it has sites"
 
     with pytest.raises(InputError, match="'fussy' does not support this scenario: it has sites"):

@@ -1,4 +1,7 @@
-"""The state of the annealing search, as record arrays: few enough to pass between kernels cheaply."""
+"""The state of the annealing search, as record arrays: few enough to pass between kernels cheaply.
+
+A *link* is a connection's number among those that the search may use.
+"""
 
 from typing import NamedTuple
 
@@ -8,75 +11,93 @@ from netdesign.sdk.access import AccessProblem, Choices, Design, totals_of
 from netdesign_plugins.access.records import records
 
 FREE = -1
-"""A site that is open while it has children, with the stage that suits its load."""
+"""The mode of a site that is open while it has children, with the stage that suits its load."""
 HELD = -2
-"""A site that is open even without children. A stage's number in its place also fixes the stage."""
+"""The mode of a site that is open even without children. A stage's number as the mode also fixes the stage."""
 CAPACITY, CHILDREN, OPEN = range(3)
+"""The rules that the search may violate, at a penalty."""
+
+_FIT = 1 + 5e-10  # half the core's tolerance, so that what fits here fits there
+# A step detaches, attaches and moves each member at most a few times, and sets the modes of a few sites.
+_CHANGES_PER_MEMBER, _CHANGES_PER_STEP = 8, 64
+_SITES_PER_STEP = 8
 
 
 class Forest(NamedTuple):
     members: np.ndarray
+    """By member: its link, mode, stage and cost, and its ranges of links, incoming links and stages."""
     amounts: np.ndarray
     """By member and resource, in units of the mean need."""
     connections: np.ndarray
+    """By link."""
     unit_cost: np.ndarray
+    """By link and resource."""
     incoming: np.ndarray
+    """The links by parent, the cheapest first."""
     stage_cost: np.ndarray
     provides: np.ndarray
+    """By stage and resource."""
     levels: np.ndarray
     rules: np.ndarray
-    """For CAPACITY, CHILDREN and OPEN: the price of a breach, the breaches now, and the steps spent in breach."""
+    """For CAPACITY, CHILDREN and OPEN: the penalty of a violation, the violations now, and the steps spent in one."""
     totals: np.ndarray
+    """One record: the cost with penalties, the best valid cost, the random state, and counters."""
     flow: np.ndarray
-    journal: np.ndarray
+    """By resource: room for the change of flow that is on its way up."""
+    undo_log: np.ndarray
     """The changes of the current step, to take them back."""
 
 
 class Search:
-    """A forest over tidied `choices`, with every member loose."""
+    """A forest over tidied `choices`, with every demand node detached."""
 
     def __init__(self, problem: AccessProblem, choices: Choices, seed: int) -> None:
         self.problem = problem
         self.connections, self.stages = np.flatnonzero(choices.connections), np.flatnonzero(choices.stages)
-        unit = problem.need.sum(axis=0) / np.maximum(1, (problem.need > 0).sum(axis=0))
+
+        unit = problem.need.sum(axis=0) / np.maximum(1, (problem.need > 0).sum(axis=0))  # [resource]
         unit[unit == 0] = 1
         amounts = records(problem.need.shape, "", "load passed local compression")
-        amounts["passed"], amounts["local"] = problem.need / unit, problem.local / unit
+        amounts["passed"] = problem.need / unit
+        amounts["local"] = problem.local / unit
         amounts["compression"] = problem.compression
+
         connections = records(len(self.connections), "child parent", "cost")
         for field in ("child", "parent", "cost"):
             connections[field] = getattr(problem, field)[self.connections]
-        order = np.lexsort((connections["cost"], connections["parent"]))
-        incoming = records(len(order), "child connection")
-        incoming["child"], incoming["connection"] = connections["child"][order], order
+        by_parent = np.lexsort((connections["cost"], connections["parent"]))
+        incoming = records(len(by_parent), "child connection")
+        incoming["child"], incoming["connection"] = connections["child"][by_parent], by_parent
+
         levels = records(problem.levels, "first end open open_min open_max children_min children_max")
         levels["first"], levels["end"] = _ranges(problem.level, problem.levels)
         for field in ("open_max", "children_min", "children_max"):
             levels[field] = getattr(problem, field)
         levels["open_min"] = totals_of(problem, choices).sites
+
         self.forest = Forest(
-            self._members(connections, order),
-            amounts,
-            connections,
-            problem.unit_cost[self.connections] * unit,
-            incoming,
-            problem.stage_cost[self.stages],
-            problem.provides[self.stages] / unit * (1 + 5e-10),
-            levels,
-            rules=records(3, "breaches steps", "price"),
+            members=self._members(connections, by_parent),
+            amounts=amounts,
+            connections=connections,
+            unit_cost=problem.unit_cost[self.connections] * unit,
+            incoming=incoming,
+            stage_cost=problem.stage_cost[self.stages],
+            provides=problem.provides[self.stages] / unit * _FIT,
+            levels=levels,
+            rules=records(3, "violations steps", "penalty"),
             totals=records(1, "random entries work steps", "cost best"),
             flow=np.zeros(len(unit)),
-            journal=records(8 * problem.members + 64, "member link mode"),
+            undo_log=records(_CHANGES_PER_MEMBER * problem.members + _CHANGES_PER_STEP, "member link mode"),
         )
         self.forest.totals["random"], self.forest.totals["best"] = seed, np.inf
-        self.scratch = np.zeros((2, problem.members + 8), np.int64)
-        self.best = np.full((2, problem.members), -1)
+        self.scratch = np.zeros((2, problem.members + _SITES_PER_STEP), np.int64)  # detached members; sites
+        self.best = np.full((2, problem.members), -1)  # links; stages
 
-    def _members(self, connections: np.ndarray, order: np.ndarray) -> np.ndarray:
+    def _members(self, connections: np.ndarray, by_parent: np.ndarray) -> np.ndarray:
         problem = self.problem
         members = records(
             problem.members,
-            "link active mode level children stage breaches banned "
+            "link active mode level children stage overloaded miscounted tabu "
             "first_up end_up first_in end_in first_stage end_stage",
             "cost closing_cost opening_cost",
         )
@@ -85,14 +106,13 @@ class Search:
         members["cost"] = members["closing_cost"] = problem.closing_cost
         for name, owners in (
             ("up", connections["child"]),
-            ("in", connections["parent"][order]),
+            ("in", connections["parent"][by_parent]),
             ("stage", problem.stage_site[self.stages]),
         ):
             members[f"first_{name}"], members[f"end_{name}"] = _ranges(owners, problem.members)
         # A closed site keeps a link too: the one that it will use when it opens.
-        members["link"] = np.where(
-            (problem.level >= 0) & (members["end_up"] > members["first_up"]), members["first_up"], -1
-        )
+        rises = (problem.level >= 0) & (members["end_up"] > members["first_up"])
+        members["link"] = np.where(rises, members["first_up"], -1)
         cheapest = np.full(problem.members, np.inf)
         np.minimum.at(cheapest, problem.stage_site[self.stages], problem.stage_cost[self.stages])
         members["opening_cost"] = cheapest - problem.closing_cost
@@ -107,5 +127,6 @@ class Search:
 
 
 def _ranges(owners: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """For sorted `owners`: where each one's run starts and ends."""
     starts = np.searchsorted(owners, np.arange(count + 1))
     return starts[:-1], starts[1:]

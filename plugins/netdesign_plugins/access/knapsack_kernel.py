@@ -4,6 +4,8 @@ import numpy as np
 
 from netdesign.sdk import inline_kernel
 
+_WHOLE = 1e-6  # with less than this share of its split item, the LP's solution counts as whole
+
 
 @inline_kernel
 def sort_by_ratio(items: np.ndarray, count: int) -> None:
@@ -17,14 +19,22 @@ def sort_by_ratio(items: np.ndarray, count: int) -> None:
             index = start
             while index >= gap and items[index - gap].ratio < ratio:
                 other = items[index - gap]
-                item.passage, item.profit, item.weight, item.ratio = (
-                    other.passage,
-                    other.profit,
-                    other.weight,
-                    other.ratio,
-                )
-                item, index = other, index - gap
+                item.passage, item.profit = other.passage, other.profit
+                item.weight, item.ratio = other.weight, other.ratio
+                item = other
+                index -= gap
             item.passage, item.profit, item.weight, item.ratio = passage, profit, weight, ratio
+
+
+@inline_kernel
+def _fill(items: np.ndarray, first: int, count: int, profit: float, room: float) -> tuple[int, float, float]:
+    """Pack items from `first` on while they fit. Returns the first that does not, the profit, and the room left."""
+    end = first
+    while end < count and items[end].weight <= room:
+        profit += items[end].profit
+        room -= items[end].weight
+        end += 1
+    return end, profit, room
 
 
 @inline_kernel
@@ -35,37 +45,44 @@ def pack(
 
     A bound above `enough` is what `take` earns: the optimum or, if the nodes run out, the LP's solution.
     """
-    relaxed, price, room, split = 0.0, 0.0, capacity, 0
-    while split < count and items[split].weight <= room:
-        relaxed, room, split = relaxed + items[split].profit, room - items[split].weight, split + 1
-    part = room / items[split].weight if split < count else 0.0
+    index, nodes = np.int64(0), 0
+    split, relaxed, room = _fill(items, index, count, 0.0, capacity)
+    part, price = 0.0, 0.0
     if split < count:
-        price, relaxed = items[split].ratio, relaxed + part * items[split].profit
+        part, price = room / items[split].weight, items[split].ratio
+        relaxed += part * items[split].profit
     if relaxed <= enough:
         return relaxed, relaxed, price, 0
-    best, profit, room, index, nodes = max(enough, -1.0), 0.0, capacity, 0, 0
-    while part > 1e-6 and nodes < most_nodes:
+
+    # The items before `index` are decided, and `profit` and `room` are theirs.
+    best, profit, room = max(enough, -1.0), 0.0, capacity
+    while part > _WHOLE and nodes < most_nodes:
         nodes += 1
-        end, more, left = index, profit, room
-        while end < count and items[end].weight <= left:
-            more, left, end = more + items[end].profit, left - items[end].weight, end + 1
-        if more + (left * items[end].ratio if end < count else 0.0) > best:
+        end, filled_profit, filled_room = _fill(items, index, count, profit, room)
+        bound = filled_profit + (filled_room * items[end].ratio if end < count else 0.0)
+        if bound > best:
             for position in range(index, end):
                 items[position].packed = 1
-            profit, room, index = more, left, end + 1
-            if end < count:
+            profit, room = filled_profit, filled_room
+            if end < count:  # go on past the item that does not fit
                 items[end].packed = 0
+                index = end + 1
                 continue
             best, index = profit, count
             for position in range(count):
                 items[position].take = items[position].packed
+
+        # Backtrack: take the last packed item out.
         index -= 1
         while index >= 0 and not items[index].packed:
             index -= 1
         if index < 0:
             return best, relaxed, price, nodes
         items[index].packed = 0
-        profit, room, index = profit - items[index].profit, room + items[index].weight, index + 1
+        profit -= items[index].profit
+        room += items[index].weight
+        index += 1
+
     for position in range(count):
         items[position].take = 1.0 if position < split else part if position == split else 0.0
     return relaxed, relaxed, price, nodes

@@ -7,8 +7,13 @@ import numpy as np
 
 from netdesign.sdk.access import AccessBound, AccessProblem, AccessTask, Choices
 from netdesign_plugins.access.ascent import Ascent
+from netdesign_plugins.access.branching import split
 
-_MOST_BYTES = 200_000_000
+_MOST_BYTES = 200_000_000  # for the open branches; past this, none is split
+_BYTES_PER_BRANCH = 1000  # beside its arrays
+_LEAF_SECONDS = 1  # for SCIP on a branch whose sites are all decided
+# Measured seconds, for the work limit.
+_SECONDS_PER_RELAXATION, _SECONDS_PER_SPLIT, _SECONDS_PER_ENTRY = 1e-3, 3e-4, 1e-7
 
 
 @dataclass(order=True)
@@ -36,7 +41,7 @@ class Lagrangian(AccessBound):
         if self._ascent is None:
             choices = task.choices
             self._ascent = Ascent(problem, choices)
-            task.spend(1e-3 + 1e-7 * len(self._ascent.relaxation.step_row))
+            task.spend(_SECONDS_PER_RELAXATION + _SECONDS_PER_ENTRY * len(self._ascent.relaxation.step_row))
             self._waiting: list[_Branch] = []
             self._leaves: list[_Branch] = []
             self._current: _Branch | None = _Branch(0.0, choices, self._ascent.prices())
@@ -74,12 +79,12 @@ class Lagrangian(AccessBound):
         if branch.bound >= cutoff:
             return
         choices, prices = ascent.choices_below(cutoff).tidied(problem), ascent.prices()
-        task.spend(3e-4 + 1e-7 * len(problem.child))
+        task.spend(_SECONDS_PER_SPLIT + _SECONDS_PER_ENTRY * len(problem.child))
         if choices.leave_a_gap(problem):
             return
-        size = prices.nbytes + sum(flags.nbytes for flags in choices) + 1000
-        halves = _halves(problem, choices, ascent.shares)
-        if not halves and task.best is not None and task.within(1).solve_within(choices):
+        size = prices.nbytes + sum(flags.nbytes for flags in choices) + _BYTES_PER_BRANCH
+        halves = split(problem, choices, ascent.shares)
+        if not halves and task.best is not None and task.within(_LEAF_SECONDS).solve_within(choices):
             return
         if not halves or size * (len(self._waiting) + len(self._leaves)) > _MOST_BYTES or task.best is None:
             self._leaves.append(_Branch(branch.bound, choices, prices, branch.depth + 1, cutoff))
@@ -94,25 +99,3 @@ class Lagrangian(AccessBound):
             if branch and branch.bound < task.cutoff:
                 left |= branch.choices
         task.narrow(left)
-
-
-def _halves(problem: AccessProblem, choices: Choices, shares: np.ndarray) -> tuple[Choices, ...]:
-    """Split on whether a site opens, or on its stage: wherever the most money is undecided, if any is."""
-    site, shares = problem.stage_site, np.clip(shares, 0, 1) * choices.stages
-    options = np.bincount(site[choices.stages], minlength=problem.members)
-    opened = np.minimum(1, np.bincount(site, shares, problem.members))
-    price = problem.stage_cost + problem.stage_cost.mean() * 0.1 + 1e-30
-    site_price = np.bincount(site, price * (shares + 1e-9), problem.members) / (opened + 1e-9 * np.maximum(1, options))
-    by_site = ((opened + 1e-3) * (1.002 - opened) * site_price) * (choices.closed & (options > 0))
-    by_stage = ((shares + 1e-3) * (opened[site] - shares + 1e-3) * price / 2) * (choices.stages & (options[site] > 1))
-    if max(by_site.max(), by_stage.max()) <= 0:
-        return ()
-    if by_site.max() >= by_stage.max():
-        chosen, stages = by_site.argmax(), site == by_site.argmax()
-    else:
-        chosen, stages = site[by_stage.argmax()], np.arange(len(site)) == by_stage.argmax()
-    built = choices._replace(
-        stages=choices.stages & (stages | (site != chosen)),
-        closed=choices.closed & (np.arange(problem.members) != chosen),
-    )
-    return built, choices._replace(stages=choices.stages & ~stages)

@@ -5,10 +5,12 @@ import numpy as np
 from netdesign.sdk.access import AccessHeuristic, AccessProblem, AccessTask, Choices, Design
 
 _SHARE = 0.3  # of its turn: annealing gains more in the same time
-_ALLOWANCE = 0.6
-_FIRST_SIZE = 3.0
-_MOST_SIZE = 40.0
-_NEW_SITES = 3
+_ALLOWANCE = 0.6  # seconds for one MIP
+_FIRST_SIZE, _LEAST_SIZE, _MOST_SIZE = 3.0, 2.0, 40.0  # open sites in a region
+_GROW, _SHRINK = 1.05, 0.75  # after a MIP that finished, and one that did not: about one in seven may fail
+_NEW_SITES = 3  # the most closed sites in a region
+_LEAST_PROMISE = 0.1  # of a closed site that the relaxation never opens, beside 1 for one that it always does
+_SECONDS_PER_REGION, _SECONDS_PER_CONNECTION = 1e-3, 2e-7  # measured, for the work limit
 
 
 class Polish(AccessHeuristic):
@@ -27,13 +29,13 @@ class Polish(AccessHeuristic):
             origin = task.rng.choice(opened)
             level = problem.level[origin]
             region = _region(problem, best, left, origin, round(self._sizes[level]), task)
-            task.spend(1e-3 + 2e-7 * len(problem.child))
+            task.spend(_SECONDS_PER_REGION + _SECONDS_PER_CONNECTION * len(problem.child))
             if task.within(_ALLOWANCE).solve_within(_freed(problem, best, region) & left):
                 if region[problem.level == level].all():
                     return
-                self._sizes[level] = min(_MOST_SIZE, self._sizes[level] * 1.05)
+                self._sizes[level] = min(_MOST_SIZE, self._sizes[level] * _GROW)
             elif not task.should_stop():
-                self._sizes[level] = max(2.0, self._sizes[level] * 0.75)
+                self._sizes[level] = max(_LEAST_SIZE, self._sizes[level] * _SHRINK)
 
 
 def _children(problem: AccessProblem, design: Design, sites: np.ndarray) -> np.ndarray:
@@ -47,12 +49,12 @@ def _region(
     region, is_open = np.arange(problem.members) == origin, design.stage >= 0
     promise: np.ndarray = np.ones(problem.members)
     if (hint := task.hint) is not None:
-        promise = 0.1 + np.bincount(problem.stage_site, np.clip(hint, 0, 1), problem.members)
+        promise = _LEAST_PROMISE + np.bincount(problem.stage_site, np.clip(hint, 0, 1), problem.members)
     for wanted in [is_open] * (size - 1) + [~is_open] * int(task.rng.integers(_NEW_SITES + 1)):
         offers = np.flatnonzero(left.connections & _children(problem, design, region)[problem.child])
         offers = offers[(wanted & ~region)[problem.parent[offers]]]
         if len(offers):
-            rank = offers - problem.first_connection[problem.child[offers]]
+            rank = offers - problem.first_connection[problem.child[offers]]  # 0 for a child's cheapest connection
             appeal = np.bincount(problem.parent[offers], 1 / (2.0 + rank), problem.members) ** 2
             appeal *= np.where(is_open, 1, promise)
             region[task.rng.choice(problem.members, p=appeal / appeal.sum())] = True

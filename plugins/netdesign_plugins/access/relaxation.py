@@ -15,113 +15,151 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.sdk.access import AccessProblem, Choices, passages_of, totals_of
+from netdesign.sdk.access import AccessProblem, Choices, Passages, passages_of, totals_of
 from netdesign_plugins.access.records import records
 
-_MOST_STEPS = 20_000_000
+_MOST_STEPS = 20_000_000  # some hundred megabytes
+_FIT = 1 + 2e-9  # twice the core's tolerance, so that what fits there fits here
+_BASE_SIZE = 0.2  # in mean needs: keeps the multiplier of a node without needs moving
+_TINY = 1e-200  # keeps a resource that nobody needs from dividing by zero
 
 
 class Relaxation(NamedTuple):
     sites: np.ndarray
-    """By member."""
+    """By member. `resource` is the one that its knapsack counts."""
     passages: np.ndarray
     weight: np.ndarray
+    """By passage and resource."""
     step_row: np.ndarray
+    """By step: the row of the passage that it arrives in."""
     connections: np.ndarray
     unit_cost: np.ndarray
+    """By connection and resource."""
     direct: np.ndarray
     """The passages above the first level that a demand node can enter directly."""
     stages: np.ndarray
     provides: np.ndarray
+    """By stage and resource."""
     amounts: np.ndarray
     """By member and resource."""
     levels: np.ndarray
     items: np.ndarray
     """Room for the knapsack of one site."""
     rows: np.ndarray
-    """One multiplier each."""
+    """The multiplier being tried is `price`, and the best so far `best`. Neither falls below `floor`."""
+
+
+class _FirstRows(NamedTuple):
+    """Where each kind of row starts. The demand nodes' rows come first."""
+
+    passage: int
+    link: int
+    site: int
+    level: int
+    end: int
 
 
 def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
+    """The relaxation of the designs that keep to tidied `choices`, at its first multipliers."""
     found = passages_of(problem, choices.connections, _MOST_STEPS)
     nodes, resources = problem.demand_nodes, problem.need.shape[1]
-    owner = np.repeat(np.arange(problem.members), np.diff(found.first))
-    upper, rising = problem.level[owner] > 0, problem.level[problem.child] >= 0
-    counts = [nodes, upper.sum(), rising.sum(), (problem.members - nodes) * (resources + 2)]
-    _, first_passage, first_link, first_site, first_level = np.cumsum([0, *counts])
+    owner = np.repeat(np.arange(problem.members), np.diff(found.first))  # [passage]
+    upper = problem.level[owner] > 0  # [passage]
+    rising = problem.level[problem.child] >= 0  # [connection]
+    site_rows = (problem.members - nodes) * (resources + 2)
+    first = _FirstRows(*np.cumsum([nodes, upper.sum(), rising.sum(), site_rows, 2 * problem.levels]))
 
     passages = records(len(owner), "row entry node site")
-    passages["row"] = np.where(upper, first_passage + np.cumsum(upper) - 1, found.node)
+    passages["row"] = np.where(upper, first.passage + np.cumsum(upper) - 1, found.node)
     passages["entry"], passages["node"], passages["site"] = found.entry, found.node, owner
 
-    connections = records(len(problem.child), "allowed parent row first_step", "cost excess")
+    connections = records(len(problem.child), "allowed parent row first_step", "cost forced")
     connections["parent"], connections["cost"] = problem.parent, problem.cost
-    connections["row"], connections["first_step"] = first_link + np.cumsum(rising) - 1, found.first_step
+    connections["row"], connections["first_step"] = first.link + np.cumsum(rising) - 1, found.first_step
 
-    stages = records(len(problem.stage_site), "allowed", "cost excess share")
+    stages = records(len(problem.stage_site), "allowed", "cost forced share")
     stages["cost"] = problem.stage_cost
-    provides = np.minimum(problem.provides, problem.need.sum(axis=0)) * (1 + 2e-9)
 
-    amounts = records(problem.need.shape, "", "need spared relief compression rate")
+    amounts = records(problem.need.shape, "", "need deducted relief compression rate")
     amounts["need"], amounts["compression"] = problem.need, problem.compression
-    amounts["spared"], amounts["relief"] = problem.local + found.relief, found.relief
+    amounts["deducted"], amounts["relief"] = problem.local + found.relief, found.relief
 
+    levels = records(problem.levels, "row open_min open_max children_min")
+    levels["row"] = first.level + 2 * np.arange(problem.levels)
+    levels["open_min"], levels["open_max"] = totals_of(problem, choices).sites, problem.open_max
+    levels["children_min"] = problem.children_min
+
+    largest = np.minimum(problem.largest(choices.stages), problem.need.sum(axis=0))  # [member, resource]
+    sites = _sites(problem, found, owner, largest, first)
+
+    # A row's scale is how fast its multiplier moves; 0 leaves out a row that the sites' problems imply.
+    rows = records(first.end, "", "price best subgradient direction scale floor")
+    size = (problem.need[:nodes] / _mean_need(problem)).mean(axis=1) + _BASE_SIZE  # [demand node]
+    linked = bool((found.first_step[rising & choices.connections] >= 0).all())
+    rows["scale"] = 1
+    rows["scale"][:nodes] = size
+    rows["scale"][first.passage : first.link] = size[found.node[upper]]
+    rows["scale"][first.site : first.level] = _site_scales(problem, sites, largest, linked)[nodes:].ravel()
+    rows["floor"][:nodes] = -np.inf
+    rows["best"][:nodes] = problem.cost[problem.first_connection[:nodes]]  # each node's cheapest connection
+
+    most_items = np.diff(found.first).max() + 1
+    return Relaxation(
+        sites=sites,
+        passages=passages,
+        weight=found.weight,
+        step_row=passages["row"].astype(np.int32)[found.step_target],
+        connections=connections,
+        unit_cost=problem.unit_cost,
+        direct=np.flatnonzero(upper & (found.entry >= 0)),
+        stages=stages,
+        provides=np.minimum(problem.provides, problem.need.sum(axis=0)) * _FIT,
+        amounts=amounts,
+        levels=levels,
+        items=records(most_items, "passage candidate packed chosen", "gain profit weight ratio take amount"),
+        rows=rows,
+    )
+
+
+def _mean_need(problem: AccessProblem) -> np.ndarray:
+    return problem.need.sum(axis=0) / problem.demand_nodes + _TINY
+
+
+def _sites(
+    problem: AccessProblem, found: Passages, owner: np.ndarray, largest: np.ndarray, first: _FirstRows
+) -> np.ndarray:
     sites = records(
         problem.members,
         "level row stage resource may_close children_max "
         "first_passage end_passage first_up end_up first_stage end_stage",
-        "closing_cost value rent",
+        "closing_cost value link_prices",
     )
     sites["level"], sites["closing_cost"] = problem.level, problem.closing_cost
-    sites["row"] = first_site + (np.arange(problem.members) - nodes) * (resources + 2)
-    for name, first in (("passage", found.first), ("up", problem.first_connection), ("stage", problem.first_stage)):
-        sites[f"first_{name}"], sites[f"end_{name}"] = first[:-1], first[1:]
-    offered = np.zeros(problem.need.shape)
+    rows_each = problem.need.shape[1] + 2
+    sites["row"] = first.site + (np.arange(problem.members) - problem.demand_nodes) * rows_each
+    for name, starts in (("passage", found.first), ("up", problem.first_connection), ("stage", problem.first_stage)):
+        sites[f"first_{name}"], sites[f"end_{name}"] = starts[:-1], starts[1:]
+    sites["children_max"] = np.minimum(problem.children_max[problem.level], np.diff(problem.first_incoming))
+
+    # The knapsack counts the resource that could be overdrawn the most. The others are priced.
+    offered = np.zeros(problem.need.shape)  # [member, resource]
     np.add.at(offered, owner, found.weight)
-    largest = np.minimum(problem.largest(choices.stages), problem.need.sum(axis=0))
-    sites["resource"] = np.argmax(offered / (largest + found.relief + 1e-300 + 1e-9 * offered), axis=1)
-    arriving = np.diff(problem.first_incoming)
-    sites["children_max"] = np.minimum(problem.children_max[problem.level], arriving)
+    room = largest + found.relief + _TINY + (_FIT - 1) * offered  # the last term keeps the quotient finite
+    sites["resource"] = np.argmax(offered / room, axis=1)
+    return sites
 
-    levels = records(problem.levels, "row open_min open_max children_min")
-    levels["row"] = first_level + 2 * np.arange(problem.levels)
-    levels["open_min"], levels["open_max"] = totals_of(problem, choices).sites, problem.open_max
-    levels["children_min"] = problem.children_min
 
-    rows = records(first_level + 2 * problem.levels, "", "price best slope direction scale floor")
-    rows["floor"][:nodes] = -np.inf
-    # A row's scale is how fast its multiplier moves; 0 leaves out a row that the subproblems imply.
-    mean = problem.need.sum(axis=0) / nodes + 1e-300
-    size = (problem.need[:nodes] / mean).mean(axis=1) + 0.2
-    rows["scale"][:nodes] = size
-    rows["scale"][first_passage:first_link] = size[found.node[upper]]
-    rows["scale"][first_link:first_site] = 1
-    by_site = np.zeros((problem.members, resources + 2))
-    by_site[:, :resources] = np.divide(1, mean * largest, out=np.zeros(largest.shape), where=mean * largest > 1e-200)
-    linked = (found.first_step[rising & choices.connections] >= 0).all()
+def _site_scales(problem: AccessProblem, sites: np.ndarray, largest: np.ndarray, linked: bool) -> np.ndarray:
+    """By member and row: for each resource, then for at most and at least so many children."""
+    scales = np.zeros((problem.members, problem.need.shape[1] + 2))
+    squared_size = _mean_need(problem) * largest
+    np.divide(1, squared_size, out=scales[:, :-2], where=squared_size > _TINY)
+
+    # Where passages weigh what they really load, the knapsack keeps its own resource within the stage.
     exact = (problem.level == 0) | (linked and not problem.local.any() and (problem.compression == 1).all())
-    by_site[exact, sites["resource"][exact]] = 0
-    by_site[:, -2] = (sites["children_max"] < arriving) / np.maximum(1, sites["children_max"])
-    by_site[:, -1] = (problem.children_min / np.maximum(1, problem.children_min) ** 2)[problem.level]
-    rows["scale"][first_site:first_level] = by_site[nodes:].ravel()
-    rows["scale"][first_level:] = 1
-    cheapest = problem.first_connection[:nodes]
-    rows["best"][:nodes] = problem.cost[cheapest]
+    scales[exact, sites["resource"][exact]] = 0
 
-    return Relaxation(
-        sites,
-        passages,
-        found.weight,
-        passages["row"].astype(np.int32)[found.step_target],
-        connections,
-        problem.unit_cost,
-        np.flatnonzero(upper & (found.entry >= 0)),
-        stages,
-        provides,
-        amounts,
-        levels,
-        records(
-            np.diff(found.first).max() + 1, "passage candidate packed chosen", "gain profit weight ratio take amount"
-        ),
-        rows,
-    )
+    can_bind = sites["children_max"] < np.diff(problem.first_incoming)
+    scales[:, -2] = can_bind / np.maximum(1, sites["children_max"])
+    scales[:, -1] = (problem.children_min / np.maximum(1, problem.children_min) ** 2)[problem.level]
+    return scales

@@ -1,0 +1,222 @@
+"""One site's part of the Lagrangian: stay closed, or take a stage, a connection upwards and a knapsack of passages.
+
+A site's rows start at `sites[site].row`: one for each resource, then at most and at least so many children. A level's
+rows start at `levels[level].row`: at most and at least so many open sites.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from netdesign.sdk import inline_kernel
+from netdesign_plugins.access.knapsack_kernel import pack, sort_by_ratio
+from netdesign_plugins.access.merging_kernel import part_of_caller
+from netdesign_plugins.access.relaxation import Relaxation
+
+_SURELY_FITS = 1 - 1e-12  # of the capacity: lighter items all fit in any order of summing, and need no sorting
+_LEAST_WEIGHT = 1e-200  # gives a weightless item a finite ratio
+_ANY_PROFIT = -1.0  # as `enough`, it has a knapsack solved in full
+
+
+@inline_kernel
+def _arrival_price(relaxation: Relaxation, site: int) -> float:
+    """What the rows on children charge for one more."""
+    row = relaxation.sites[site].row + relaxation.weight.shape[1]
+    return relaxation.rows[row].price - relaxation.rows[row + 1].price
+
+
+@inline_kernel
+def _count_arrival(relaxation: Relaxation, site: int, amount: float) -> None:
+    row = relaxation.sites[site].row + relaxation.weight.shape[1]
+    relaxation.rows[row].subgradient += amount
+    relaxation.rows[row + 1].subgradient -= amount
+
+
+@inline_kernel
+def entry_price(relaxation: Relaxation, site: int, node: int, connection: int) -> float:
+    """The reduced cost of homing a demand node on a site."""
+    rows, first_row = relaxation.rows, relaxation.sites[site].row
+    price = relaxation.connections[connection].cost - rows[node].price + _arrival_price(relaxation, site)
+    for resource in range(relaxation.weight.shape[1]):
+        price += rows[first_row + resource].price * relaxation.amounts[node, resource].need
+    return price
+
+
+@inline_kernel
+def count_entry(relaxation: Relaxation, site: int, node: int, amount: float) -> None:
+    """Add to the subgradient that a demand node is homed on a site."""
+    rows, first_row = relaxation.rows, relaxation.sites[site].row
+    rows[node].subgradient -= amount
+    _count_arrival(relaxation, site, amount)
+    for resource in range(relaxation.weight.shape[1]):
+        rows[first_row + resource].subgradient += amount * relaxation.amounts[node, resource].need
+
+
+@inline_kernel
+def _onward_price(relaxation: Relaxation, site: int, passage: int, offset: int) -> float:
+    """What it costs to take a passage upwards. Its step is `offset + passage`, or it has none if that is negative."""
+    step = offset + passage
+    price = relaxation.rows[relaxation.step_row[step]].price if step >= 0 else 0.0
+    for resource in range(relaxation.weight.shape[1]):
+        price += relaxation.amounts[site, resource].rate * relaxation.weight[passage, resource]
+    return price
+
+
+@part_of_caller
+def _list_candidates(relaxation: Relaxation, site: int, here: Any, everyone: bool) -> int:
+    """Put the passages that gain by entering the site, or all, into the items' `candidate`. Returns how many."""
+    items, count = relaxation.items, 0
+    for passage in range(here.first_passage, here.end_passage):
+        one = relaxation.passages[passage]
+        gain = relaxation.rows[one.row].price
+        if here.level == 0:
+            if not relaxation.connections[one.entry].allowed:
+                continue
+            gain = -entry_price(relaxation, site, one.node, one.entry)
+        if gain > 0 or everyone:
+            items[count].candidate, items[count].gain = passage, gain
+            count += 1
+    return count
+
+
+@part_of_caller
+def _with_link(relaxation: Relaxation, site: int, link: int, opening: float) -> float:
+    """`opening` plus the fixed part of a connection's reduced cost. It sets the site's `rate` for a unit of load."""
+    rows, up = relaxation.rows, relaxation.connections[link]
+    fixed = opening + (up.cost + rows[up.row].price + _arrival_price(relaxation, up.parent))
+    for resource in range(relaxation.weight.shape[1]):
+        amount = relaxation.amounts[site, resource]
+        price = rows[relaxation.sites[up.parent].row + resource].price + relaxation.unit_cost[link, resource]
+        amount.rate = price * amount.compression
+        fixed -= amount.rate * amount.deducted
+    return fixed
+
+
+@part_of_caller
+def _list_items(relaxation: Relaxation, site: int, here: Any, candidates: int, offset: int) -> tuple[int, float, float]:
+    """The candidates that still gain on their way up, as knapsack items: their number, profit and weight."""
+    items = relaxation.items
+    count, all_profit, all_weight = np.int64(0), 0.0, 0.0
+    for index in range(candidates):
+        passage = items[index].candidate
+        profit = items[index].gain - _onward_price(relaxation, site, passage, offset)
+        if profit > 0:
+            item = items[count]
+            item.passage, item.profit = passage, profit
+            item.weight = relaxation.weight[passage, here.resource]
+            count += 1
+            all_profit += profit
+            all_weight += item.weight
+    return count, all_profit, all_weight
+
+
+@inline_kernel
+def solve_site(relaxation: Relaxation, site: int, most_nodes: int, detailed: bool, share: float) -> tuple[float, int]:
+    """The reduced cost of the site's cheapest option, and the work done. It adds that option to the subgradient.
+
+    `detailed` also lowers each choice's `forced` to the least that the site's problem costs with that choice.
+    """
+    rows, items, here = relaxation.rows, relaxation.items, relaxation.sites[site]
+    level, resources = relaxation.levels[here.level], relaxation.weight.shape[1]
+    top = here.level == len(relaxation.levels) - 1
+    best = here.closing_cost if here.may_close else np.inf
+    stages = 0
+    for stage in range(here.first_stage, here.end_stage):
+        stages += relaxation.stages[stage].allowed
+    if not stages:
+        return best, 1
+
+    candidates = _list_candidates(relaxation, site, here, detailed)
+    work = here.end_passage - here.first_passage
+    opening = rows[level.row].price - rows[level.row + 1].price - here.link_prices
+    opening += rows[here.row + resources + 1].price * level.children_min
+    opening -= rows[here.row + resources].price * here.children_max
+
+    best_stage, best_link, chosen = -1, -1, np.int64(0)
+    for link in range(-1 if top else here.first_up, 0 if top else here.end_up):  # at the top, once and with no link
+        fixed, offset = opening, -len(relaxation.passages)
+        if not top:
+            up = relaxation.connections[link]
+            if not up.allowed:
+                continue
+            fixed = _with_link(relaxation, site, link, opening)
+            offset = up.first_step - here.first_passage if up.first_step >= 0 else offset
+        count, all_profit, all_weight = _list_items(relaxation, site, here, candidates, offset)
+        work += candidates
+        ordered = False
+
+        for stage in range(here.end_stage - 1, here.first_stage - 1, -1):
+            option = relaxation.stages[stage]
+            empty = fixed + option.cost  # the option's reduced cost with nothing in its knapsack
+            for resource in range(resources):
+                empty -= rows[here.row + resource].price * relaxation.provides[stage, resource]
+            if not option.allowed or (empty - all_profit >= best and not detailed):
+                continue
+
+            capacity = relaxation.provides[stage, here.resource] + relaxation.amounts[site, here.resource].relief
+            if all_weight > capacity * _SURELY_FITS and not ordered:
+                for index in range(count):
+                    items[index].ratio = items[index].profit / max(items[index].weight, _LEAST_WEIGHT)
+                sort_by_ratio(items, count)
+                ordered = True
+                work += 6 * count
+            enough = _ANY_PROFIT if detailed else empty - best
+            profit, relaxed, room_price, nodes = pack(items, count, capacity, enough, most_nodes)
+            work += count + 3 * nodes
+
+            if empty - profit < best and profit > empty - best:  # the two differ in their rounding
+                best, best_stage, best_link, chosen = empty - profit, stage, link, count
+                for index in range(count):
+                    items[index].chosen, items[index].amount = items[index].passage, items[index].take
+            if detailed:
+                option.forced = min(option.forced, empty - profit)
+                if not top:
+                    relaxation.connections[link].forced = min(relaxation.connections[link].forced, empty - profit)
+                # A forced entry earns at most the knapsack's optimum, and at most its LP's less its reduced cost.
+                for index in range(candidates if here.level == 0 else 0):
+                    passage = items[index].candidate
+                    loss = _onward_price(relaxation, site, passage, offset) - items[index].gain
+                    reduced = loss + room_price * relaxation.weight[passage, here.resource]
+                    least = empty + max(max(0.0, loss) - profit, max(0.0, reduced) - relaxed)
+                    entry = relaxation.connections[relaxation.passages[passage].entry]
+                    entry.forced = min(entry.forced, least)
+
+    here.value, here.stage = best, best_stage
+    if best_stage >= 0:
+        _count_option(relaxation, site, best_stage, best_link, chosen, share)
+    return best, work
+
+
+@part_of_caller
+def _count_option(relaxation: Relaxation, site: int, stage: int, link: int, chosen: np.int64, share: float) -> None:
+    """Add to the subgradient an open site with its stage, its link and the first `chosen` items."""
+    rows, items, here = relaxation.rows, relaxation.items, relaxation.sites[site]
+    level, up, resources = relaxation.levels[here.level], relaxation.connections[link], relaxation.weight.shape[1]
+    relaxation.stages[stage].share += share
+    rows[level.row].subgradient += 1
+    rows[level.row + 1].subgradient -= 1
+    rows[here.row + resources].subgradient -= here.children_max
+    rows[here.row + resources + 1].subgradient += level.children_min
+    if link >= 0:
+        rows[up.row].subgradient += 1
+        _count_arrival(relaxation, up.parent, 1.0)
+
+    for resource in range(resources):
+        rows[here.row + resource].subgradient -= relaxation.provides[stage, resource]
+        if link >= 0:
+            load = 0.0
+            for index in range(chosen):
+                load += items[index].amount * relaxation.weight[items[index].chosen, resource]
+            amount = relaxation.amounts[site, resource]
+            passed = amount.compression * (load - amount.deducted)
+            rows[relaxation.sites[up.parent].row + resource].subgradient += passed
+
+    for index in range(chosen):
+        passage, part = items[index].chosen, items[index].amount
+        if here.level == 0:
+            count_entry(relaxation, site, relaxation.passages[passage].node, part)
+        else:
+            rows[relaxation.passages[passage].row].subgradient -= part
+        if link >= 0 and up.first_step >= 0:
+            step = up.first_step + passage - here.first_passage
+            rows[relaxation.step_row[step]].subgradient += part
