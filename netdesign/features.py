@@ -58,6 +58,7 @@ def _has_path_limits(scenario: "Scenario") -> bool:
         or limits.max_delay is not None
         or limits.max_hops_on_failure is not None
         or limits.max_delay_on_failure is not None
+        or limits.max_stretch is not None
         for limits in (scenario.routing, *demands)
     )
 

@@ -13,6 +13,7 @@ from netdesign.analysis.delays import Delays
 from netdesign.analysis.design import as_today
 from netdesign.backbone.solution import utilization
 from netdesign.errors import InputError
+from netdesign.network.delay import binding_stretch
 from netdesign.routing.loads import Routing
 from netdesign.scenario.names import unknown
 
@@ -201,6 +202,7 @@ class Evaluation:
 
     def _limits_broken(self) -> Iterator[Finding]:
         network, traffic = self._network, self._network.traffic
+        stretch = binding_stretch(network) if self._routing.too_long[0] else None
         for state in np.flatnonzero(self._routing.too_long).tolist():
             for target in np.flatnonzero(traffic.wanted.any(axis=1)).tolist():
                 spread = self._routing.towards(target, state)[1]
@@ -211,6 +213,8 @@ class Evaluation:
                     limit = limits[min(state, 1), target]
                     for source in np.flatnonzero(found > limit):
                         detail = f"{found[source]:g}, above the limit of {limit[source]:g}"
+                        if stretch is not None and (kind, state) == ("delay", 0) and stretch[target, source]:
+                            detail += f" that a max_stretch of {stretch[target, source]:g} sets"
                         yield Finding(
                             kind, network.state_names[state], network.nodes[source], network.nodes[target], detail
                         )

@@ -38,6 +38,7 @@ def solve(
     failures: Literal["none", "links", "nodes", "all"] | None = None,
     capacity: float | None = None,
     max_changes: int | None = None,
+    max_stretch: float | None = None,
     target_utilization: float | None = None,
     time_limit: float = 60,
     work_limit: float | None = None,
@@ -68,6 +69,7 @@ def solve(
         failures: What may fail, one at a time.
         capacity: Gives every link exactly this capacity, and installs nothing.
         max_changes: At most this many links get a weight other than today's.
+        max_stretch: Limits the delay of each demand that sets none to this multiple of its least delay.
         target_utilization: Asks for the fewest new weights that keep every link at or under this fraction.
         time_limit: Seconds on the wall clock, for both phases together. Compiling kernels does not count.
         work_limit: Counted work, roughly in seconds, in place of the time limit. With one thread, runs repeat exactly.
@@ -98,6 +100,7 @@ def solve(
         failures=failures,
         capacity=capacity,
         max_changes=max_changes,
+        max_stretch=max_stretch,
     )
     registry = new_registry(plugins)
     registry.configure(scenario.plugins, enable=enable, disable=disable, no_plugins=no_plugins)

@@ -39,6 +39,9 @@ def plan(
     failures: Failures = None,
     capacity: Capacity = None,
     max_changes: Annotated[int | None, flag("At most N links get a weight other than today's.", metavar="N")] = None,
+    max_stretch: Annotated[
+        float | None, flag("Keep each demand's delay within this multiple of its least delay.", metavar="FACTOR")
+    ] = None,
     target_utilization: Annotated[
         float | None, flag("Find the fewest new weights that keep every link at or under U.", metavar="U")
     ] = None,
@@ -80,6 +83,7 @@ def plan(
             failures=word(failures),
             capacity=capacity,
             max_changes=max_changes,
+            max_stretch=max_stretch,
             target_utilization=target_utilization,
             time_limit=time_left(time_limit, began),
             work_limit=work_limit,

@@ -4,7 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from netdesign.network.graph import DELAY_ROUNDING, NORMAL
 from netdesign.network.network import Network
+from netdesign.network.stretch import least_sums
 
 
 class DelayMeasure(NamedTuple):
@@ -22,3 +24,21 @@ def delay_measure(network: Network) -> DelayMeasure:
     if None not in lengths and any(lengths):
         return DelayMeasure("length", np.repeat(np.array(lengths, float), 2))
     return DelayMeasure("hops", np.ones(network.arcs))
+
+
+def least_delays(network: Network, per_arc: np.ndarray | None = None) -> np.ndarray:
+    """[target, source]: over the links in service today or, if those give no path, over all candidates.
+
+    `per_arc` stands in for the links' delays. A pair with no path at all has infinity.
+    """
+    in_service = network.built(network.catalogue.installed)
+    return least_sums(network.graph, network.graph.delay if per_arc is None else per_arc, in_service, network.candidate)
+
+
+def binding_stretch(network: Network) -> np.ndarray:
+    """[target, source]: `max_stretch` where it sets the pair's delay limit in the normal state, else 0."""
+    if network._max_stretch is None:
+        return np.zeros(network.traffic.wanted.shape)
+    factors = np.where(np.isfinite(network._max_stretch), network._max_stretch, np.nan)
+    binds = factors * least_delays(network) * DELAY_ROUNDING <= network.traffic.max_delay[NORMAL]
+    return np.where(binds, factors, 0)

@@ -9,6 +9,9 @@ from netdesign.scenario import Scenario
 NORMAL, FAILURE = 0, 1
 """The two classes of operating state, which differ in their path limits and load groups."""
 
+DELAY_ROUNDING = 1 + 1e-10
+"""Summed delays are rounded; a path that meets its limit exactly must pass."""
+
 
 class Graph(NamedTuple):
     """Link `l` has the arcs `2l` (forward) and `2l + 1`, so the reverse of arc `a` is `a ^ 1`."""
@@ -57,6 +60,5 @@ def build_traffic(scenario: Scenario, index: dict[str, int]) -> Traffic:
             np.minimum.at(
                 limit, (targets, sources), np.where(np.isnan(own), np.inf if default is None else default, own)
             )
-    # Summed delays are rounded; a path that meets its limit exactly must pass.
-    max_delay = limits[2:] * (1 + 1e-10)
+    max_delay = limits[2:] * DELAY_ROUNDING
     return Traffic(volume, np.any(volume, axis=2), limits[:2].copy(), max_delay, bool(np.isfinite(limits).any()))

@@ -1,7 +1,7 @@
 """A scenario compiled to index arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic, build_graph
 from netdesign.network.objective import OBJECTIVES, Objective
 from netdesign.network.operating_state import OperatingState
 from netdesign.network.states import Outage, States, build_states, outages
+from netdesign.network.stretch import least_sums, stretch_factors, with_stretch
 from netdesign.scenario import Scenario
 
 
@@ -58,6 +59,8 @@ class Network:
     symmetric: bool
     max_weight: int
     max_changes: int | None
+    _max_stretch: np.ndarray | None = None
+    """[target, source]: for messages only, since it is part of `traffic.max_delay`."""
 
     @property
     def objective(self) -> Objective:
@@ -188,7 +191,7 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
     candidate = np.any(fixed_capacity, axis=1)
     candidate[catalogue.link[catalogue.capacity > 0]] = True
     failures = list(outages(scenario)) if failures is None else failures
-    return Network(
+    network = Network(
         scenario=scenario,
         nodes=tuple(index),
         links=tuple(link.name for link in links),
@@ -207,4 +210,9 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
         symmetric=scenario.routing.symmetric,
         max_weight=scenario.routing.max_weight,
         max_changes=scenario.routing.max_changes,
+        _max_stretch=stretch_factors(scenario, index),
     )
+    if network._max_stretch is None:
+        return network
+    least_delay = least_sums(graph, graph.delay, network.built(catalogue.installed), candidate)
+    return replace(network, traffic=with_stretch(network.traffic, network._max_stretch, least_delay))

@@ -7,7 +7,7 @@ from netdesign.scenario.base import Location
 from netdesign.scenario.hardware import Component, Hardware, Scope
 from netdesign.scenario.model import Scenario
 from netdesign.scenario.names import Names, unknown
-from netdesign.scenario.topology import Link, Node
+from netdesign.scenario.topology import Demand, Link, Node
 
 Faults = Iterator[tuple[Location, str]]
 
@@ -30,6 +30,7 @@ def faults(scenario: Scenario) -> Faults:
     yield from _selections(scenario, nodes)
     if scenario.routing.max_changes is not None and not any(link.weight for link in scenario.links):
         yield ("routing", "max_changes"), "needs today's weights, and no link has a `weight`"
+    yield from _stretch_without_delays(scenario)
     if scenario.access:
         ends = {end for rows in scenario.traffic.values() for row in rows for end in (row.source, row.target)}
         yield from access_faults(scenario.access, by_id, ends)
@@ -103,14 +104,32 @@ def _link(at: Location, link: Link, scenario: Scenario, nodes: Names) -> Faults:
             yield (*at, "weight"), "the pinned weights differ by direction, but routing is symmetric"
 
 
-def _demands(scenario: Scenario, nodes: Names) -> Faults:
-    tables: list[tuple[Location, tuple]] = [(("demands",), scenario.demands)]
+def _demand_tables(scenario: Scenario) -> list[tuple[Location, tuple[Demand, ...]]]:
+    tables: list[tuple[Location, tuple[Demand, ...]]] = [(("demands",), scenario.demands)]
     tables += [(("matrices", index, "demands"), matrix.demands) for index, matrix in enumerate(scenario.matrices)]
-    for at, demands in tables:
+    return tables
+
+
+def _demands(scenario: Scenario, nodes: Names) -> Faults:
+    for at, demands in _demand_tables(scenario):
         for index, demand in enumerate(demands):
             for key, end in (("from", demand.source), ("to", demand.target)):
                 if end not in nodes:
                     yield (*at, index, key), nodes.unknown(end)
+
+
+def _stretch_without_delays(scenario: Scenario) -> Faults:
+    """Every path would meet the limit, so it would be ignored."""
+    if not scenario.links or any(link.delay for link in scenario.links):
+        return
+    cause = "needs delays, and no link has a `delay`: give the links theirs, or limit paths with `max_hops`"
+    if scenario.routing.max_stretch is not None:
+        yield ("routing", "max_stretch"), cause
+        return
+    for at, demands in _demand_tables(scenario):
+        limited = (index for index, demand in enumerate(demands) if demand.max_stretch is not None)
+        if (first := next(limited, None)) is not None:
+            yield (*at, first, "max_stretch"), cause
 
 
 def _selections(scenario: Scenario, nodes: Names) -> Faults:

@@ -17,6 +17,7 @@ from netdesign.scenario.base import Count, Model
 from netdesign.scenario.building import describe, validation_faults
 from netdesign.scenario.names import unknown
 from netdesign.scenario.overrides import with_overrides
+from netdesign.scenario.topology import Stretch
 
 _MOST_VARIANTS = 10_000
 _Above0 = Annotated[float, Field(gt=0)]
@@ -33,6 +34,7 @@ class Flags(Model):
     failures: Literal["none", "links", "nodes", "all"] | None = None
     capacity: _Above0 | None = None
     max_changes: Count | None = None
+    max_stretch: Stretch | None = None
     target_utilization: _Above0 | None = None
     time_limit: _Above0 = 60
     work_limit: _Above0 | None = None
@@ -45,7 +47,7 @@ class Flags(Model):
     no_plugins: bool = False
 
 
-_OVERRIDES = ("objective", "routing", "symmetric", "failures", "capacity", "max_changes")
+_OVERRIDES = ("objective", "routing", "symmetric", "failures", "capacity", "max_changes", "max_stretch")
 
 
 class Variant(NamedTuple):

@@ -94,6 +94,10 @@ class Inventory:
         return link.capacity[0] + added, link.capacity[1] + added
 
 
+def in_service(scenario: Scenario, link: Link) -> bool:
+    return any(link.capacity) or any(part.capacity and part.installed for part in scenario.offered(link).values())
+
+
 def could_be_built(scenario: Scenario, link: Link) -> bool:
     offered = scenario.offered(link).values()
     return any(link.capacity) or any(component.capacity and component.max != 0 for component in offered)

@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from netdesign.plan import BackbonePlan
 from netdesign.plan.rollout import RolloutStart, Step
-from netdesign.scenario import Link, Scenario
-from netdesign.verify.hardware import Inventory
+from netdesign.scenario import Scenario
+from netdesign.verify.hardware import Inventory, in_service
 from netdesign.verify.simulation import Simulation, State, operating_states
 
 _MOST_FAULTS = 10
@@ -21,13 +21,9 @@ def rollout_faults(scenario: Scenario, plan: BackbonePlan, effort: float = math.
     """For a plan that is valid otherwise. With an `effort`, roughly in seconds, only so many steps are simulated."""
     if not plan.rollout:
         return []
-    today = {link.name: link.weight for link in scenario.links if _in_service(scenario, link)}
+    today = {link.name: link.weight for link in scenario.links if in_service(scenario, link)}
     faults = list(_list_faults(today, plan)) or list(_figure_faults(scenario, today, plan, effort))
     return [f"roll-out: {fault}" for fault in faults[:_MOST_FAULTS]]
-
-
-def _in_service(scenario: Scenario, link: Link) -> bool:
-    return any(link.capacity) or any(part.capacity and part.installed for part in scenario.offered(link).values())
 
 
 def _list_faults(today: dict[str, tuple[int, int] | None], plan: BackbonePlan) -> Iterator[str]:

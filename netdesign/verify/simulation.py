@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from netdesign.scenario import Link, Scenario
 from netdesign.verify.hardware import SLACK
+from netdesign.verify.stretch import stretch_limits
 
 _MOST_PER_KIND = 3
 
@@ -83,13 +84,15 @@ class Simulation:
                     continue
                 pair = self.number[demand.target], self.number[demand.source]
                 self.volume[*pair, matrix] += demand.volume
-                for key in ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure"):
+                for key in ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure", "max_stretch"):
                     limit = getattr(demand, key)
                     limit = getattr(self.scenario.routing, key) if limit is None else limit
                     if limit is not None:
                         if key not in self.limits:
                             self.limits[key] = np.full((size, size), np.inf)
                         self.limits[key][pair] = min(self.limits[key][pair], limit)
+        if "max_stretch" in self.limits:
+            self.limits["max_stretch"] = stretch_limits(self.scenario, self.limits["max_stretch"])
         self.demanded = np.any(self.volume, axis=2)
         self.volume[:, :, -1] = self.demanded
 
@@ -144,7 +147,7 @@ class Simulation:
             ),
             "too long": [],
         }
-        for name, measured in (("max_hops", hops), ("max_delay", delay)):
+        for name, measured in (("max_hops", hops), ("max_delay", delay), ("max_stretch", delay)):
             key = name if state.name == "normal" else f"{name}_on_failure"
             if key in self.limits:
                 beyond = due & reachable & (measured > self.limits[key] * (1 + SLACK))

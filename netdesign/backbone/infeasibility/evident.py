@@ -11,6 +11,7 @@ from netdesign.backbone.solution import hardware_is_valid
 from netdesign.backbone.task import BackboneTask
 from netdesign.network import Network, OperatingState, compile_network
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
+from netdesign.network.delay import binding_stretch
 from netdesign.network.states import parts
 from netdesign.routing.loads import distances
 from netdesign.solving.linear import LinearModel
@@ -75,8 +76,11 @@ def _path_limit(network: Network, state: OperatingState) -> str | None:
         if np.isfinite(limit).any():
             least = distances(network.graph, np.where(state.alive, step, np.inf))
             for target, source in np.argwhere(state.required & (least > limit))[:1]:
+                by_delay = step is network.graph.delay and not state.number
+                stretch = binding_stretch(network)[target, source] if by_delay else 0
+                rule = f" by a `max_stretch` of {stretch:g}" if stretch else ""
                 return (
-                    f"{_demand(network, target, source)} is limited to {amount(limit[target, source])}, "
+                    f"{_demand(network, target, source)} is limited to {amount(limit[target, source])}{rule}, "
                     f"but {_when(state)} its best path has {amount(least[target, source])}"
                 )
     return None

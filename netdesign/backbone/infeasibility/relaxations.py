@@ -14,7 +14,7 @@ from netdesign.solving.settings import Settings
 
 Solve = Callable[[Scenario, Settings], BackbonePlan]
 
-_LIMITS = ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure")
+_LIMITS = ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure", "max_stretch")
 _MOST_NAMED = 4
 _NO_LIMIT = 1e9
 
@@ -32,7 +32,8 @@ def probable_cause(scenario: Scenario, settings: Settings, solve: Solve) -> str:
         if rule == "failures" and (named := _fatal_failures(base, trials)):
             return f"no weights fit the traffic both in the normal state and when {named} fails"
         if rule == "limits" and (named := _fatal_limits(base, trials)):
-            return f"no weights keep the demand {named} within the hop and delay limits and all traffic within capacity"
+            limits = _limit_words(base)
+            return f"no weights keep the demand {named} within {limits} and all traffic within capacity"
         return cause
     return "no weights route all demands within the capacity that the links can have"
 
@@ -102,7 +103,7 @@ def _relaxations(base: Scenario) -> Iterator[tuple[str, str, Scenario]]:
         cause = f"`max_weight` of {routing.max_weight} is too low: there are plans with larger weights"
         yield "weight", cause, routed(max_weight=65534)
     if _limited_pairs(base):
-        cause = "the hop and delay limits cannot all be met within the capacity: there are plans without them"
+        cause = f"{_limit_words(base)} cannot all be met within the capacity: there are plans without them"
         yield "limits", cause, _limiting(base, [])
     if any(group.max != base.load_groups[-1].max for group in base.load_groups):
         cause = "the load groups' `max` cannot be met: there are plans without it"
@@ -139,6 +140,15 @@ def _fatal_failures(base: Scenario, trials: _Trials) -> str | None:
 def _fatal_limits(base: Scenario, trials: _Trials) -> str | None:
     pairs = trials.core(_limited_pairs(base), lambda rest: _limiting(base, rest))
     return " and that ".join(f"from {one} to {other}" for one, other in pairs) if len(pairs) <= _MOST_NAMED else None
+
+
+def _limit_words(scenario: Scenario) -> str:
+    return "the hop and delay limits" + " (`max_stretch` among them)" * _has_stretch(scenario)
+
+
+def _has_stretch(scenario: Scenario) -> bool:
+    rows = (row for rows in scenario.traffic.values() for row in rows)
+    return any(part.max_stretch for part in (scenario.routing, *rows))
 
 
 def _limited_pairs(scenario: Scenario) -> list[tuple[str, str]]:
