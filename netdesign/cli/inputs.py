@@ -201,7 +201,7 @@ def init(
     check_writable(file)
     if file.is_file() and not force:
         raise InputError(Problem("exists already; choose another name, or replace it with --force", str(file)))
-    starter = files("netdesign").joinpath("formats", "starter.yaml").read_text(encoding="utf-8")
+    starter = files("netdesign").joinpath("formats", "writing", "starter.yaml").read_text(encoding="utf-8")
     write_atomically(file, starter)
     say(f"Wrote {file}. Plan it with: netdesign plan backbone {shlex.quote(str(file))}")
 
@@ -211,7 +211,7 @@ def schema(output: Output = None) -> None:
 
     An editor can use it to complete and check keys.
     """
-    from netdesign.formats.schema import scenario_schema
+    from netdesign.formats.writing.schema import scenario_schema
 
     text = json.dumps(scenario_schema(), indent=1) + "\n"
     if output:

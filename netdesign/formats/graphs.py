@@ -6,10 +6,10 @@ from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
 from netdesign.errors import InputError, Problem
-from netdesign.formats.columns import DIMENSION, column, with_directions
-from netdesign.formats.quantities import is_plain, quantity
+from netdesign.formats.fields.columns import DIMENSION, column, with_directions
+from netdesign.formats.fields.quantities import is_plain, quantity
+from netdesign.formats.parsing.source import Notify
 from netdesign.formats.reader import Draft, counted, some
-from netdesign.formats.source import Notify
 from netdesign.scenario.names import Names
 
 _ZOO_SPEED = ("LinkSpeed", "LinkSpeedUnits", "LinkSpeedRaw")

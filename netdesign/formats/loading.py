@@ -12,17 +12,17 @@ from typing import Any
 
 from netdesign.errors import InputError, Problem
 from netdesign.files import StrPath
+from netdesign.formats.assembly.gravity import with_gravity
+from netdesign.formats.assembly.joining import Joiner, demand_files, folder_tables
+from netdesign.formats.assembly.opening import Opener, guarded
+from netdesign.formats.assembly.review import remarks
+from netdesign.formats.fields.numerals import MARKS
+from netdesign.formats.fields.quantities import settle_units, unit_named
 from netdesign.formats.graphs import Edge, Vertex, add_graph
-from netdesign.formats.gravity import with_gravity
-from netdesign.formats.joining import Joiner, demand_files, folder_tables
 from netdesign.formats.limits import MAX_ROWS
-from netdesign.formats.numerals import MARKS
-from netdesign.formats.opening import Opener, guarded
-from netdesign.formats.quantities import settle_units, unit_named
+from netdesign.formats.parsing.records import Record, origin
+from netdesign.formats.parsing.source import Notify
 from netdesign.formats.reader import Draft
-from netdesign.formats.records import Record, origin
-from netdesign.formats.review import remarks
-from netdesign.formats.source import Notify
 from netdesign.registry import Plugin
 from netdesign.scenario import Scenario, build_scenario
 

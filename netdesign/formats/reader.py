@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from netdesign.formats.records import Record, record
-from netdesign.formats.source import Source
+from netdesign.formats.parsing.records import Record, record
+from netdesign.formats.parsing.source import Source
 from netdesign.registry import Plugin
 from netdesign.text import counted, some
 

@@ -8,9 +8,9 @@ from pydantic import ValidationError
 from netdesign.errors import InputError, Problem
 from netdesign.scenario.base import Location
 from netdesign.scenario.checks import faults
-from netdesign.scenario.findings import validation_faults
+from netdesign.scenario.messages import validation_faults
 from netdesign.scenario.model import Scenario
-from netdesign.scenario.salvage import name_faults
+from netdesign.scenario.recovery import name_faults
 
 __all__ = ["build_scenario", "describe", "validation_faults"]
 

@@ -2,10 +2,10 @@
 
 from netdesign.formats.graphs import Edge, Vertex, add_graph
 from netdesign.formats.limits import MAX_DEPTH
+from netdesign.formats.parsing.source import Source
+from netdesign.formats.parsing.xml_in import Element, read_xml
 from netdesign.formats.reader import Draft, Reader
-from netdesign.formats.source import Source
-from netdesign.formats.tables import read_tables
-from netdesign.formats.xml_in import Element, read_xml
+from netdesign.formats.tables.reading import read_tables
 
 __all__ = [
     "MAX_DEPTH",

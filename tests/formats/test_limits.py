@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 
 import netdesign
 from netdesign.errors import InputError
-from netdesign.formats import limits, source
+from netdesign.formats import limits
+from netdesign.formats.parsing import source
 from tests.data import ROOT
 from tests.formats.samples import LINKS, NETWORKS, workbook
 
 
 def test_yaml_alias_expansion(desk, monkeypatch):
-    monkeypatch.setattr("netdesign.formats.yaml_in.MAX_ALIASED", 50_000)
+    monkeypatch.setattr("netdesign.formats.parsing.yaml_in.MAX_ALIASED", 50_000)
     levels = [f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 10)}]" for n in range(12)]
     assert "aliases expand to more than" in desk.refusal("s.yaml", "\n".join(["a0: &a0 [x]", *levels]))
 
@@ -50,7 +51,7 @@ def test_nesting(desk, name, text):
 def test_sizes(desk, monkeypatch):
     monkeypatch.setitem(limits.MAX_ROWS, "nodes", 2)
     assert "more nodes than the limit of 2" in desk.refusal("s.yaml", "nodes: [A, B, C]")
-    monkeypatch.setattr("netdesign.formats.workbook.MAX_BYTES", 1000)
+    monkeypatch.setattr("netdesign.formats.tables.workbook.MAX_BYTES", 1000)
     assert "unpacks to more than" in desk.refusal("b.xlsx", workbook({"links": [["from", "to"], ["A", "B"]]}))
     monkeypatch.setattr(source, "MAX_BYTES", 10)
     assert "larger than the limit" in desk.refusal("s.yaml", "nodes: [A, B]")
@@ -92,7 +93,7 @@ def loads_or_is_refused(desk, name, content, **options):
 @seeded
 @given(EDITS)
 def test_damage_gives_a_scenario_or_an_input_error(desk, name, edits):
-    text = NETWORKS.get(name) or (ROOT / "netdesign" / "formats" / name).read_text(encoding="utf-8")
+    text = NETWORKS.get(name) or (ROOT / "netdesign" / "formats" / "writing" / name).read_text(encoding="utf-8")
     loads_or_is_refused(desk, name, damaged(text, edits))
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netdesign.errors import InputError
-from netdesign.formats.numerals import Numerals
+from netdesign.formats.fields.numerals import Numerals
 from tests.formats.samples import demands_of, links_of, workbook
 
 TABLES = {
@@ -102,7 +102,7 @@ def test_workbook_cells(desk):
 
 @pytest.mark.parametrize("chunk", [7, 100, 1000])
 def test_a_workbook_is_read_in_pieces_without_losing_a_row(desk, monkeypatch, chunk):
-    monkeypatch.setattr("netdesign.formats.workbook._CHUNK", chunk)
+    monkeypatch.setattr("netdesign.formats.tables.workbook._CHUNK", chunk)
     rows = [(f"n{number}", f"n{number + 1}", number + 0.5) for number in range(30)]
     assert links_of(desk.load("b.xlsx", workbook({"links": [["from", "to", "capacity"], *rows]}))) == rows
 

@@ -11,8 +11,8 @@ import yaml
 
 from netdesign.errors import InputError, Problem
 from netdesign.formats.limits import MAX_ALIASED, MAX_DEPTH, MAX_VALUES
-from netdesign.formats.records import Items, Record, origin
-from netdesign.formats.source import Source
+from netdesign.formats.parsing.records import Items, Record, origin
+from netdesign.formats.parsing.source import Source
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))

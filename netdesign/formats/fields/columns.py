@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from netdesign.formats.quantities import unit_named
+from netdesign.formats.fields.quantities import unit_named
 
 
 def _ends(*sides: str) -> str:

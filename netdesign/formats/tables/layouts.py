@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from netdesign.formats.columns import column
-from netdesign.formats.grids import Grid, as_text
+from netdesign.formats.fields.columns import column
+from netdesign.formats.tables.grids import Grid, as_text
 
 _ROWS_ABOVE_HEADER = 30
 _MOST_COLUMNS = 200

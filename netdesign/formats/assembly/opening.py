@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 
 from netdesign.errors import InputError, NetdesignError, PluginError, Problem
 from netdesign.files import YAML, StrPath
-from netdesign.formats.directions import tidy_links
-from netdesign.formats.quantities import state_unit, stated_unit
+from netdesign.formats.assembly.directions import tidy_links
+from netdesign.formats.fields.quantities import state_unit, stated_unit
+from netdesign.formats.parsing.records import Record
+from netdesign.formats.parsing.source import Notify, Source
+from netdesign.formats.parsing.yaml_in import parse_yaml
 from netdesign.formats.reader import Draft, Reader
-from netdesign.formats.records import Record
-from netdesign.formats.source import Notify, Source
-from netdesign.formats.tables import read_tables
-from netdesign.formats.yaml_in import parse_yaml
+from netdesign.formats.tables.reading import read_tables
 from netdesign.registry import Plugin, Registry, last_error
 from netdesign.scenario import Scenario
 

@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 
 from netdesign.errors import InputError
+from netdesign.formats.assembly.review import islands
+from netdesign.formats.fields.quantities import converted, quantity, unit_named
 from netdesign.formats.limits import MAX_ROWS
-from netdesign.formats.quantities import converted, quantity, unit_named
-from netdesign.formats.review import islands
-from netdesign.formats.source import Notify
+from netdesign.formats.parsing.source import Notify
 from netdesign.scenario import Scenario
 
 

@@ -4,8 +4,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from netdesign.formats.columns import squeezed
-from netdesign.formats.quantities import unit_named
+from netdesign.formats.fields.columns import squeezed
+from netdesign.formats.fields.quantities import unit_named
 from netdesign.formats.reader import counted, some
 from netdesign.scenario import Link, Scenario
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from netdesign.errors import InputError, Problem
 from netdesign.files import StrPath
-from netdesign.formats.opening import Opener
-from netdesign.formats.quantities import DIMENSIONS, attach_unit, has_plain, state_unit, stated_unit, unit_named
-from netdesign.formats.records import Record, origin, record
+from netdesign.formats.assembly.opening import Opener
+from netdesign.formats.fields.quantities import DIMENSIONS, attach_unit, has_plain, state_unit, stated_unit, unit_named
+from netdesign.formats.parsing.records import Record, origin, record
 from netdesign.scenario.names import nearest
 
 _MOST_SUSPECTS = 20

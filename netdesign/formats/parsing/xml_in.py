@@ -6,7 +6,7 @@ from typing import Any
 from xml.parsers import expat
 
 from netdesign.formats.limits import MAX_DEPTH
-from netdesign.formats.source import Source
+from netdesign.formats.parsing.source import Source
 
 
 @dataclass(slots=True)

@@ -6,15 +6,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from netdesign.errors import InputError, Problem
-from netdesign.formats.columns import DIMENSION, FIELDS, TEXT_FIELDS, column, squeezed, with_directions
-from netdesign.formats.grids import Cells, Grid, as_text, text_grid
-from netdesign.formats.layouts import Layout, find_layout
-from netdesign.formats.numerals import Numerals
-from netdesign.formats.quantities import is_plain, state_unit, stated_unit, unit_named
+from netdesign.formats.fields.columns import DIMENSION, FIELDS, TEXT_FIELDS, column, squeezed, with_directions
+from netdesign.formats.fields.numerals import Numerals
+from netdesign.formats.fields.quantities import is_plain, state_unit, stated_unit, unit_named
+from netdesign.formats.parsing.records import Record, record
+from netdesign.formats.parsing.source import Source
 from netdesign.formats.reader import Draft, some
-from netdesign.formats.records import Record, record
-from netdesign.formats.source import Source
-from netdesign.formats.workbook import is_workbook, workbook_grids
+from netdesign.formats.tables.grids import Cells, Grid, as_text, text_grid
+from netdesign.formats.tables.layouts import Layout, find_layout
+from netdesign.formats.tables.workbook import is_workbook, workbook_grids
 from netdesign.scenario.names import nearest
 
 _TOTALS = frozenset(("total", "totals", "sum", "grandtotal", "summe", "gesamt"))

@@ -9,7 +9,7 @@ from typing import Any
 
 from netdesign.errors import InputError
 from netdesign.formats.limits import MAX_VALUES
-from netdesign.formats.source import Source
+from netdesign.formats.parsing.source import Source
 
 Cells = list[Any]
 """Trimmed text, or a workbook's numbers, without empty cells at the end."""

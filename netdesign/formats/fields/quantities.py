@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from netdesign.formats.source import Notify
+from netdesign.formats.parsing.source import Notify
 
 _QUANTITY = re.compile(
     r"\s*([+-]?(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,3})?)\s*([^\W\d_][\w/ ]{0,15})"

@@ -10,9 +10,9 @@ from functools import lru_cache
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
-from netdesign.formats.grids import Cells, Grid, trimmed
 from netdesign.formats.limits import MAX_BYTES, MAX_VALUES
-from netdesign.formats.source import Source
+from netdesign.formats.parsing.source import Source
+from netdesign.formats.tables.grids import Cells, Grid, trimmed
 
 _DATE_FORMATS = frozenset(map(str, (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))))
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].|General')

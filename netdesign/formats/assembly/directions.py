@@ -4,10 +4,10 @@ from collections import Counter, defaultdict, deque
 from typing import Any
 
 from netdesign.errors import InputError, Problem
-from netdesign.formats.quantities import converted, quantity
+from netdesign.formats.fields.quantities import converted, quantity
+from netdesign.formats.parsing.records import origin
+from netdesign.formats.parsing.source import Notify
 from netdesign.formats.reader import Draft, counted, some
-from netdesign.formats.records import origin
-from netdesign.formats.source import Notify
 
 Row = dict[str, Any]
 

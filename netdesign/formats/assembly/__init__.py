@@ -1,0 +1,1 @@
+"""From the drafts of several files to one scenario."""

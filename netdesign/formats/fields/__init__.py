@@ -1,0 +1,1 @@
+"""What the headings, numbers and units of tables and graphs mean."""

@@ -1,0 +1,1 @@
+"""Tables, from delimited text or a workbook to the rows of a draft."""
