@@ -36,7 +36,7 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
         "links": {link.name for link in links},
         "srlgs": {srlg for link in links for srlg in link.srlgs},
     }
-    return scenario.replace(
+    return scenario._derive(
         access=None,
         objective=scenario.goal,
         nodes=nodes,

@@ -58,7 +58,7 @@ def as_planned(network: Network, plan: BackbonePlan) -> tuple[np.ndarray, np.nda
 
 def joint_outage(scenario: Scenario, names: Iterable[str]) -> Outage:
     """Links, nodes and SRLGs that fail together. Only an ambiguous name needs `link:`, `node:` or `srlg:`."""
-    every = scenario.replace(failures={"links": "all", "nodes": "all", "srlgs": "all"})
+    every = scenario._derive(failures={"links": "all", "nodes": "all", "srlgs": "all"})
     known, parts = {outage.name: outage for outage in outages(every)}, []
     for name in dict.fromkeys(names):
         found = (

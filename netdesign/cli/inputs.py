@@ -178,7 +178,7 @@ def _check_objective(scenario: "Scenario", file: Path) -> None:
     from netdesign.network import compile_network
 
     nodes = [node for node in scenario.nodes if node.id in inside]
-    hardware = scenario.replace(nodes=nodes, links=links, demands=(), matrices=(), load_groups=(), failures="none")
+    hardware = scenario._derive(nodes=nodes, links=links, demands=(), matrices=(), load_groups=(), failures="none")
     try:
         with_hardware_limits(compile_network(hardware))
     except InputError as error:

@@ -188,7 +188,7 @@ def _allowing_todays_weights(scenario: Scenario, notice: Notify) -> Scenario:
     if (largest := max(map(max, weights), default=0)) > scenario.routing.max_weight:
         changes["max_weight"] = max(largest, _WIDE_METRIC)
         notice(f"a weight is {largest}, so `max_weight` is set to that of wide IS-IS metrics")
-    return scenario.replace(routing=scenario.routing.model_copy(update=changes)) if changes else scenario
+    return scenario._derive(routing=scenario.routing.model_copy(update=changes)) if changes else scenario
 
 
 @contextmanager

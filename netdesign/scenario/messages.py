@@ -1,4 +1,4 @@
-"""pydantic's findings in a planner's words."""
+"""pydantic's errors in a planner's words."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -39,27 +39,27 @@ _IN_BYTES = re.compile(r"[\d.]{1,40} ?[kKMGT]?(B|B/s|Bps|[Bb]ytes?(/s)?)")
 
 
 def validation_faults(error: ValidationError, model: type[BaseModel] | None = None) -> list[tuple[Location, str]]:
-    """Each finding as a place and a cause. With the `model` that was validated, a mistyped key gets a suggestion."""
-    findings = error.errors(include_url=False)
-    holders = {finding["loc"][:depth] for finding in findings for depth in range(len(finding["loc"]))}
+    """Each error as a place and a cause. With the `model` that was validated, a mistyped key gets a suggestion."""
+    details = error.errors(include_url=False)
+    holders = {detail["loc"][:depth] for detail in details for depth in range(len(detail["loc"]))}
     keys: dict[tuple[str, ...], Names] = {}
     faults: dict[tuple[Location, str], None] = {}
-    for finding in findings:
-        at, kind = tuple(key for key in finding["loc"] if key != "[key]"), finding["type"]
-        if kind == "too_short" and finding["loc"] in holders:  # only because its items are at fault
+    for detail in details:
+        at, kind = tuple(key for key in detail["loc"] if key != "[key]"), detail["type"]
+        if kind == "too_short" and detail["loc"] in holders:  # only because its items are at fault
             continue
         if kind == "extra_forbidden":
             known = _keys(model, at[:-1])
             cause = _unknown_key(str(at[-1]), known, keys.setdefault(known, Names("key", known)))
         elif kind == "missing" and isinstance(at[-1], int):
-            at, cause = at[:-1], f"expected a list of two, not {_shown(finding['input'])}"
+            at, cause = at[:-1], f"expected a list of two, not {_shown(detail['input'])}"
         else:
-            cause = _cause(kind, finding["input"], finding.get("ctx", {}), finding["msg"], at)
+            cause = _cause(kind, detail["input"], detail.get("ctx", {}), detail["msg"], at)
         faults[at, cause] = None
-    return _without_echoes(list(faults))
+    return _without_duplicates(list(faults))
 
 
-def _without_echoes(faults: list[tuple[Location, str]]) -> list[tuple[Location, str]]:
+def _without_duplicates(faults: list[tuple[Location, str]]) -> list[tuple[Location, str]]:
     """One value for both directions is one fault, and so is a required key that is only mistyped."""
     found = set(faults)
     meant = {(*at[:-1], match[1]) for at, cause in faults if (match := re.search(r"did you mean '(\w+)'\?$", cause))}

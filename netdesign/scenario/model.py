@@ -62,7 +62,16 @@ class Scenario(Model):
     """Options, by plugin name."""
 
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with some sections replaced, by models or by plain data."""
+        """A copy with some sections replaced, by models or by plain data, and checked as `load` checks a file.
+
+        Raises an InputError whose `problems` give each place and cause. It is also pydantic's ValidationError.
+        """
+        from netdesign.scenario.building import replaced  # the checks import this module
+
+        return replaced(self, changes)
+
+    def _derive(self, **changes: Any) -> "Scenario":
+        """`replace` for netdesign's own use: quick, as it trusts models and checks no cross-reference."""
         return Scenario.model_validate({name: getattr(self, name) for name in Scenario.model_fields} | changes)
 
     def to_data(self) -> dict[str, Any]:

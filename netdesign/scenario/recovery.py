@@ -1,4 +1,4 @@
-"""Looking for mistyped names in a scenario that has faulty fields too, so that one run reports both."""
+"""Error recovery: looking for mistyped names in a scenario with faulty fields, so that one run reports both."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -10,21 +10,21 @@ from netdesign.scenario.base import Location
 from netdesign.scenario.checks import faults
 from netdesign.scenario.model import Scenario
 
-_ROUNDS = 6
+_ROUNDS = 6  # cutting a field may leave its row incomplete, and so on up through the levels of the format
 _NAME_FAULT = re.compile(r"""unknown ([^'"]+) (['"])(.*?)\2(;|$)|the name .* is used twice""")
 
 
 def name_faults(data: Mapping[str, Any], error: ValidationError) -> list[tuple[Location, str]]:
     """Cut away what is at fault, check the rest, and keep the findings that the cutting cannot have caused."""
-    remains = _Remains(data)
+    valid = _ValidPart(data)
     for _ in range(_ROUNDS):
-        remains.cut(error)
+        valid.cut(error)
         try:
-            scenario = Scenario.model_validate(remains.data)
+            scenario = Scenario.model_validate(valid.data)
         except ValidationError as again:
             error = again
             continue
-        return [(remains.original(at), cause) for at, cause in faults(scenario) if remains.is_sure(cause)]
+        return [(valid.original(at), cause) for at, cause in faults(scenario) if valid.is_sure(cause)]
     return []
 
 
@@ -34,7 +34,9 @@ class _Rows(list):
     positions: list[int]
 
 
-class _Remains:
+class _ValidPart:
+    """A copy of the data, less what is at fault."""
+
     def __init__(self, data: Mapping[str, Any]) -> None:
         self.data = _copy(data)
         self._lost_names: set[str] = set()

@@ -35,7 +35,7 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
         if failures[kind] not in ("all", "none"):
             failures[kind] = [name for name in failures[kind] if name in known]
     root = cache(lambda name: _root(scenario, access, name))
-    return scenario.replace(
+    return scenario._derive(
         nodes=list(nodes.values()),
         links=list(links.values()),
         demands=_merged(scenario, scenario.demands, root),

@@ -76,7 +76,7 @@ def _as_cost_problem(scenario: Scenario) -> Scenario:
     groups = [
         group.model_copy(update={"max": default if group.max is None else group.max}) for group in scenario.load_groups
     ]
-    return scenario.replace(objective="cost", load_groups=[*groups, {"name": "\0", "max": default}])
+    return scenario._derive(objective="cost", load_groups=[*groups, {"name": "\0", "max": default}])
 
 
 def _relaxations(base: Scenario) -> Iterator[tuple[str, str, Scenario]]:
@@ -84,21 +84,21 @@ def _relaxations(base: Scenario) -> Iterator[tuple[str, str, Scenario]]:
     hardware, routing = base.hardware, base.routing
 
     def routed(**changes: Any) -> Scenario:
-        return base.replace(routing=routing.model_copy(update=changes))
+        return base._derive(routing=routing.model_copy(update=changes))
 
     if hardware.budget is not None:
-        relaxed = base.replace(hardware=hardware.model_copy(update={"budget": None}))
+        relaxed = base._derive(hardware=hardware.model_copy(update={"budget": None}))
         yield "budget", f"the budget of {hardware.budget:,.13g} runs out", relaxed
     for resource in hardware.resources:
         cause = f"the resource {resource!r} runs out: there are plans without its limit"
         yield "resource", cause, _without(base, "uses", resource)
     if base.constraints:
         cause = "the `constraints` cannot be met: there are plans without them"
-        yield "constraints", cause, base.replace(constraints=())
+        yield "constraints", cause, base._derive(constraints=())
     if routing.max_changes is not None or any(link.pinned for link in base.links):
         links = [link.model_copy(update={"pinned": False}) for link in base.links]
         cause = "too few weights may change: there are plans without `pinned` and `max_changes`"
-        yield "changes", cause, routed(max_changes=None).replace(links=links)
+        yield "changes", cause, routed(max_changes=None)._derive(links=links)
     if routing.max_weight < 65534:
         cause = f"`max_weight` of {routing.max_weight} is too low: there are plans with larger weights"
         yield "weight", cause, routed(max_weight=65534)
@@ -107,13 +107,13 @@ def _relaxations(base: Scenario) -> Iterator[tuple[str, str, Scenario]]:
         yield "limits", cause, _limiting(base, [])
     if any(group.max != base.load_groups[-1].max for group in base.load_groups):
         cause = "the load groups' `max` cannot be met: there are plans without it"
-        yield "groups", cause, base.replace(load_groups=base.load_groups[-1:])
+        yield "groups", cause, base._derive(load_groups=base.load_groups[-1:])
     if any(part.max is not None for place in (*base.links, *base.nodes, None) for part in base.offered(place).values()):
         cause = "the components' `max` is too low: there are plans with more hardware"
         yield "counts", cause, _without(base, "components", None, "max")
     if any(outages(base)):
         cause = "no weights fit the traffic in all failures: there are plans for the intact network"
-        yield "failures", cause, base.replace(failures={})
+        yield "failures", cause, base._derive(failures={})
     if routing.symmetric:
         cause = "no symmetric weights fit the traffic: there are plans with --asymmetric"
         yield "symmetry", cause, routed(symmetric=False)
@@ -131,7 +131,7 @@ def _price(cheapest: BackbonePlan | None, first: BackbonePlan) -> str:
 def _fatal_failures(base: Scenario, trials: _Trials) -> str | None:
     def only(states: list[list[str]]) -> Scenario:
         kinds = ("link", "node", "srlg")
-        return base.replace(failures={f"{kind}s": [name for its, name in states if its == kind] for kind in kinds})
+        return base._derive(failures={f"{kind}s": [name for its, name in states if its == kind] for kind in kinds})
 
     states = trials.core([outage.name.split(":", 1) for outage in outages(base)], only)
     return " or ".join(map(" ".join, states)) if len(states) <= _MOST_NAMED else None
@@ -167,7 +167,7 @@ def _limiting(scenario: Scenario, pairs: Sequence[tuple[str, str]]) -> Scenario:
         defaults = {key: getattr(scenario.routing, key) for key in _LIMITS if getattr(row, key) is None}
         return row.model_copy(update=defaults if (row.source, row.target) in kept else free)
 
-    return scenario.replace(
+    return scenario._derive(
         routing=scenario.routing.model_copy(update=free),
         demands=[*map(relaxed, scenario.demands)],
         matrices=[{"name": matrix.name, "demands": [*map(relaxed, matrix.demands)]} for matrix in scenario.matrices],
@@ -186,4 +186,4 @@ def _without(scenario: Scenario, *ending: str | None) -> Scenario:
             return {key: pruned(value, (*path, key)) for key, value in data.items() if not unwanted((*path, key))}
         return [pruned(value, path) for value in data] if isinstance(data, list) else data
 
-    return scenario.replace(**pruned(scenario.model_dump(mode="json", include={"nodes", "links", "hardware"}), ()))
+    return scenario._derive(**pruned(scenario.model_dump(mode="json", include={"nodes", "links", "hardware"}), ()))

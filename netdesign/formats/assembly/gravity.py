@@ -35,7 +35,7 @@ def with_gravity(scenario: Scenario, total: float | str, notice: Notify) -> Scen
     basis = "capacity" if by_capacity else "number"
     amount = f"{volume:,.13g} {scenario.units.traffic or ''}".rstrip()
     notice(f"made {count:,} gravity demands of {amount} in all, by the {basis} of each node's links{replaced}")
-    return scenario.replace(demands=demands, matrices=())
+    return scenario._derive(demands=demands, matrices=())
 
 
 def _total(scenario: Scenario, total: float | str) -> float:
