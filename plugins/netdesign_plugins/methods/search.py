@@ -10,6 +10,8 @@ from netdesign.sdk.backbone import BackboneTask, Heuristic, Method, Network
 from netdesign_plugins.features import SEARCHES
 from netdesign_plugins.methods.annealing.schedule import Annealer, compile_kernels
 
+_SECONDS_PER_SIZE = 2e-3  # times arcs ** 1.5: a tiny network needs only a moment to find its optimum
+
 
 def _nothing_to_search(network: Network) -> str | None:
     return None if network.candidate.any() else "no link can be built"
@@ -54,5 +56,6 @@ class ShortSearch(Heuristic):
 
     def start(self, task: BackboneTask) -> Iterable[np.ndarray]:
         if task.best is None or task.elapsed < self.options.seconds:  # later, a search has had its turn
-            Annealer(task).run(task.within(min(self.options.seconds, 2e-3 * task.network.arcs**1.5)))
+            seconds = min(self.options.seconds, _SECONDS_PER_SIZE * task.network.arcs**1.5)
+            Annealer(task).run(task.within(seconds))
         return ()

@@ -6,10 +6,16 @@ from typing import Any
 import numpy as np
 
 from netdesign.sdk.backbone import Network
-from netdesign_plugins.methods.annealing.score_kernel import GLOBAL, LINK, NODE, Goal, LinkOptions, Parts, supply
+from netdesign_plugins.methods.annealing.hardware_kernel import GLOBAL, LINK, NODE, Goal, LinkOptions, Parts, supply
 from netdesign_plugins.resource_prices import capacity_prices, full_prices, resource_prices
 
-_MOST_OPTIONS = 600
+TYPICAL_SHARE = 0.1
+"""`Goal.typical` as a share of one of every item's price, or of the first utilization: small beside any real plan."""
+
+_MOST_OPTIONS = 600  # for one link; beyond it they are thinned, and the core's exact fit has the last word
+_MOST_LISTED = 10**5  # more counts of one component than this are sampled without listing them first
+_SAMPLED = 400
+_PRICE_TIE_BREAK = 1e-9  # between equal burdens, the cheaper option stays
 
 
 class Tables:
@@ -28,11 +34,17 @@ class Tables:
         self.options = self._link_options()
         groups = network.groups
         member = np.array([np.frombuffer(kind, bool) for kind in self._kinds]).reshape(-1, len(groups.names))
-        by_cost, choose = network.goal == "cost", len(self.options.cost) > len(network.links)
-        typical = 0.1 * float(catalogue.price.sum() or 1) if by_cost else 0.0
-        budget = catalogue.budget - catalogue.cost(catalogue.least)
-        classes = len(network.state_classes)
-        self.goal = Goal(by_cost, float(budget), typical, member, groups.weight, groups.limit, classes, choose)
+        by_cost = network.goal == "cost"
+        self.goal = Goal(
+            by_cost=by_cost,
+            budget=float(catalogue.budget - catalogue.cost(catalogue.least)),
+            typical=TYPICAL_SHARE * float(catalogue.price.sum() or 1) if by_cost else 0.0,
+            member=member,
+            weight=groups.weight,
+            limit=groups.limit,
+            classes=len(network.state_classes),
+            choose=len(self.options.cost) > len(network.links),
+        )
 
     def _parts(self, order: np.ndarray) -> Parts:
         network, catalogue = self.network, self.network.catalogue
@@ -65,7 +77,7 @@ class Tables:
     def _link_options(self) -> LinkOptions:
         network, catalogue = self.network, self.network.catalogue
         resources, full_price = catalogue.net.shape[1], self._full_price
-        columns: list[list[np.ndarray]] = [[], [], [], [], []]
+        tables = []  # for each link: capacity, cost, cheapest_from, kind and net of its options
         first = [0]
         for link in range(len(network.links)):
             carriers = catalogue.carriers(link)
@@ -77,15 +89,10 @@ class Tables:
             cost = (counts - catalogue.least[items]) @ catalogue.price[items]
             merit = counts[:, : len(carriers)] @ full_price[carriers]
             kinds = [self._kind(link, carriers, state_class, counts[:, : len(carriers)]) for state_class in (0, 1)]
-            for column, values in zip(
-                columns,
-                (capacity / self.unit, cost, first[-1] + _suffix_best(merit), np.column_stack(kinds), net),
-                strict=True,
-            ):
-                column.append(values)
+            tables.append((capacity / self.unit, cost, first[-1] + _suffix_best(merit), np.column_stack(kinds), net))
             self._counts.append((items, counts))
             first.append(first[-1] + len(counts))
-        capacity, cost, cheapest_from, kind, net = (np.concatenate(column) for column in columns)
+        capacity, cost, cheapest_from, kind, net = (np.concatenate(column) for column in zip(*tables, strict=True))
         fixed = network.fixed_capacity / self.unit
         ends = network.graph.tail.reshape(-1, 2)
         slope = np.nan_to_num(capacity_prices(network), posinf=0) * self.unit
@@ -98,20 +105,19 @@ class Tables:
         enough = network.total_traffic / limits[limits > 0].min(initial=1) if network.goal == "cost" else np.inf
         capacity = catalogue.capacity[carriers]
         burdens = [full_price[carriers], *(-column for column in self._net[carriers].T if column.any())]
-        if np.ptp(network.groups.of_item[:, carriers], axis=1).any() if len(carriers) else False:
+        if len(carriers) and np.ptp(network.groups.of_item[:, carriers], axis=1).any():
             burdens += list(np.eye(len(carriers)))  # doing without one kind may change the link's load group
         counts = catalogue.least[carriers][None]
         for position, item in enumerate(carriers):
             more = int(min(catalogue.most[item] - catalogue.least[item], np.ceil(enough / capacity[position])))
-            steps = (
-                _thinned(np.arange(more + 1))
-                if more < 10**5
-                else np.unique(np.geomspace(1, more + 1, 400).astype(int)) - 1
-            )
+            steps = _increments(more)
             counts = np.repeat(counts, len(steps), axis=0)
             counts[:, position] += np.tile(steps, len(counts) // len(steps))
-            total, price = np.minimum(counts @ capacity, enough), counts @ burdens[0]
-            fronts = [_front(total, counts @ burden + 1e-9 * price / (price.max() or 1)) for burden in burdens]
+
+            total = np.minimum(counts @ capacity, enough)
+            price = counts @ burdens[0]
+            tie_break = _PRICE_TIE_BREAK * price / (price.max() or 1)
+            fronts = [_front(total, counts @ burden + tie_break) for burden in burdens]
             kept = np.unique(np.concatenate([[0], *fronts]))
             counts = counts[_thinned(kept[np.argsort(counts[kept] @ capacity, kind="stable")])]
             self.exact &= max(more + 1, len(kept)) <= _MOST_OPTIONS and len(burdens) == 1
@@ -129,6 +135,7 @@ class Tables:
         return np.concatenate([carriers, self._part_items[own]]), np.column_stack([counts, supplies])
 
     def _kind(self, link: int, carriers: np.ndarray, state_class: int, counts: np.ndarray) -> np.ndarray:
+        """[option]: the number of its set of load groups."""
         groups = self.network.groups
         member = (counts > 0) @ (groups.of_item[state_class, carriers][:, None] == np.arange(len(groups.names)))
         member[:, groups.of_link[state_class, link]] |= self.network.fixed_capacity[2 * link : 2 * link + 2].any()
@@ -150,6 +157,13 @@ def _front(capacity: np.ndarray, burden: np.ndarray) -> np.ndarray:
     return order[burden[order] < lowest_so_far]
 
 
+def _increments(most: int) -> np.ndarray:
+    """The numbers of units, from 0 to `most`, that are worth a try."""
+    if most < _MOST_LISTED:
+        return _thinned(np.arange(most + 1))
+    return np.unique(np.geomspace(1, most + 1, _SAMPLED).astype(int)) - 1
+
+
 def _thinned(entries: np.ndarray) -> np.ndarray:
     """All of the first entries, and ever fewer of the later ones."""
     if len(entries) <= _MOST_OPTIONS:
@@ -158,5 +172,6 @@ def _thinned(entries: np.ndarray) -> np.ndarray:
 
 
 def _suffix_best(merit: np.ndarray) -> np.ndarray:
+    """For each entry, the first one from there on with the least merit."""
     records = np.flatnonzero(merit == np.minimum.accumulate(merit[::-1])[::-1])
     return records[np.searchsorted(records, np.arange(len(merit)))]
