@@ -72,7 +72,7 @@ def _bias(network: Network, strength: float) -> np.ndarray:
     prices = np.repeat(capacity_prices(network), 2)
     for_sale = np.isfinite(prices)
     typical = np.median(prices[for_sale]) if for_sale.any() else 0
-    if network.goal != "cost" or typical == 0:
+    if not network.objective.counts_cost or typical == 0:
         return np.ones(network.arcs)
     return np.clip(np.nan_to_num(prices / typical, posinf=1), _CHEAPEST, _DEAREST) ** strength
 

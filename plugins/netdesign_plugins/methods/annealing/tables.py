@@ -34,7 +34,7 @@ class Tables:
         self.options = self._link_options()
         groups = network.groups
         member = np.array([np.frombuffer(kind, bool) for kind in self._kinds]).reshape(-1, len(groups.names))
-        by_cost = network.goal == "cost"
+        by_cost = network.objective.counts_cost
         self.goal = Goal(
             by_cost=by_cost,
             budget=float(catalogue.budget - catalogue.cost(catalogue.least)),
@@ -102,7 +102,9 @@ class Tables:
         """[option, carrier]: for each capacity the cheapest counts, and those that spare each resource most."""
         network, catalogue = self.network, self.network.catalogue
         limits = network.groups.limit
-        enough = network.total_traffic / limits[limits > 0].min(initial=1) if network.goal == "cost" else np.inf
+        enough = network.total_traffic / limits[limits > 0].min(initial=1)
+        if network.objective.counts_utilization:  # more capacity is always better
+            enough = np.inf
         capacity = catalogue.capacity[carriers]
         burdens = [full_price[carriers], *(-column for column in self._net[carriers].T if column.any())]
         if len(carriers) and np.ptp(network.groups.of_item[:, carriers], axis=1).any():
