@@ -264,7 +264,7 @@ def equip(options: LinkOptions, parts: Parts, sizing: Sizing) -> tuple[float, fl
 
     for resource in range(resources):
         balance[network, resource] -= sizing.side_use[resource]
-    densest = np.bool_(False)  # with a literal, Numba would compile `supply` once more
-    cost += supply(parts, network, 1 << GLOBAL, densest, balance[network], sizing.counts)
+    by_density = np.bool_(False)  # with a literal, Numba would compile `supply` once more
+    cost += supply(parts, network, 1 << GLOBAL, by_density, balance[network], sizing.counts)
     short += _shortfall(parts, balance[network], GLOBAL)
     return cost, short
