@@ -62,6 +62,8 @@ class _Search:
         searches = (method.name for method in registry.active(Method) if method.role == "search")
         self.search_method = next(searches, "auto") if settings.method == "auto" else settings.method
         self.interrupted = False
+        start = settings.start and settings.start.backbone
+        self._changes_of_start = self.changes(start) if start else 0
         self._told: set[str] = set()
         self._began, self._used = time.monotonic(), 0.0
 
@@ -109,6 +111,8 @@ class _Search:
             method=self.search_method if searching else outer.method,
             on_progress=lambda now: outer.on_progress(now.model_copy(update={"seconds": now.seconds + offset})),
             on_notice=self._tell,
+            on_plan=lambda _: None,
+            start=outer.start if changes is None or changes >= self._changes_of_start else None,
         )
         with announcing_compilation(self._tell) as compilation:
             plan = solve_backbone(restricted(self.scenario, self.target, changes), settings, self.registry, False)
@@ -120,6 +124,7 @@ class _Search:
         asked = "any number of changes" if changes is None else f"at most {changes} change{'s' * (changes != 1)}"
         if plan.found:
             self.best = min(plan, self.best or plan, key=lambda p: (self.changes(p), p.objective, -(p.bound or 0)))
+            outer.on_plan(self.result)
             self._tell(f"{asked}: the target is reached with {self.changes(plan)}")
         elif plan.status == "infeasible":
             self.at_least = max(self.at_least, (changes or 0) + 1)

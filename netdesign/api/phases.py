@@ -1,18 +1,20 @@
 """The phases of one solve, in turn, and how they share its time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib.metadata import version
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from netdesign.api.fewest_changes import check_target, restricted
 from netdesign.api.replanning import plan_backbone
+from netdesign.api.starts import access_to_return_to, note_unused_start
 from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError
 from netdesign.files import StrPath
-from netdesign.plan import AccessPlan, Plan, load_plan
-from netdesign.plan.phase import Progress
+from netdesign.interrupts import Interrupts
+from netdesign.plan import AccessPlan, BackbonePlan, Plan, load_plan
+from netdesign.plan.phase import Phase, Progress
 from netdesign.registry import Registry
 from netdesign.scenario import Scenario
 from netdesign.solving.settings import Settings
@@ -20,7 +22,10 @@ from netdesign.verify import plan_faults
 
 _ACCESS_SHARE = 0.4  # of the time, where both phases run
 _LEAST_BACKBONE_SHARE = 0.1
+_RETURN_SHARE = 0.02  # to take up the backbone of a start that the run has not matched
 _MOST_FAULTS = 20
+
+Part = TypeVar("Part", bound=Phase)
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,9 @@ class Request:
     """A stored access plan to build the backbone on."""
     target_utilization: float | None = None
     on_progress: Callable[[str, Progress], None] | None = None
+    on_plan: Callable[[Callable[[], Plan]], None] = lambda _: None
+    """Called at each better plan of either phase, with a way to get the whole plan as it then stands."""
+    interrupts: Interrupts = field(default_factory=Interrupts)
 
     def during(self, phase: str, share: float = 1) -> Settings:
         """The settings of one phase, with its share of the time."""
@@ -64,30 +72,73 @@ def _access_first(plan: Plan, request: Request) -> Plan:
     from netdesign.access import check_handover, solve_access
 
     scenario, settings = plan.scenario, request.settings
+
+    def with_access(access: Phase) -> Plan:
+        return plan.model_copy(update={"access": access})
+
+    def run_access(settings: Settings) -> AccessPlan:
+        note_unused_start(settings, "access")
+        solve = partial(solve_access, scenario, registry=request.registry)
+        return _run(AccessPlan, solve, settings, with_access, request)
+
     if request.phase == "access" or not any(scenario.traffic.values()):
-        return plan.model_copy(update={"access": solve_access(scenario, request.during("access"), request.registry)})
+        return with_access(run_access(request.during("access")))
 
     check_handover(scenario)
     first = request.during("access", _ACCESS_SHARE)
     if settings.method not in ("search", BranchAndCut.name):  # the others are for the backbone alone
         first = replace(first, method="auto")
-    access = solve_access(scenario, first, request.registry)
-    plan = plan.model_copy(update={"access": access})
-    if not access.found or access.interrupted:
-        return plan
-    used = _ACCESS_SHARE if settings.work_limit else access.seconds / settings.time_limit
-    return _with_backbone(plan, request, max(_LEAST_BACKBONE_SHARE, 1 - used))
+    access = run_access(first)
+    result = with_access(access)
+    if access.found and not access.interrupted:
+        used = _ACCESS_SHARE if settings.work_limit else access.seconds / settings.time_limit
+        result = _with_backbone(result, request, max(_LEAST_BACKBONE_SHARE, 1 - used))
+    if earlier := access_to_return_to(settings, result, request.registry):
+        return _with_backbone(with_access(earlier), request, _RETURN_SHARE)
+    return result
 
 
 def _with_backbone(plan: Plan, request: Request, share: float = 1) -> Plan:
     scenario, target = plan.scenario, request.target_utilization
     if not any(scenario.traffic.values()):
         raise InputError("the scenario has no demands: add some, or give --demands or --gravity")
-    backbone = plan_backbone(backbone_of(plan), target, request.during("backbone", share), request.registry)
-    if target is not None:
+
+    def whole(backbone: BackbonePlan) -> Plan:
+        if target is None:
+            return plan.model_copy(update={"backbone": backbone})
         changes = backbone.fewest_changes.changes if backbone.fewest_changes else scenario.routing.max_changes
-        plan = plan.model_copy(update={"scenario": restricted(scenario, target, changes)})
-    return plan.model_copy(update={"backbone": backbone})
+        return plan.model_copy(update={"scenario": restricted(scenario, target, changes), "backbone": backbone})
+
+    def solve(settings: Settings) -> BackbonePlan:
+        return plan_backbone(backbone_of(plan), target, settings, request.registry)
+
+    note_unused_start(request.settings, "backbone")
+    return whole(_run(BackbonePlan, solve, request.during("backbone", share), whole, request))
+
+
+def _run(
+    kind: type[Part],
+    solve: Callable[[Settings], Part],
+    settings: Settings,
+    whole: Callable[[Any], Plan],
+    request: Request,
+) -> Part:
+    """One phase, whose part `whole` puts into the plan. Until it has a design, Ctrl-C ends it on the spot."""
+    best: Callable[[], Any] = partial(kind, status="unknown", method=settings.method, seed=settings.seed)
+
+    def on_plan(part: Callable[[], Phase]) -> None:
+        nonlocal best
+        best, request.interrupts.at_once = part, False
+        request.on_plan(lambda: whole(part()))
+
+    try:
+        with request.interrupts.abandonable(settings.start is None):  # a start is a design in hand
+            result = solve(replace(settings, on_plan=on_plan))
+    except KeyboardInterrupt:
+        return best().model_copy(update={"interrupted": True})
+    if result.found:
+        on_plan(lambda: result)
+    return result
 
 
 def _stored_access(given: Plan | StrPath, plan: Plan, registry: Registry) -> AccessPlan:

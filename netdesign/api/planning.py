@@ -1,17 +1,23 @@
 """Planning one phase or both, and checking the result."""
 
+import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any, Literal
 
+from netdesign.api.checkpoints import Checkpoints
 from netdesign.api.phases import Request, run_phases
+from netdesign.api.starts import load_start
 from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError, VerificationError
 from netdesign.features import ObjectiveName
 from netdesign.files import StrPath
 from netdesign.formats import load
+from netdesign.interrupts import counting_signals
 from netdesign.plan import Plan, load_plan
+from netdesign.plan.file import check_replaceable
 from netdesign.plan.phase import Progress
 from netdesign.registry import Plugin, Registry
 from netdesign.scenario import Scenario
@@ -32,6 +38,7 @@ def solve(
     phase: Literal["access", "backbone", "all"] = "all",
     *,
     access: Plan | StrPath | None = None,
+    start: Plan | StrPath | None = None,
     objective: ObjectiveName | None = None,
     routing: Literal["single-path", "ecmp"] | None = None,
     symmetric: bool | None = None,
@@ -53,6 +60,8 @@ def solve(
     plugins: Iterable[type[Plugin]] = (),
     on_progress: Callable[[str, Progress], None] | None = None,
     on_notice: Callable[[str], None] | None = None,
+    cancel: threading.Event | None = None,
+    checkpoint: StrPath | None = None,
 ) -> Plan:
     """Plan a network. The arguments match the flags of `netdesign plan`, and win over the scenario.
 
@@ -63,6 +72,8 @@ def solve(
         scenario: A scenario, or the path of any file that `load` reads.
         phase: What to plan. `all` runs the phases that the scenario has.
         access: For the backbone phase: a plan, or its file, whose access part gives the hubs.
+        start: An earlier plan, or its file. The result is never worse than a start that is valid. One that does not
+            fit the scenario is repaired or dropped, with a note.
         objective: What the backbone phase minimises.
         routing: One path for each demand, or equal-cost multipath.
         symmetric: Whether both directions of a link have the same weight.
@@ -84,11 +95,13 @@ def solve(
         plugins: Plugin classes that no package registers.
         on_progress: Called often, with the phase's name and its state.
         on_notice: Called with each note for the user. The solvers' notes are kept in the plan too.
+        cancel: Set it, from any thread, to end the solve as Ctrl-C does.
+        checkpoint: A file that gets the best plan so far, at least every 30 s. Remove it once the result is saved.
     """
     began = time.monotonic()
     if phase not in ("access", "backbone", "all"):
         raise InputError(f"the phase must be access, backbone or all, not {phase!r}")
-    plugins, notify = tuple(plugins), on_notice or (lambda _: None)
+    plugins, notify = tuple(plugins), _forgiving(on_notice)
     if not isinstance(scenario, Scenario):
         scenario = load(scenario, plugins=plugins, on_notice=notify)
     chosen = {name: scenario.plugins.get(name, {}) | dict(values) for name, values in (options or {}).items()}
@@ -108,13 +121,42 @@ def solve(
         notify(failure)
     threads = min(available_cores(), _MOST_DEFAULT_THREADS) if threads is None else threads
     settings = Settings(time_limit, work_limit, gap, seed, threads, method, on_notice=notify).checked()
-    settings = replace(settings, time_limit=time_left(time_limit, began))
+    earlier = None if start is None else load_start(start)
+    settings = replace(settings, start=earlier, time_limit=time_left(time_limit, began))
+    request = Request(phase, settings, registry, access, target_utilization, _forgiving(on_progress))
+    return _guarded_run(scenario, request, cancel or threading.Event(), checkpoint)
 
-    plan = run_phases(scenario, Request(phase, settings, registry, access, target_utilization, on_progress))
-    designed = {name: part if part and part.found else None for name, part in plan if name in ("access", "backbone")}
-    if any(designed.values()) and (faults := _uninterrupted(plan.model_copy(update=designed), registry)):
-        raise VerificationError("\n".join(["the solver's plan failed the independent check:", *faults[:20]]))
-    return plan
+
+def _guarded_run(scenario: Scenario, request: Request, cancel: threading.Event, checkpoint: StrPath | None) -> Plan:
+    """The phases and the check, during which neither Ctrl-C nor a kill loses a plan."""
+    with ExitStack() as stack:
+        interrupts = stack.enter_context(counting_signals())
+        settings = replace(request.settings, cancelled=lambda: interrupts.count > 0 or cancel.is_set())
+        request = replace(request, settings=settings, interrupts=interrupts)
+        if checkpoint is not None:
+            check_replaceable(checkpoint)
+            checkpoints = stack.enter_context(Checkpoints(checkpoint, scenario, request.registry, settings.on_notice))
+            request = replace(request, on_plan=checkpoints.update)
+        plan = run_phases(scenario, request)
+        phases = {name: part for name, part in plan if name in ("access", "backbone") and part}
+        designed = plan.model_copy(update={name: None for name, part in phases.items() if not part.found})
+        if (designed.access or designed.backbone) and (faults := _uninterrupted(designed, request.registry)):
+            raise VerificationError("\n".join(["the solver's plan failed the independent check:", *faults[:20]]))
+        if settings.cancelled():
+            name, last = phases.popitem()
+            plan = plan.model_copy(update={name: last.model_copy(update={"interrupted": True})})
+        return plan
+
+
+def _forgiving(callback: Callable[..., None] | None) -> Callable[..., None]:
+    """A closed pipe or a full disk under the user's log must not cost the plan."""
+
+    def call(*arguments: object) -> None:
+        if callback:
+            with suppress(OSError):
+                callback(*arguments)
+
+    return call
 
 
 def time_left(limit: float, began: float) -> float:
@@ -123,7 +165,7 @@ def time_left(limit: float, began: float) -> float:
 
 
 def _uninterrupted(plan: Plan, registry: Registry) -> list[str]:
-    """The first Ctrl-C during the check must not lose the plan."""
+    """Where the program has a handler of its own, Ctrl-C still comes as an exception."""
     try:
         return plan_faults(plan, registry, _ROLLOUT_EFFORT)
     except KeyboardInterrupt:

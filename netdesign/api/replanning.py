@@ -35,8 +35,10 @@ def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, 
     try:
         with announcing_compilation(settings.on_notice):
             LiveRouting(sample_network(), sample_network().today)
-        seconds = _LEAST_SECONDS if plan.interrupted else seconds
-        task = allowance(seconds, counts_work=settings.work_limit is not None)
+        counts_work = settings.work_limit is not None
+        task = allowance(seconds, counts_work=counts_work, cancelled=settings.cancelled)
+        if plan.interrupted or settings.cancelled():  # even then the steps get a moment
+            task = allowance(_LEAST_SECONDS, counts_work=counts_work)
         return with_rollout(compile_network(scenario), plan, task)
     except KeyboardInterrupt:
         return plan.model_copy(update={"interrupted": True})

@@ -13,6 +13,7 @@ from netdesign.backbone.portfolio import Portfolio
 from netdesign.backbone.result.describe import baseline, full_plan
 from netdesign.backbone.result.finishing import finished, warm_up
 from netdesign.backbone.solution import Solution
+from netdesign.backbone.start import offer_start, read_start, with_room_for
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.conditions import Conditions
 from netdesign.errors import PluginError
@@ -29,16 +30,21 @@ from netdesign.solving.workers import run_threads
 
 def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, explain: bool = True) -> BackbonePlan:
     started = time.monotonic()
-    job = Job(with_hardware_limits(compile_network(scenario)), Conditions(scenario, registry))
+    network = compile_network(scenario)
+    start = read_start(network, settings.start)
+    job = Job(with_room_for(start, with_hardware_limits(network), network), Conditions(scenario, registry))
     with announcing_compilation(settings.on_notice) as compilation:
         warm_up()
         portfolio = Portfolio(job, settings, registry)
     spent = time.monotonic() - started - compilation.seconds
     left = max(settings.time_limit - spent - _checking_seconds(job.network), settings.time_limit / 4)
     shared = SharedState[Solution](replace(settings, time_limit=left), job.lattice.round_up)
+    shared.describe = partial(full_plan, before=None)
     task = BackboneTask(shared, job)
     today = todays_routing(job.network)
     valid_today = BackboneTask(shared, job, "today")._consider(today, None) if today else None
+    if start:
+        offer_start(start, BackboneTask(shared, job, "start"))
     if not shared.best and (cause := evident_cause(task)):
         task.prove_infeasible(cause)
     if not job.network.traffic.wanted.any():
@@ -52,7 +58,8 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
         if outcome["status"] == "unknown" and settings.method in shared.errors:
             raise PluginError(f"method {settings.method!r} failed: {shared.errors[settings.method]}")
         if outcome["status"] == "infeasible" and not outcome["reason"] and explain:
-            quiet = Settings(time_limit=max(1.0, min(20.0, left - shared.seconds)), threads=settings.threads)
+            seconds = max(1.0, min(20.0, left - shared.seconds))
+            quiet = Settings(time_limit=seconds, threads=settings.threads, cancelled=settings.cancelled)
             outcome["reason"] = probable_cause(
                 scenario, quiet, partial(solve_backbone, registry=registry, explain=False)
             )

@@ -3,14 +3,18 @@
 import gc
 import io
 import os
+import signal
 import sys
+from contextlib import redirect_stderr
 from typing import Annotated
 
 import typer
 
 from netdesign.cli import checking, evaluating, inputs, planning, presenting, sweeping
+from netdesign.cli.streams import Forgiving
 from netdesign.cli.terminal import Exit, complain
 from netdesign.errors import InputError, NetdesignError
+from netdesign.interrupts import STOP_SIGNALS, all_signals_as_ctrl_c
 
 app = typer.Typer(
     help="Design survivable IP networks: hubs, links, cards and OSPF/IS-IS weights, with proved bounds.",
@@ -42,6 +46,11 @@ def _options(
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    with all_signals_as_ctrl_c(), redirect_stderr(Forgiving(sys.stderr)):
+        return _run(arguments)
+
+
+def _run(arguments: list[str] | None) -> int:
     try:
         app(arguments, prog_name="netdesign")
     except SystemExit as request:
@@ -64,10 +73,12 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     status = run()
+    for number in STOP_SIGNALS:  # the work is done, and a late signal must not change the exit status
+        signal.signal(number, signal.SIG_IGN)
     workers = sys.modules.get("netdesign.solving.workers")
     if workers and workers.stragglers():  # a solver thread in native code could crash the interpreter's shutdown
-        sys.stdout.flush()
-        sys.stderr.flush()
+        for stream in (sys.stdout, sys.stderr):
+            Forgiving(stream).flush()
         os._exit(status)
     gc.freeze()  # collecting the solvers' modules at exit would take most of a second
     sys.exit(status)

@@ -1,22 +1,19 @@
 """The `plan` command."""
 
 import time
+from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from netdesign.cli.ending import conclude, guarded
 from netdesign.cli.flags import Capacity, Failures, ObjectiveName, Routing, flag, plugin_options, word
 from netdesign.cli.inputs import InputFile, Reading, named_files, read, reading_flags
-from netdesign.cli.outputs import FOREIGN, check_output, refuse_suffixes
 from netdesign.cli.progress import live_progress
-from netdesign.cli.summary import print_plan
-from netdesign.cli.terminal import Exit, note, say
-from netdesign.files import YAML
-
-if TYPE_CHECKING:
-    from netdesign.plan import Plan
+from netdesign.cli.saving import Destination
+from netdesign.cli.terminal import note
 
 
 class PhaseName(StrEnum):
@@ -31,6 +28,7 @@ def plan(
     file: InputFile,
     output: Annotated[Path | None, flag("Where to save the plan.", "--output", "-o", metavar="PLAN")] = None,
     access: Annotated[Path | None, flag("An access plan to build the backbone on.", metavar="PLAN")] = None,
+    start: Annotated[Path | None, flag("An earlier plan or a checkpoint to go on from.", metavar="PLAN")] = None,
     objective: Annotated[ObjectiveName | None, flag("What to minimise.")] = None,
     routing: Routing = None,
     symmetric: Annotated[
@@ -65,18 +63,16 @@ def plan(
     """Design the access network, the backbone, or both. Flags win over the file; Ctrl-C keeps the best plan so far."""
     began = time.monotonic()
     from netdesign.api.planning import solve, time_left
-    from netdesign.plan.file import is_plan_file
 
-    if output:
-        check_output(output, named_files(file, reading))
-        if output.is_file() and not is_plan_file(output):  # it may be a table that the scenario names
-            refuse_suffixes(output, (*YAML, *FOREIGN), "this is no plan, and would be lost; end the name in .json")
+    destination = Destination(output, named_files(file, reading), start)
     scenario = read(file, reading)
-    with live_progress(quiet) as on_progress:
+    with guarded(destination), ExitStack() as progress:
+        on_progress = progress.enter_context(live_progress(quiet))
         result = solve(
             scenario,
             word(phase),
             access=access,
+            start=start,
             objective=word(objective),
             routing=word(routing),
             symmetric=symmetric,
@@ -97,40 +93,10 @@ def plan(
             options=plugin_options(option or []),
             on_progress=on_progress,
             on_notice=note,
+            checkpoint=destination.checkpoint,
         )
-    status = _exit_status(result)
-    saved = _save(result, status, output, file)
-    print_plan(result)
-    if saved:
-        say()
-        say(f"Verified and saved: {saved}")
-    elif status == Exit.DONE:
-        say()
-        say("Verified. Add -o FILE to save the plan.")
-    raise SystemExit(status)
-
-
-def _exit_status(result: "Plan") -> Exit:
-    last = result.backbone or result.access
-    assert last is not None
-    if last.interrupted:
-        return Exit.INTERRUPTED
-    return Exit.DONE if last.found else Exit.INFEASIBLE if last.status == "infeasible" else Exit.NO_PLAN
-
-
-def _save(result: "Plan", status: Exit, output: Path | None, file: Path) -> Path | None:
-    """A run without a result leaves the output file as it was."""
-    if status == Exit.INTERRUPTED:
-        if result.backbone and not result.backbone.found:
-            result = result.model_copy(update={"backbone": None})
-        if not any(phase and phase.found for phase in (result.access, result.backbone)):
-            return None
-        names = (Path(f"{file.stem}-interrupted{f'-{n}' * (n > 1)}.plan.json") for n in range(1, 10**6))
-        output = output or next(name for name in names if not name.exists())
-    elif status != Exit.DONE or not output:
-        return None
-    result.save(output)
-    return output
+        progress.close()
+        conclude(result, destination)
 
 
 def register(app: typer.Typer) -> None:

@@ -1,6 +1,7 @@
 """The plan and its JSON file."""
 
 import json
+import re
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError, field_serializer
 
 from netdesign.errors import InputError, Problem
-from netdesign.files import YAML, StrPath, read_bytes, write_atomically
+from netdesign.files import YAML, StrPath, check_writable, read_bytes, write_atomically
 from netdesign.plan.access import AccessPlan
 from netdesign.plan.backbone import BackbonePlan
 from netdesign.scenario import Scenario, build_scenario
@@ -17,6 +18,11 @@ from netdesign.scenario.base import Model
 from netdesign.scenario.building import describe, validation_faults
 
 FORMAT_VERSION = 1
+MAX_PLAN_BYTES = 512 * 2**20
+"""Room for the largest scenario that can be loaded, at about 80 bytes for each demand, and for its result."""
+_HEAD_BYTES = 2**16
+_PLAN_OPENING = re.compile(rb'[^\w{\[]*\{\s*"netdesign_plan"\s*:')  # after any byte order mark
+_JSON_OPENING = re.compile(rb'[{\["]|^\W*(\d|true|false|null)')
 
 
 class Plan(Model):
@@ -38,15 +44,54 @@ class Plan(Model):
 
 
 def is_plan_file(path: StrPath) -> bool:
-    content = read_bytes(path) if Path(path).is_file() else b""
+    """Whether it seems meant as a plan. `load_plan` tells whether it is one."""
+    if not Path(path).is_file():
+        return False
+    content = read_bytes(path, _HEAD_BYTES if _too_large(path) else -1)
     return b'"netdesign_plan"' in content.replace(b"\0", b"")  # in UTF-16 as well
+
+
+def check_replaceable(path: StrPath) -> None:
+    """Refuse a place for a plan if it cannot be written, or holds something else that would be lost."""
+    check_writable(path)
+    head = read_bytes(path, _HEAD_BYTES).replace(b"\0", b"") if Path(path).is_file() else b""
+    if not head.strip() or _PLAN_OPENING.match(head):
+        return
+    if Path(path).suffix.lower() != ".json":
+        advice = "end the name in .json"
+    elif _JSON_OPENING.search(head):
+        advice = "choose another name, or remove the file"
+    else:
+        return  # named for JSON, and holding none: a placeholder
+    if _too_large(path) or not _has_plan_key(path):
+        raise InputError(Problem(f"this is no plan, and would be lost; {advice}", str(path)))
+
+
+def _has_plan_key(path: StrPath) -> bool:
+    """For a plan whose keys another tool has put in another order."""
+    try:
+        data = json.loads(read_bytes(path)) if is_plan_file(path) else None
+    except (ValueError, RecursionError):
+        return False
+    return isinstance(data, dict) and "netdesign_plan" in data
+
+
+def _too_large(path: StrPath) -> bool:
+    return Path(path).is_file() and Path(path).stat().st_size > MAX_PLAN_BYTES
+
+
+def _plan_bytes(path: StrPath) -> bytes:
+    # A pipe has no size to ask for.
+    if not _too_large(path) and len(content := read_bytes(path, MAX_PLAN_BYTES + 1)) <= MAX_PLAN_BYTES:
+        return content
+    raise InputError(Problem(f"the file is too large for a plan: the limit is {MAX_PLAN_BYTES >> 20} MiB", str(path)))
 
 
 def load_plan(path: StrPath) -> Plan:
     """Read a plan file. This checks its form; `verify` checks its content."""
     file = str(path)
     try:
-        data = json.loads(read_bytes(path), object_pairs_hook=partial(_without_repeats, file))
+        data = json.loads(_plan_bytes(path), object_pairs_hook=partial(_without_repeats, file))
     except json.JSONDecodeError as error:
         if Path(path).suffix.lower() in YAML:
             raise InputError(Problem("not a plan; make one with `netdesign plan all SCENARIO -o PLAN`", file)) from None

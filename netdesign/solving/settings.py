@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from netdesign.errors import InputError
-from netdesign.plan.phase import Progress
+from netdesign.plan import Plan
+from netdesign.plan.phase import Phase, Progress
 
 _MOST_THREADS = 256
 
@@ -30,6 +31,12 @@ class Settings:
     method: str = "auto"
     on_progress: Callable[[Progress], None] = lambda _: None
     on_notice: Callable[[str], None] = lambda _: None
+    on_plan: Callable[[Callable[[], Phase]], None] = lambda _: None
+    """Called at each better plan, from any thread, with a way to get the phase as it then stands."""
+    cancelled: Callable[[], bool] = lambda: False
+    """Whether the user has asked to stop. Every stage then ends with what it has."""
+    start: Plan | None = None
+    """An earlier plan, perhaps of another scenario. Each phase starts from its own part, if there is one."""
 
     def checked(self) -> "Settings":
         """These settings, if a user may ask for them. Raises InputError otherwise."""

@@ -5,9 +5,10 @@ import threading
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Generic, TypeVar
 
-from netdesign.plan.phase import OPTIMALITY_GAP, Certificate, PluginRecord, Progress, Status
+from netdesign.plan.phase import OPTIMALITY_GAP, Certificate, Phase, PluginRecord, Progress, Status
 from netdesign.solving.settings import Settings
 
 Solution = TypeVar("Solution")
@@ -28,6 +29,8 @@ class SharedState(Generic[Solution]):
         self.errors: dict[str, str] = {}
         self.counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self.last_success: dict[str, float] = {}
+        self.describe: Callable[[Solution, dict[str, Any]], Phase] | None = None
+        """Makes the phase from a solution and the `outcome`. Where it is set, `on_plan` hears of each better plan."""
         self._round_up = round_up
         self._bounds: dict[str, float] = {}
         self._certificates: dict[str, Certificate] = {}
@@ -63,7 +66,9 @@ class SharedState(Generic[Solution]):
 
     @property
     def finished(self) -> bool:
-        return self.stopped or self.bound == math.inf or self.gap <= max(self.settings.gap, OPTIMALITY_GAP)
+        if self.stopped or self.settings.cancelled():
+            return True
+        return self.bound == math.inf or self.gap <= max(self.settings.gap, OPTIMALITY_GAP)
 
     def improve(self, solution: Solution, objective: float, source: str) -> bool:
         """Take a solution that the core has checked, if it is the best so far."""
@@ -74,7 +79,15 @@ class SharedState(Generic[Solution]):
             for prover, bound in list(self._bounds.items()):
                 self._believable(prover, bound)
             self._record(source)
+            if self.describe:
+                self.settings.on_plan(partial(self._snapshot, self.describe))
             return True
+
+    def _snapshot(self, describe: Callable[[Solution, dict[str, Any]], Phase]) -> Phase:
+        with self._lock:
+            best, outcome = self.best, self.outcome()
+        assert best is not None
+        return describe(best, outcome)
 
     def prove(self, bound: float, source: str, reason: str | None = None) -> None:
         """Take a lower bound on every valid solution. Infinity says that there is none, for the given reason."""
@@ -126,6 +139,9 @@ class SharedState(Generic[Solution]):
             if not self.stopped and self._bounds.pop(source, None) is not None:
                 self._certificates.pop(source, None)
                 self._history = [Progress(seconds=p.seconds, objective=p.objective) for p in self._history]
+                self._history.append(self.progress())
+                if math.inf not in self._bounds.values():
+                    self.reason = None
 
     def fail(self, source: str, cause: str) -> None:
         """Turn a plugin off and say why. The solve goes on without it."""
@@ -171,7 +187,7 @@ class SharedState(Generic[Solution]):
                 "status": status,
                 "method": self.settings.method,
                 "seed": self.settings.seed,
-                "interrupted": self.interrupted,
+                "interrupted": self.interrupted or self.settings.cancelled(),
                 "reason": self.reason if status == "infeasible" else None,
                 "notices": tuple(self._notices),
                 "history": tuple(self._history),

@@ -4,7 +4,7 @@ import copy
 import math
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Generic, Self
 
@@ -101,14 +101,14 @@ class Task(Generic[Solution]):
 
     @contextmanager
     def _calling(self, name: str) -> Iterator[Self]:
-        """Time a call to a plugin, and turn the plugin off if it raises."""
+        """Time a call to a plugin, and if it raises, turn it off and drop what it has proved."""
         task = copy.copy(self)
         task._name = name
         start = time.perf_counter()
         try:
             yield task
         except (Exception, SystemExit):
-            self._shared.fail(name, last_error())
+            self._shared.distrust(name, last_error())
         finally:
             self._shared.count(name, calls=1, seconds=time.perf_counter() - start)
 
@@ -116,6 +116,7 @@ class Task(Generic[Solution]):
         return name in self._shared.errors
 
 
-def allowance(seconds: float, *, counts_work: bool = False) -> Task:
+def allowance(seconds: float, *, counts_work: bool = False, cancelled: Callable[[], bool] = lambda: False) -> Task:
     """A task of its own, for work outside any solve."""
-    return Task(SharedState(Settings(time_limit=seconds, work_limit=seconds if counts_work else None)))
+    work_limit = seconds if counts_work else None
+    return Task(SharedState(Settings(time_limit=seconds, work_limit=work_limit, cancelled=cancelled)))

@@ -10,7 +10,33 @@ from netdesign.solving.shared import SharedState
 _TICK = 0.02
 _GRACE = 0.4
 _SWITCH = 2e-4  # a thread that leaves a kernel must not wait long for one that runs Python
+_HALF_MICROSECOND = 5e-7  # the interpreter rounds the interval down to whole microseconds
 _PREFIX = "netdesign-worker"
+
+
+class _QuickSwitching:
+    """The interpreter has one switch interval for all solves: the first to begin shortens it, the last restores it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._solves = 0
+        self._usual = 0.0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._solves += 1
+            if self._solves == 1:
+                self._usual = sys.getswitchinterval()
+                sys.setswitchinterval(min(self._usual + _HALF_MICROSECOND, _SWITCH))
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._solves -= 1
+            if self._solves == 0:
+                sys.setswitchinterval(self._usual + _HALF_MICROSECOND)
+
+
+_quick_switching = _QuickSwitching()
 
 
 def run_threads(shared: SharedState, routines: Sequence[Callable[[], None]]) -> None:
@@ -29,17 +55,15 @@ def run_threads(shared: SharedState, routines: Sequence[Callable[[], None]]) -> 
             shared.stopped = True
 
     threads = [threading.Thread(target=guarded, args=(routine,), name=_PREFIX, daemon=True) for routine in routines]
-    interval = sys.getswitchinterval()
     try:
-        sys.setswitchinterval(min(interval, _SWITCH))
-        for thread in threads:
-            thread.start()
-        _wait(shared, threads)
+        with _quick_switching:
+            for thread in threads:
+                thread.start()
+            _wait(shared, threads)
     except KeyboardInterrupt:
         shared.interrupted = True
     finally:
         shared.stopped = True
-        sys.setswitchinterval(interval)
     if errors:
         raise errors[0]
 
@@ -49,7 +73,7 @@ def _wait(shared: SharedState, threads: list[threading.Thread]) -> None:
     while alive := [thread for thread in threads if thread.is_alive()]:
         alive[0].join(_TICK)
         shared.settings.on_progress(shared.progress())
-        if shared.settings.work_limit is not None and len(threads) == 1:
+        if shared.settings.work_limit is not None and len(threads) == 1 and not shared.settings.cancelled():
             continue  # leaving early would make the result depend on timing
         if give_up is None and (shared.finished or shared.now >= shared.limit):
             give_up = time.monotonic() + _GRACE

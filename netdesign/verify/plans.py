@@ -11,7 +11,7 @@ from netdesign.verify.backbone import backbone_faults
 from netdesign.verify.baseline import baseline_faults
 from netdesign.verify.claims import claim_faults
 from netdesign.verify.rollout import rollout_faults
-from netdesign.verify.traffic import Router
+from netdesign.verify.traffic import Router, simulation_seconds
 
 
 def plan_faults(plan: Plan, registry: Registry, effort: float = math.inf) -> list[str]:
@@ -47,7 +47,7 @@ def _backbone_faults(scenario: Scenario, plan: BackbonePlan, registry: Registry,
         return faults
     conditions = Conditions(scenario, registry)
     faults += conditions.violations(plan)
-    if router.work <= effort:
+    if simulation_seconds(scenario, len(plan.links)) <= effort:
         faults += baseline_faults(router, plan, conditions)
     description = plan.rollout_start, plan.rollout_proved, plan.rollout_optimal, plan.rollout_states
     if not plan.rollout and any(part is not None for part in description):

@@ -28,17 +28,18 @@ class Traffic:
     """State, source and target."""
 
 
+def simulation_seconds(scenario: Scenario, links: int) -> float:
+    """Roughly how long it takes to route the traffic over so many links, in all states."""
+    states = sum(1 for _ in operating_states(scenario))
+    return _SECONDS_PER_LOAD * len(scenario.nodes) * states * 2 * links * len(scenario.traffic)
+
+
 class Router:
     """Routes a scenario's traffic. Several checks ask for the same weights, which are simulated once."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._known: list[tuple[Weights, Traffic]] = []
-
-    @property
-    def work(self) -> float:
-        """Roughly the seconds that the simulations so far have taken."""
-        return _SECONDS_PER_LOAD * len(self.scenario.nodes) * sum(traffic.load.size for _, traffic in self._known)
 
     def traffic(self, weights: Weights) -> Traffic:
         for known, traffic in self._known:
