@@ -76,6 +76,11 @@ def some(names: Iterable[str], most: int = 5) -> str:
     return f"{shown} and {more} more" if more else shown
 
 
+def sentence(clause: str) -> str:
+    """With a capital and a full stop."""
+    return f"{clause[:1].upper()}{clause[1:]}."
+
+
 def labelled(heading: str, unit: str | None) -> str:
     """A heading with its unit, if it has one: `Cost (kEUR)`."""
     return f"{heading} ({unit})" if unit else heading

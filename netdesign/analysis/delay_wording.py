@@ -47,7 +47,7 @@ def overview(delays: Delays) -> list[DelayRow]:
     """Mean and worst, intact and, if there are failures, in the worst of them."""
     rows = [
         DelayRow("Mean, intact", figure(delays.intact.mean), ""),
-        DelayRow("Worst, intact", figure(delays.intact.worst), _pair(delays.intact)),
+        DelayRow("Worst pair, intact", figure(delays.intact.worst), _pair(delays.intact)),
     ]
     if len(delays.states) > 1:
         nothing = StateDelay("", None, None, None, None)
@@ -55,7 +55,7 @@ def overview(delays: Delays) -> list[DelayRow]:
         by_pair = delays.worst_by_pair or nothing
         where = f"{_pair(by_pair)} in {by_pair.state}" if by_pair.state else ""
         rows.append(DelayRow("Mean, worst failure", figure(by_mean.mean), by_mean.state))
-        rows.append(DelayRow("Worst, worst failure", figure(by_pair.worst), where))
+        rows.append(DelayRow("Worst pair, worst failure", figure(by_pair.worst), where))
     return rows
 
 

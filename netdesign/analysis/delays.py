@@ -11,8 +11,8 @@ import numpy as np
 
 from netdesign.analysis.delay_kernel import ROUNDING, Demands, Paths, Scratch, Totals, add_states, measure_open
 from netdesign.network import Network
-from netdesign.network.delay import delay_measure
-from netdesign.routing.loads import as_lengths, distances
+from netdesign.network.delay import delay_measure, least_delays
+from netdesign.routing.loads import as_lengths
 from netdesign.routing.paths_kernel import new_tree
 
 
@@ -170,16 +170,6 @@ class Delays:
             today.peak[demands].tolist() if today else unknown,
         )
         return tuple(map(PairDelay, *columns))
-
-
-def least_delays(network: Network, per_arc: np.ndarray) -> np.ndarray:
-    """[target, source]: over the links in service today, or over all candidates if those give no path."""
-    in_service = network.built(network.catalogue.installed)
-    least = distances(network.graph, np.where(np.repeat(in_service, 2), per_arc, np.inf))
-    if np.isinf(least).any():
-        possible = distances(network.graph, np.where(np.repeat(network.candidate, 2), per_arc, np.inf))
-        least = np.where(np.isfinite(least), least, possible)
-    return least
 
 
 def _ratio(delay: np.ndarray, reference: np.ndarray) -> np.ndarray:

@@ -11,12 +11,12 @@ from netdesign.cli.terminal import Exit, note, say
 
 if TYPE_CHECKING:
     from netdesign.plan import Plan
-    from netdesign.plan.phase import Phase
 
 
 def verify(file: PlanFile) -> None:
     """Check a plan, with code that the solvers do not use."""
     from netdesign.plan import load_plan
+    from netdesign.plan.sentences import trust_in_bound
     from netdesign.registry import Registry
     from netdesign.verify import plan_faults
 
@@ -31,27 +31,12 @@ def verify(file: PlanFile) -> None:
         if phase:
             say(f"  {name}: every rule holds, and the {goal} is {number(phase.objective)} as stated")
         if phase and phase.bound:
-            say(f"  {name}: {_trust(phase, phase.bound)}")
+            say(f"  {name}: {trust_in_bound(phase)}")
     if plan.backbone and len(plan.scenario.traffic) > 1:
         worst = plan.backbone.worst_matrix or _worst_matrix(plan)
         say(f"  backbone: the worst of {len(plan.scenario.traffic)} traffic matrices is {worst}")
     if plan.backbone and plan.backbone.rollout:
         say("  backbone: the roll-out leads to the plan, and each step is as stated")
-
-
-def _trust(phase: "Phase", bound: float) -> str:
-    """How much of the bound the check has recomputed."""
-    certificate = getattr(phase, "certificate", None)
-    if certificate is None:
-        return f"the bound of {number(bound)} has no certificate, and is taken on trust"
-    trusted = bound - certificate.bound
-    if trusted <= 1e-6 * bound:
-        return f"the bound of {number(bound)} is certified in full"
-    share = min(certificate.bound / bound, 0.999)  # a part must not be rounded to 100%
-    return (
-        f"of the bound of {number(bound)}, {number(certificate.bound)} ({share:.1%}) is certified"
-        f" and {number(trusted)} is taken on trust"
-    )
 
 
 def _worst_matrix(plan: "Plan") -> str:

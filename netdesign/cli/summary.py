@@ -8,7 +8,7 @@ from netdesign.cli.access_summary import print_access
 from netdesign.cli.replanning_summary import print_fewest_changes, print_rollout
 from netdesign.cli.tables import table
 from netdesign.cli.terminal import say
-from netdesign.text import counted, labelled, number, percent
+from netdesign.text import counted, labelled, number, percent, sentence
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation
@@ -38,6 +38,8 @@ def print_plan(plan: Plan) -> None:
 
 
 def _status(title: str, phase: Phase, objective: Objective, scenario: Scenario) -> None:
+    from netdesign.plan.sentences import trust_in_bound
+
     goal, unit = objective.name, objective.unit(scenario)
     if phase.status == "infeasible":
         say(f"{title}: infeasible. No design exists" + (f": {phase.reason}." if phase.reason else "."))
@@ -50,6 +52,8 @@ def _status(title: str, phase: Phase, objective: Objective, scenario: Scenario) 
             "proved optimal" if phase.status == "optimal" else f"bound {number(phase.bound)}, gap {phase.gap or 0:.2%}"
         )
         say(f"{title}: {value}, {proof} ({phase.seconds:.1f} s{', interrupted' * phase.interrupted})")
+        if phase.bound and getattr(phase, "certificate", None):
+            say(sentence(trust_in_bound(phase)))
 
 
 def _print_backbone(plan: BackbonePlan, evaluation: Evaluation) -> None:

@@ -1,11 +1,29 @@
-"""What the summary and the report both say about a backbone plan."""
+"""What the summary and the report both say about a plan."""
 
 import math
+from collections.abc import Callable
 
 from netdesign.plan.backbone import BackbonePlan
-from netdesign.text import counted, some
+from netdesign.plan.phase import OPTIMALITY_GAP, Phase
+from netdesign.text import counted, number, some
 
 _MOST_SPELLED_OUT = 3  # of the warnings; the table of steps marks them all
+
+
+def trust_in_bound(phase: Phase, figure: Callable[[float], str] = number) -> str:
+    """How much of the phase's bound `verify` recomputes, as a clause."""
+    bound = phase.bound or 0.0
+    certificate = getattr(phase, "certificate", None)
+    if certificate is None:
+        return f"the bound of {figure(bound)} has no certificate, and is taken on trust"
+    trusted = bound - certificate.bound
+    if trusted <= OPTIMALITY_GAP * bound:
+        return f"the bound of {figure(bound)} is certified in full"
+    share = min(certificate.bound / bound, 0.999)  # a part must not be rounded to 100%
+    return (
+        f"of the bound of {figure(bound)}, {figure(certificate.bound)} ({share:.1%}) is certified"
+        f" and {figure(trusted)} is taken on trust"
+    )
 
 
 def order_quality(plan: BackbonePlan) -> str:
@@ -20,15 +38,15 @@ def order_quality(plan: BackbonePlan) -> str:
 def rollout_warnings(plan: BackbonePlan) -> list[str]:
     """Sentences on the steps that do harm, those that load the intact network most first. None if there is no such."""
     flagged = [
-        (number, step, warning)
-        for number, (step, warning) in enumerate(zip(plan.rollout, plan.step_warnings, strict=True), start=1)
+        (position, step, warning)
+        for position, (step, warning) in enumerate(zip(plan.rollout, plan.step_warnings, strict=True), start=1)
         if warning
     ]
     flagged.sort(key=lambda entry: -math.inf if entry[1].utilization is None else -entry[1].utilization)
     sentences = [
-        f"Warning: after step {number} (link {step.link}) {warning}."
-        for number, step, warning in flagged[:_MOST_SPELLED_OUT]
+        f"Warning: after step {position} (link {step.link}) {warning}."
+        for position, step, warning in flagged[:_MOST_SPELLED_OUT]
     ]
-    if rest := sorted(number for number, _, _ in flagged[_MOST_SPELLED_OUT:]):
+    if rest := sorted(position for position, _, _ in flagged[_MOST_SPELLED_OUT:]):
         sentences.append(f"Warning: there is harm after {counted(len(rest), 'more step')}: {some(map(str, rest), 10)}.")
     return sentences

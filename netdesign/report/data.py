@@ -13,27 +13,27 @@ import numpy as np
 
 from netdesign.exporting.deployed import Deployed
 from netdesign.report.drawing import BANDS
-from netdesign.report.section import Section, Table
+from netdesign.report.quality import verdicts
+from netdesign.report.section import Section, Table, names_its_ends
 from netdesign.report.sites import listed
-from netdesign.report.story import verdicts
-from netdesign.report.subject import Subject
+from netdesign.report.view import PlanView
 from netdesign.text import visible
 
 
-def page_data(subject: Subject, sections: Sequence[Section], state: str) -> dict[str, Any]:
+def page_data(view: PlanView, sections: Sequence[Section], state: str) -> dict[str, Any]:
     tables = {table.id: _table(table) for section in sections for table in section.tables}
     bought = defaultdict(list)
-    for line in subject.materials:
+    for line in view.materials:
         bought[line.at, line.place].append(line)
     data = {
-        "units": dict(subject.units),
+        "units": dict(view.units),
         "bands": [band._asdict() for band in BANDS],
-        "nodes": [{"name": node.id, "bought": listed(bought["node", node.id])} for node in subject.nodes],
+        "nodes": [{"name": node.id, "bought": listed(bought["node", node.id])} for node in view.nodes],
         "levels": [
-            {"name": level.name, "stages": {subject.number[site]: stage for site, stage in level.stages.items()}}
-            for level in subject.levels
+            {"name": level.name, "stages": {view.number[site]: stage for site, stage in level.stages.items()}}
+            for level in view.levels
         ],
-        "homings": subject.homings,
+        "homings": view.homings,
         "progress": [
             {
                 "measure": verdict.measure,
@@ -42,16 +42,16 @@ def page_data(subject: Subject, sections: Sequence[Section], state: str) -> dict
                     attrgetter("seconds", "objective", "bound")(at) for at in (*verdict.phase.history, verdict.phase)
                 ],
             }
-            for verdict in verdicts(subject)
+            for verdict in verdicts(view.plan)
         ],
         "tables": tables,
         "backbone": None,
     }
-    if deployed := subject.deployed:
+    if deployed := view.deployed:
         names = deployed.network.state_names
-        data["backbone"] = _backbone(subject, deployed) | {
-            "bought": [listed(bought["link", link.name]) for link in subject.links],
-            "steps": [dict(step) | {"link": deployed.network.links.index(step.link)} for step in deployed.plan.rollout],
+        data["backbone"] = _backbone(view, deployed) | {
+            "bought": [listed(bought["link", link.name]) for link in view.links],
+            "steps": [dict(step) | {"link": view.link_number[step.link]} for step in deployed.plan.rollout],
             "start": "worst" if state == "worst" else names.index(state),
         }
     return _plain(data)
@@ -63,9 +63,9 @@ def _table(table: Table) -> dict[str, Any]:
     return {"columns": columns, "rows": [[row[index] for index in kept] for row in table.rows]}
 
 
-def _backbone(subject: Subject, deployed: Deployed) -> dict[str, Any]:
-    network, used = deployed.network, subject.used
-    place = np.array([subject.number[name] for name in network.nodes])
+def _backbone(view: PlanView, deployed: Deployed) -> dict[str, Any]:
+    network, used = deployed.network, view.used
+    place = np.array([view.number[name] for name in network.nodes])
     target, source = np.nonzero(network.traffic.wanted)
     by_state = used.max(axis=2)
     worst = (by_state >= by_state.max(axis=0) * (1 - 1e-12)).argmax(axis=0)
@@ -74,14 +74,15 @@ def _backbone(subject: Subject, deployed: Deployed) -> dict[str, Any]:
     return {
         "links": network.links,
         "changes": [deployed.changes.get(name) for name in network.links],
+        "namesItsEnds": [names_its_ends(link) for link in view.links],
         "tail": place[network.graph.tail],
         "delay": network.graph.delay,
         "plan": {"weight": deployed.weights, "capacity": network.capacity(deployed.counts)},
-        "today": subject.today
+        "today": view.today
         and {
             "weight": network.today * in_service,
             "capacity": network.capacity(installed),
-            "used": (subject.today.utilization, subject.today.peak_utilization),
+            "used": (view.today.utilization, view.today.peak_utilization),
         },
         "peak": {
             "load": deployed.routing.load.max(axis=(0, 2)),

@@ -9,7 +9,7 @@ import numpy as np
 
 from netdesign.report.labels import Label, place_labels
 from netdesign.report.layout import positions
-from netdesign.report.subject import Subject
+from netdesign.report.view import PlanView
 
 _ROOM, _MARGIN = (800.0, 640.0), (24.0, 30.0)
 _LEAST_SIZE = (520, 420)
@@ -49,7 +49,7 @@ class Line(NamedTuple):
     down: bool
 
 
-class Pin(NamedTuple):
+class Marker(NamedTuple):
     number: int
     name: str
     x: float
@@ -69,44 +69,44 @@ class Drawing:
     scale: float
     """The factor on line widths: a crowded map has thinner lines."""
     lines: list[Line]
-    twigs: list[tuple[str, bool]]
+    access_lines: list[tuple[str, bool]]
     """The path of each homing, and whether it joins two sites."""
-    pins: list[Pin]
+    markers: list[Marker]
 
 
 def band_of(used: float) -> Band:
     return next((band for band in BANDS if used <= band.up_to * (1 + 1e-9)), BANDS[-1])
 
 
-def draw(subject: Subject, state: str) -> Drawing:
-    if not subject.nodes:
+def draw(view: PlanView, state: str) -> Drawing:
+    if not view.nodes:
         return Drawing(*_LEAST_SIZE, False, 1, [], [], [])
-    changes = subject.deployed.changes if subject.deployed else {}
-    built = [[subject.number[end] for end in link.ends] for link in subject.links if link.name in changes]
-    edges = [(member, site, 2.0 if of_site else 1.0) for member, site, _, of_site in subject.homings]
-    edges += [(one, other, 5.0 if subject.homings else 1.0) for one, other in built]
-    points, geographic = positions(subject.nodes, edges, _ROOM)
-    sites = {site for level in subject.levels for site in level.stages}
-    kinds = ["core" if node.id in subject.core else "site" if node.id in sites else "leaf" for node in subject.nodes]
-    core = 6.5 if len(subject.core) <= 60 else 4.5 if len(subject.core) <= 150 else 3.2
+    changes = view.deployed.changes if view.deployed else {}
+    built = [[view.number[end] for end in link.ends] for link in view.links if link.name in changes]
+    edges = [(member, site, 2.0 if of_site else 1.0) for member, site, _, of_site in view.homings]
+    edges += [(one, other, 5.0 if view.homings else 1.0) for one, other in built]
+    points, geographic = positions(view.nodes, edges, _ROOM)
+    sites = {site for level in view.levels for site in level.stages}
+    kinds = ["core" if node.id in view.core else "site" if node.id in sites else "leaf" for node in view.nodes]
+    core = 6.5 if len(view.core) <= 60 else 4.5 if len(view.core) <= 150 else 3.2
     small = 1 if len(kinds) <= 150 else 0.7
     radii = np.array([{"core": core, "site": 4.5 * small, "leaf": 2.8 * small}[kind] for kind in kinds])
-    sizes = np.array([12.5 if kind == "core" and len(subject.core) <= 30 else 10.5 for kind in kinds])
+    sizes = np.array([12.5 if kind == "core" and len(view.core) <= 30 else 10.5 for kind in kinds])
     degree = Counter(end for edge in edges for end in edge[:2])
     order = sorted(range(len(kinds)), key=lambda node: (("core", "site", "leaf").index(kinds[node]), -degree[node]))
-    names = [node.id for node in subject.nodes]
+    names = [node.id for node in view.nodes]
     labels = place_labels(names, points, radii, sizes, points[np.array(built, int).reshape(-1, 2)], order)
     points, size = _framed(points, labels)
-    down = _failed_nodes(subject, state)
+    down = _failed_nodes(view, state)
     return Drawing(
         width=int(size[0]),
         height=int(size[1]),
         geographic=geographic,
         scale=1 if len(built) <= 100 else 0.7 if len(built) <= 300 else 0.45,
-        lines=list(_lines(subject, points, state)),
-        twigs=[(_path(points[homing.member], points[homing.site]), homing.of_site) for homing in subject.homings],
-        pins=[
-            Pin(subject.number[name], name, x, y, kind, round(radius, 1), label, name in down)
+        lines=list(_lines(view, points, state)),
+        access_lines=[(_path(points[homing.member], points[homing.site]), homing.of_site) for homing in view.homings],
+        markers=[
+            Marker(view.number[name], name, x, y, kind, round(radius, 1), label, name in down)
             for name, (x, y), kind, radius, label in zip(
                 names, points.tolist(), kinds, radii.tolist(), labels, strict=True
             )
@@ -124,48 +124,46 @@ def _framed(points: np.ndarray, labels: list[Label]) -> tuple[np.ndarray, np.nda
     return (points + (size - high - low) / 2).round(1), size
 
 
-def _failed_nodes(subject: Subject, state: str) -> set[str]:
-    if not subject.deployed or state == "worst":
+def _failed_nodes(view: PlanView, state: str) -> set[str]:
+    if not view.deployed or state == "worst":
         return set()
-    network = subject.deployed.network
+    network = view.deployed.network
     return {network.nodes[node] for node in np.flatnonzero(network.states.node_down[network.state_names.index(state)])}
 
 
-def _lines(subject: Subject, points: np.ndarray, state: str) -> Iterator[Line]:
-    if not subject.deployed:
+def _lines(view: PlanView, points: np.ndarray, state: str) -> Iterator[Line]:
+    if not view.deployed:
         return
-    network, changes = subject.deployed.network, subject.deployed.changes
+    network, changes = view.deployed.network, view.deployed.changes
     number = 0 if state == "worst" else network.state_names.index(state)
-    used = (
-        (subject.used.max(axis=0) if state == "worst" else subject.used[number]).max(axis=1).reshape(-1, 2).max(axis=1)
-    )
-    ends = [tuple(sorted(subject.number[end] for end in link.ends)) for link in subject.links]
+    used = (view.used.max(axis=0) if state == "worst" else view.used[number]).max(axis=1).reshape(-1, 2).max(axis=1)
+    ends = [tuple(sorted(view.number[end] for end in link.ends)) for link in view.links]
     parallel = defaultdict(list)
     for link in sorted(range(len(ends)), key=lambda link: network.links[link] not in changes):
         parallel[ends[link]].append(link)
-    core = points[[subject.number[name] for name in network.nodes]]
+    core = points[[view.number[name] for name in network.nodes]]
     built = [link for link, name in enumerate(network.links) if name in changes]
     for link, name in enumerate(network.links):
         start, end = points[list(ends[link])]
         peers = parallel[ends[link]]
-        lane = peers.index(link) - max(sum(network.links[peer] in changes for peer in peers) - 1, 0) / 2
+        bow = peers.index(link) - max(sum(network.links[peer] in changes for peer in peers) - 1, 0) / 2
         length = float(np.linalg.norm(end - start)) or 1
         if len(built) <= 100:
-            lane += _dodge(start, end, core)
-        aside = (end - start)[::-1] * (1, -1) / length * lane * min(_BEND, length / 2)
+            bow += _dodge(start, end, core)
+        aside = (end - start)[::-1] * (1, -1) / length * bow * min(_BEND, length / 2)
         spots = start + _SPOTS * (end - start) + 2 * _SPOTS * (1 - _SPOTS) * aside
         best = 0
         if changes.get(name, "kept") != "kept":
             others = np.array([ends[other] for other in built if ends[other] != ends[link]], int).reshape(-1, 2)
             best = _clearest(spots, points[others], points)
         x, y = spots[best].round(1).tolist()
-        path = _path(start, end, (start + end) / 2 + aside if lane else None)
+        path = _path(start, end, (start + end) / 2 + aside if bow else None)
         down = bool(network.states.down[number, 2 * link])
         yield Line(link, name, path, (x, y), changes.get(name), float(used[link]), band_of(used[link]), down)
 
 
 def _dodge(start: np.ndarray, end: np.ndarray, sites: np.ndarray) -> float:
-    """The lanes by which a link must bow, so that it does not seem to call at a site that it passes."""
+    """The multiples of `_BEND` by which a link must bow, so that it does not seem to call at a site that it passes."""
     length = np.linalg.norm(end - start) or 1
     way = (end - start) / length
     along, across = (sites - start) @ way, (sites - start) @ (way[1], -way[0])

@@ -39,9 +39,9 @@ def place_labels(
     anchors, offsets = np.vstack([points, points]), np.zeros((2 * count, 2))
     halves, since = np.tile(radii, 2)[:, None] * np.ones(2), np.repeat([0, np.inf], count)
     along = np.linspace(0, 1, 60)[:, None, None]
-    ink = (along * lines[:, 0] + (1 - along) * lines[:, 1]).reshape(-1, 2)
-    if len(ink) > 20_000:  # no side is clear of lines on such a map
-        ink = ink[:0]
+    on_lines = (along * lines[:, 0] + (1 - along) * lines[:, 1]).reshape(-1, 2)
+    if len(on_lines) > 20_000:  # no side is clear of lines on such a map
+        on_lines = on_lines[:0]
     zooms = _ZOOMS[:, None, None, None]
     # A crowded map shows only its main names at first.
     allowed = np.where((_ZOOMS < 2) & (count > 100), 60 * _ZOOMS**2, count)
@@ -55,7 +55,7 @@ def place_labels(
         blocked = ((gap < half + halves[near]).all(axis=3) & (since[near] <= zooms[..., 0])).any(axis=2)
         blocked |= ((since[count:, None] <= _ZOOMS).sum(axis=0) >= allowed)[:, None]
         first = np.where(blocked, np.arange(1, len(_ZOOMS) + 1)[:, None], 0).max(axis=0)
-        crossings = (np.abs(ink - (points[node] + centres)[:, None]) < half + 2).all(axis=2).sum(axis=1)
+        crossings = (np.abs(on_lines - (points[node] + centres)[:, None]) < half + 2).all(axis=2).sum(axis=1)
         # A name right beside another place would be read as that place's.
         misleading = (gap[0] < half + halves[near] + 7).all(axis=2)[:, since[near] == 0].any(axis=1)
         side = np.lexsort((crossings, misleading, first))[0]

@@ -1,17 +1,25 @@
 """Where the places go on the map."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg import eigh
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import shortest_path
+from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from netdesign.scenario import Node
 
 _ROUNDS = 120
+# Up to so many places: the pixels between any two, which keep each clickable, and between the routers of one place,
+# which also leave room for a link.
+_GAPS = {100: (20, 38), 400: (11, 16), math.inf: (7, 11)}
+_SAME_SPOT = 2  # pixels
+_MOST_ON_RING = 10  # more routers fill a disc, which grows more slowly
+_TURNS = 12  # of a ring, that are tried
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 Edges = Sequence[tuple[int, int, float]]
 """Two places, and how far apart a graph layout should put them."""
@@ -27,8 +35,9 @@ def positions(nodes: Sequence[Node], edges: Edges, room: tuple[float, float]) ->
         points = _near_neighbours(given, placed, edges)
     else:
         points = _by_stress(len(nodes), edges)
-    points = _fitted(points, room)
-    return _fitted(_apart(points, 14 if len(nodes) <= 100 else 7), room), bool(geographic)
+    least_gap, ring_gap = next(gaps for most, gaps in _GAPS.items() if len(nodes) <= most)
+    points = _on_rings(_fitted(points, room), edges, ring_gap)
+    return _fitted(_apart(points, least_gap), room), bool(geographic)
 
 
 def _projected(degrees: np.ndarray) -> np.ndarray:
@@ -93,10 +102,42 @@ def _fitted(points: np.ndarray, room: tuple[float, float]) -> np.ndarray:
     return points / ((points.max(axis=0) / room).max() or 1)
 
 
+def _on_rings(points: np.ndarray, edges: Edges, gap: float) -> np.ndarray:
+    """Spread the routers that share a spot around it, each on the side where its links leave."""
+    close = KDTree(points).query_pairs(_SAME_SPOT)
+    together = _adjacency(len(points), [(one, other, 1.0) for one, other in close])
+    spot = connected_components(together, directed=False)[1]  # [node]
+    pull = np.zeros_like(points)  # [node, (x, y)]: the sum of the directions of its links
+    for one, other, _ in edges:
+        if spot[one] != spot[other]:
+            way = points[other] - points[one]
+            pull[one] += way / np.linalg.norm(way)
+            pull[other] -= way / np.linalg.norm(way)
+
+    points = points.copy()
+    for shared in np.flatnonzero(np.bincount(spot) > 1):
+        members = np.flatnonzero(spot == shared)
+        points[members] = points[members].mean(axis=0) + gap * _seats(pull[members])
+    return points
+
+
+def _seats(pull: np.ndarray) -> np.ndarray:
+    """[member, (x, y)]: offsets about 1 apart, dealt out so that they agree best with pull[member, (x, y)]."""
+    count = len(pull)
+    if count > _MOST_ON_RING:
+        patterns = [0.65 * np.sqrt(np.arange(count) + 0.5)[:, None] * _directions(count)]  # as a sunflower's seeds
+    else:
+        radius = 0.5 / np.sin(np.pi / count)
+        angles = (2 * np.pi * (np.arange(count) + turn / _TURNS) / count for turn in range(_TURNS))
+        patterns = [radius * np.column_stack([np.cos(angle), np.sin(angle)]) for angle in angles]
+    seatings = [seats[linear_sum_assignment(pull @ seats.T, maximize=True)[1]] for seats in patterns]
+    return max(seatings, key=lambda seats: float((seats * pull).sum()))
+
+
 def _apart(points: np.ndarray, least: float) -> np.ndarray:
-    """Move places that would hide each other, such as the routers of one city."""
+    """Move places that would hide each other."""
     points = points + 0.01 * _directions(len(points))
-    for _ in range(40):
+    for _ in range(_ROUNDS):
         one, other = KDTree(points).query_pairs(least * 0.95, output_type="ndarray").T
         if not len(one):
             break

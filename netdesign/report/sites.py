@@ -7,43 +7,44 @@ from typing import Any
 from netdesign.exporting.materials import Material
 from netdesign.plan.access import LevelPlan
 from netdesign.report.section import Section, Table
-from netdesign.report.subject import Subject
+from netdesign.report.view import PlanView
 from netdesign.scenario.access import Access
-from netdesign.text import amount, counted, labelled
+from netdesign.text import amount, counted, labelled, some
 
 
-def listed(lines: Sequence[Material]) -> str:
+def listed(lines: Sequence[Material], most: int | None = None) -> str:
+    """The units of each item, over all these lines."""
     units: Counter[str] = Counter()
     for line in lines:
         units[line.item] += line.units or 0
-    return ", ".join(f"{count:,} \N{MULTIPLICATION SIGN} {item}" for item, count in units.items())
+    return some((f"{count:,} \N{MULTIPLICATION SIGN} {item}" for item, count in units.items()), most or len(units))
 
 
-def materials_section(subject: Subject) -> Section:
+def materials_section(view: PlanView) -> Section:
     by_item, by_site = defaultdict(list), defaultdict(list)
-    for line in subject.materials:
+    for line in view.materials:
         by_item[line.phase, line.item].append(line)
         for site in line.sites:
             by_site[site].append(line)
-    cost = labelled("Cost", subject.units.cost)
+    cost = labelled("Cost", view.units.cost)
     items = [
         (item, phase, sum(line.units or 0 for line in lines) or None, sum(line.cost for line in lines))
         for (phase, item), lines in by_item.items()
     ]
     sites: list[tuple[Any, ...]] = [
         (
-            subject.number[site],
+            view.number[site],
             *(listed([line for line in lines if line.at == at]) for at in ("node", "link")),
             sum(line.cost / len(line.sites) for line in lines),
         )
         for site, lines in by_site.items()
     ]
-    on_links = any(line.at == "link" for line in subject.materials)
-    text = f"What has to be bought: {amount(sum(line.cost for line in subject.materials), subject.units.cost)} in all."
+    on_links = any(line.at == "link" for line in view.materials)
+    text = f"What has to be bought: {amount(sum(line.cost for line in view.materials), view.units.cost)} in all."
     text += " A link's hardware is listed at both of its ends, with half of its cost at each." * on_links
-    if elsewhere := sum(line.cost for line in subject.materials if not line.sites):
-        text += f" Items for {amount(elsewhere, subject.units.cost)} belong to no single site."
-    phases = "text" if subject.levels and subject.deployed else None
+    if elsewhere := sum(line.cost for line in view.materials if not line.sites):
+        text += f" Items for {amount(elsewhere, view.units.cost)} belong to no single site."
+    phases = "text" if view.levels and view.deployed else None
     per_site = {
         "Site": "node",
         "Equipment": "text" if any(row[1] for row in sites) else None,
@@ -52,16 +53,32 @@ def materials_section(subject: Subject) -> Section:
     }
     tables = [
         Table("items", {"Item": "text", "Phase": phases, "Units": "number", cost: "number"}, items),
-        Table("sites", per_site, sorted(sites, key=lambda row: -row[-1])),
+        Table("sites", per_site, sorted(sites, key=lambda row: -row[-1]), "By site"),
+        _link_hardware(view, cost),
     ]
     return Section("materials", "Bill of materials", text, [table for table in tables if table.rows])
 
 
-def access_section(subject: Subject) -> Section:
-    section, rows = subject.plan.scenario.access, []
+def _link_hardware(view: PlanView, cost: str) -> Table:
+    by_link = defaultdict(list)
+    for line in view.materials:
+        if line.at == "link":
+            by_link[line.place].append(line)
+    changes = view.deployed.changes if view.deployed else {}
+    rows = []
+    for name, lines in by_link.items():
+        link = view.link_number[name]
+        rows.append((link, link, changes.get(name, "not built"), listed(lines), sum(line.cost for line in lines)))
+    rows.sort(key=lambda row: -row[-1])
+    columns = {"Link": "link", "Between": view.ends_column, "Change": "text", "Hardware": "text", cost: "number"}
+    return Table("link-hardware", columns, rows, "By link")
+
+
+def access_section(view: PlanView) -> Section:
+    section, rows = view.plan.scenario.access, []
     assert section
     above: dict[str, str] = {}
-    for rules, level in reversed(list(zip(section.levels, subject.levels, strict=True))):
+    for rules, level in reversed(list(zip(section.levels, view.levels, strict=True))):
         children = Counter([*level.parents.values(), *level.direct.values()])
         for site, stage in level.stages.items():
             own = rules.sites[site][stage].provides
@@ -70,10 +87,10 @@ def access_section(subject: Subject) -> Section:
                 ((load[key] / most, key) for key, most in provides.items() if most and key in load), default=(None, "")
             )
             fullest = f"{amount(load[resource])} of {amount(provides[resource])} {resource}" if resource else ""
-            parent = subject.number.get(above.get(site, ""))
+            parent = view.number.get(above.get(site, ""))
             rows.append(
                 (
-                    subject.number[site],
+                    view.number[site],
                     level.name,
                     stage,
                     rules.today.stages.get(site, "closed"),
@@ -96,12 +113,12 @@ def access_section(subject: Subject) -> Section:
     }
     opened = (
         f"{len(level.stages):,} of {len(rules.sites):,} on level {level.name}"
-        for rules, level in zip(section.levels, subject.levels, strict=True)
+        for rules, level in zip(section.levels, view.levels, strict=True)
     )
     text = f"Open sites: {', '.join(opened)}. Choose a site to see its tree."
     tables = [Table("access", columns, rows)]
     if columns["Today"]:
-        changes = list(_access_changes(section, subject.levels))
+        changes = list(_access_changes(section, view.levels))
         text += f" The design makes {counted(len(changes), 'change')} to today's."
         tables += [
             Table("changes", dict.fromkeys(("Change", "Level", "Place", "Today", "Plan"), "text"), changes)

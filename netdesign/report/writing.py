@@ -3,6 +3,7 @@
 import base64
 import hashlib
 from collections.abc import Iterable
+from datetime import date
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -16,11 +17,12 @@ from netdesign.exporting.writing import keep_apart
 from netdesign.files import StrPath, check_writable, write_atomically
 from netdesign.plan import Plan, load_plan
 from netdesign.registry import Plugin
-from netdesign.report import story
 from netdesign.report.data import page_data
+from netdesign.report.decision import decision, map_caption, map_cards, subtitle
 from netdesign.report.drawing import BANDS, draw
-from netdesign.report.subject import Subject
-from netdesign.report.tables import sections
+from netdesign.report.quality import verdicts
+from netdesign.report.sections import sections
+from netdesign.report.view import PlanView
 from netdesign.scenario.names import unknown
 from netdesign.text import visible
 
@@ -43,31 +45,34 @@ def write_report(
     designed = {name: part if part and part.found else None for name, part in plan if name in ("access", "backbone")}
     if any(designed.values()) or not (plan.access or plan.backbone):
         require_valid(plan.model_copy(update=designed), new_registry(plugins), source, _ROLLOUT_EFFORT)
-    subject = Subject(plan, deployed_backbone(plan))
-    known = ["normal", "worst", *(subject.deployed.network.state_names if subject.deployed else ())]
+    view = PlanView(plan, deployed_backbone(plan))
+    known = ["normal", "worst", *(view.deployed.network.state_names if view.deployed else ())]
     if state not in known:
         raise InputError(unknown("state", state, known))
-    parts = {"name": plan.scenario.name, "map": draw(subject, state), "bands": BANDS, "cards": story.cards(subject)}
+    parts = {"name": plan.scenario.name, "map": draw(view, state), "bands": BANDS}
     if Path(path).suffix.lower() == ".svg":
-        text = _templates().get_template("map.svg").render(parts, caption=story.caption(subject, state))
+        template = _templates().get_template("map.svg")
+        text = template.render(parts, caption=map_caption(view, state), cards=map_cards(view))
     else:
-        text = _page(subject, state, parts)
+        text = _page(view, state, parts)
     write_atomically(path, text)
 
 
-def _page(subject: Subject, state: str, parts: dict[str, object]) -> str:
+def _page(view: PlanView, state: str, parts: dict[str, object]) -> str:
     library = f"/*\n{_asset('vendor/d3.LICENSE')}*/\n{_asset('vendor/d3.min.js')}"
     scripts = [library, '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))]
-    shown = list(sections(subject))
+    shown = list(sections(view))
     return (
         _templates()
         .get_template("page.html")
         .render(
             parts,
-            summary=story.summary(subject),
-            verdicts=story.verdicts(subject),
+            subtitle=subtitle(view),
+            date=date.today().isoformat(),
+            decision=decision(view),
+            verdicts=verdicts(view.plan),
             sections=shown,
-            data=page_data(subject, shown, state),
+            data=page_data(view, shown, state),
             style=_asset("page.css"),
             scripts=scripts,
             # The browser runs these two scripts and nothing else, whatever a name may hold.

@@ -12,7 +12,7 @@ from netdesign import evaluate, export_plan
 from netdesign.cli.app import run
 from netdesign.cli.summary import print_plan
 from netdesign.scenario import build_scenario
-from tests.export.samples import failed_links, given_plan, rows_of
+from tests.export.samples import detour_plan, failed_links, rows_of
 
 
 def random_scenario(seed):
@@ -78,14 +78,6 @@ def test_every_state_and_pair(seed):
         assert pair.peak_delay == pytest.approx(max(longest.values())) == longest[pair.peak_state]
 
 
-def detour_plan(*extras):
-    """Today A reaches B, next door, directly. The plan sends that traffic round by C."""
-    extras = [{"weight": 1} | extra for extra in extras or ({"delay": 0.5}, {"delay": 3}, {"delay": 4})]
-    links = [("AB", 9), ("AC", 1), ("CB", 1)]
-    sections = {"extras": extras, "failures": {"links": "all"}, "units": {"delay": "ms", "length": "km"}}
-    return given_plan(links, [("A", "B", 10), ("A", "C", 30)], 0.4, **sections)
-
-
 def test_a_plan_stands_beside_today():
     delays = evaluate(detour_plan()).delay
     assert (delays.today.intact.mean, delays.intact.mean) == ((10 * 0.5 + 30 * 3) / 40, (10 * 7 + 30 * 3) / 40)
@@ -121,7 +113,7 @@ def test_the_summary_the_json_and_the_tables_show_a_detour(tmp_path, capsys):
         show()
         lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
         assert "Slowed most against today: A -> B, from 0.5 to 7 ms." in lines
-        assert {"Mean, intact 2.38 4", "Worst, intact 3 7 A -> B", "A -> B 0.5 0.5 7 14.00"} <= set(lines)
+        assert {"Mean, intact 2.38 4", "Worst pair, intact 3 7 A -> B", "A -> B 0.5 0.5 7 14.00"} <= set(lines)
         assert "A -> C 3 4.5 4.5 1.50 link:L1" in lines
 
     run(["evaluate", str(file), "--json"])

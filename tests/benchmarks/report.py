@@ -16,7 +16,7 @@ ACTIONS = (
     "show(net?.states.length > 1 ? {state: 1} : {design: 'today'})",
     "show({pick: {node: 3}})",
     "byId('zoom-in').click()",
-    "document.querySelector('section:last-of-type th').click()",
+    "[...document.querySelectorAll('table')].at(-1).querySelector('th').click()",
 )
 
 

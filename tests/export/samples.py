@@ -116,6 +116,14 @@ def given_plan(links, demands, objective, **sections):
     return Plan(scenario=build_scenario(scenario | sections), backbone=backbone)
 
 
+def detour_plan(*extras):
+    """Today A reaches B, next door, directly. The plan sends that traffic round by C."""
+    extras = [{"weight": 1} | extra for extra in extras or ({"delay": 0.5}, {"delay": 3}, {"delay": 4})]
+    links = [("AB", 9), ("AC", 1), ("CB", 1)]
+    sections = {"extras": extras, "failures": {"links": "all"}, "units": {"delay": "ms", "length": "km"}}
+    return given_plan(links, [("A", "B", 10), ("A", "C", 30)], 0.4, **sections)
+
+
 def weights_of(plan):
     return {name: link.weight for name, link in plan.backbone.links.items()}
 

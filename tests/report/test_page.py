@@ -1,12 +1,24 @@
 """The report in headless Chromium, with clicks."""
 
 import random
+from datetime import date
+from itertools import pairwise
 
 import pytest
 
 from netdesign import Plan, evaluate
 from netdesign.report.drawing import band_of
-from tests.export.samples import HOSTILE, cube_plan, given_plan, hostile_plan, planned, two_phase_plan
+from netdesign.text import visible
+from tests.export.samples import (
+    HOSTILE,
+    cube_plan,
+    detour_plan,
+    given_plan,
+    hostile_plan,
+    planned,
+    rows_of,
+    two_phase_plan,
+)
 
 OVERLAPS = """() => {
   const boxes = [...document.querySelectorAll('.label')].map((x) => x.getBoundingClientRect()).filter((x) => x.width);
@@ -190,3 +202,72 @@ def test_a_large_map_stays_readable_and_the_page_small(opened, sample, sites):
         page.click("#zoom-in")
     more, overlaps = page.evaluate(OVERLAPS)
     assert more > 0.7 * sites and overlaps == 0
+
+
+def test_the_page_opens_with_the_decision_and_ends_with_the_solver(opened):
+    plan = cube_plan("ecmp")
+    began, page = date.today(), opened(plan)
+    order = page.locator("main > section").evaluate_all("(sections) => sections.map((section) => section.id)")
+    assert order[:4] == ["decision", "overview", "materials", "rollout"] and order[-1] == "quality"
+    assert began <= date.fromisoformat(page.get_attribute("header time", "datetime")) <= date.today()
+    changed = len(plan.backbone.before.changed_links)
+    assert page.inner_text(".actions").startswith("Buy 1 \N{MULTIPLICATION SIGN} wave, for 7 kEUR in all. Bring 1 new")
+
+    def card(title):
+        return page.locator(".card", has_text=title).locator("strong").inner_text()
+
+    assert card("Metrics that change") == str(changed)
+    assert card("Worst roll-out step") == f"{max(step.utilization for step in plan.backbone.rollout):.1%}"
+    means = [evaluate(design).delay.intact.mean for design in (plan.scenario, plan)]
+    assert list(map(float, card("Mean delay").split(" → "))) == pytest.approx(means, abs=0.005)
+    ends = {link.name: " \N{EN DASH} ".join(link.ends) for link in plan.scenario.links}
+    assert column(page, "rollout", 3) == [ends[step.link] for step in plan.backbone.rollout]
+
+
+def test_a_stretched_pair_leads_to_its_path(opened):
+    page = opened(detour_plan())
+    assert "Slowed most against today: A -> B, from 0.5 to 7 ms." in page.inner_text("#decision")
+    row = page.inner_text('[data-table="stretch"] tbody tr')
+    assert row.split() == [
+        "A",
+        "B",
+        "10",
+        "0.5",
+        "0.5",
+        "7",
+        "14",
+    ]
+    page.locator('[data-table="stretch-on-failure"] tbody tr').last.locator("button").first.click()
+    assert page.inner_text("#details h3") == "A → C" and "4.5 ms" in page.inner_text("#details")
+    assert numbers_of(page, ".link.lit") == [0, 2]
+
+
+def test_a_download_holds_every_row_and_no_formula(opened):
+    page, tables = opened(hostile_plan()), {}
+    for name in ("demands", "links"):
+        with page.expect_download() as download:
+            page.click(f'[data-table="{name}"] .download')
+        assert download.value.suggested_filename == f"{name}.csv"
+        tables[name] = rows_of(download.value.path())
+    assert len(tables["demands"]) == 56 and "'=SUM(A1:A2)" in {row["From"] for row in tables["demands"]}
+    assert float(tables["links"][0]["Worst state"]) == pytest.approx(hostile_plan().backbone.utilization)
+    assert tables["links"][0]["In state"] in {visible(state.state) for state in evaluate(hostile_plan()).states}
+
+
+def test_routers_of_one_place_and_their_link_can_each_be_clicked(opened):
+    places = {"a": (0, 0, 2), "b": (9, 1, 5), "c": (4, 7, 14)}
+    nodes = [{"id": f"{name}{n}", "lon": x, "lat": y} for name, (x, y, count) in places.items() for n in range(count)]
+    names = [node["id"] for node in nodes]
+    links = [(ends, 1) for ends in pairwise(names)]
+    page = opened(given_plan(links, [("a0", "c13", 50)], 0.5, nodes=nodes))
+    page.locator("#overview").scroll_into_view_if_needed()
+    hit = page.locator(".node .glyph").evaluate_all(
+        """(glyphs) => glyphs.map((glyph) => {
+          const {x, y, width} = glyph.getBoundingClientRect();
+          const at = (part) => document.elementFromPoint(x + part * width, y + width / 2).closest("[data-node]");
+          return [0.2, 0.5, 0.8].map((part) => +at(part).dataset.node);
+        })"""
+    )
+    assert hit == [[number] * 3 for number in range(len(names))]
+    click_link(page, 0)
+    assert page.inner_text("#details h3") == "Link L0" and "Between a0 and a1." in page.inner_text("#details")

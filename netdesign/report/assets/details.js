@@ -19,7 +19,8 @@ function some(title, items, row) {
 function busiest(links, routed) {
   const inService = links.filter((link) => routed.weight[2 * link]);
   const order = d3.sort(inService, (link) => -routed.ofLink(link));
-  return some("Busiest links", order, (link) => fact(linkJump(link), meter(routed.ofLink(link))));
+  const ends = (link) => !net.namesItsEnds[link] && element("div", { className: "ends" }, endsName(link));
+  return some("Busiest links", order, (link) => fact([linkJump(link), ends(link)], meter(routed.ofLink(link))));
 }
 
 function aboutAccess() {
@@ -49,6 +50,7 @@ function aboutLink(link, view, routed) {
   const { weight } = designOf(view.design);
   const change = { new: "A new link", upgraded: "Gets more capacity", kept: "In place today" }[net.changes[link]];
   const body = [
+    element("p", {}, "Between ", nodeJump(net.tail[2 * link]), " and ", nodeJump(net.tail[2 * link + 1]), "."),
     element("p", {}, `${change ?? "A candidate that is not built"}${net.bought[link] && `: ${net.bought[link]}`}.`),
   ];
   const arcs = [2 * link, 2 * link + 1];

@@ -1,5 +1,7 @@
 // The map: its colours, its zoom, and what is lit on it.
 
+const SHORT_LINK = 50; // pixels
+
 function makeMap(svg) {
   const all = (selector) => [...svg.querySelectorAll(selector)];
   const numbered = (selector, key) => {
@@ -8,12 +10,13 @@ function makeMap(svg) {
     return found;
   };
   const [lines, hits, marks] = [".link", "#hit-layer path", ".mark"].map((selector) => numbered(selector, "link"));
-  const [pins, labels] = [".node", ".label"].map((selector) => numbered(selector, "node"));
-  const twigs = all("#access-layer path");
+  const [markers, labels] = [".node", ".label"].map((selector) => numbered(selector, "node"));
+  const accessLines = all("#access-layer path");
   const fixed = all("[data-x]").map((shape) => [shape, `translate(${shape.dataset.x} ${shape.dataset.y})`]);
   const { width, height } = svg.viewBox.baseVal;
   const thin = Number(svg.dataset.scale);
-  const placeOf = (node) => [Number(pins[node].dataset.x), Number(pins[node].dataset.y)];
+  const placeOf = (node) => [Number(markers[node].dataset.x), Number(markers[node].dataset.y)];
+  const isShort = lines.map((line) => line.getTotalLength() < SHORT_LINK);
   let named = new Set();
   let crosses = [];
 
@@ -66,7 +69,9 @@ function makeMap(svg) {
       marks[link]?.setAttribute("display", view.design === "today" || !inService[2 * link] ? "none" : "inline");
     });
     const order = d3.sort(d3.range(lines.length), routed.ofLink); // the fullest are drawn on top
-    for (const shapes of [lines, hits]) shapes[0]?.parentNode.append(...order.map((link) => shapes[link]));
+    lines[0]?.parentNode.append(...order.map((link) => lines[link]));
+    // A link within one place would be lost under the others that end there, so it takes the click.
+    hits[0]?.parentNode.append(...d3.sort(order, (link) => isShort[link]).map((link) => hits[link]));
     const { nodes = [], links = [] } = net.states[view.state] ?? {};
     const along = (link) => lines[link].getPointAtLength(lines[link].getTotalLength() / 2);
     const cut = nodes.length ? [] : links.filter((link) => inService[2 * link]);
@@ -77,10 +82,10 @@ function makeMap(svg) {
     const lit = new Set(links);
     svg.classList.toggle("focus", alone && lit.size > 0);
     for (const shapes of [lines, marks]) shapes.forEach((shape, link) => shape.classList.toggle("lit", lit.has(link)));
-    pins.forEach((pin, node) => pin.classList.toggle("chosen", nodes.includes(node)));
+    markers.forEach((marker, node) => marker.classList.toggle("chosen", nodes.includes(node)));
     d3.select("#glow-layer")
       .selectAll("path")
-      .data([...links.map((link) => lines[link]), ...homings.map((at) => twigs[at])])
+      .data([...links.map((link) => lines[link]), ...homings.map((at) => accessLines[at])])
       .join("path")
       .attr("d", (shape) => shape.getAttribute("d"))
       .attr("stroke-width", (shape) => Number(shape.getAttribute("stroke-width")) + (shape.dataset.link ? 7 : 2.5));

@@ -55,7 +55,7 @@ function offerChoices() {
   ]);
   offer("design", [
     [null, [["plan", "As planned"], ...(net.today ? [["today", "As it is today"]] : [])]],
-    ["Roll-out", net.steps.map((step, at) => [at + 1, `After step ${at + 1}: ${net.links[step.link]}`])],
+    ["Roll-out", net.steps.map((step, at) => [at + 1, `After step ${at + 1}: ${linkName(step.link)}`])],
   ]);
 }
 
@@ -73,7 +73,7 @@ function listen(svg) {
     if (!pick) return;
     const load = (link) => (routed.weight[2 * link] ? percent(routed.ofLink(link)) : "out of service");
     const [x, y] = d3.pointer(event, svg.parentNode);
-    tooltip.textContent = "link" in pick ? `${net.links[pick.link]}: ${load(pick.link)}` : nodeName(pick.node);
+    tooltip.textContent = "link" in pick ? `${linkName(pick.link)}: ${load(pick.link)}` : nodeName(pick.node);
     Object.assign(tooltip.style, { left: `${x + 14}px`, top: `${y + 14}px` });
   };
   addEventListener("keydown", (event) => event.key === "Escape" && show({ pick: null }));

@@ -1,7 +1,13 @@
-// Tables that sort and filter. Only the rows in view are in the page, so a table may hold any number.
+// Tables that sort, filter and download. Only the rows in view are in the page, so a table may hold any number.
 
 const FIRST_ROWS = 10;
-const NAMES = { node: nodeName, state: stateName, link: (link) => net.links[link], matrix: (at) => net.matrices[at] };
+const NAMES = {
+  node: nodeName,
+  state: stateName,
+  link: (link) => net.links[link],
+  ends: endsName,
+  matrix: (at) => net.matrices[at],
+};
 const CHANGES = {
   node: (node) => ({ pick: { node } }),
   link: (link) => ({ pick: { link } }),
@@ -24,6 +30,8 @@ function cellOf(kind, value) {
 function changeOf(id, columns, row) {
   const between = (source, target) => ({ demand: demandsTo[target].find((at) => net.demands.source[at] === source) });
   if (id === "demands") return { pick: between(row[0], row[1]) };
+  if (id === "stretch") return { ...CHANGES.state(0), pick: between(row[0], row[1]) };
+  if (id === "stretch-on-failure") return { ...CHANGES.state(row.at(-1)), pick: between(row[0], row[1]) };
   if (id === "unprotectable") return { ...CHANGES.state(row[0]), pick: between(row[1], row[2]) };
   return CHANGES[columns[0].kind]?.(row[0]);
 }
@@ -39,6 +47,26 @@ function sorted(rows, column, kind, sign) {
     .map((row) => [rank.get(row[column]), row])
     .sort((one, other) => one[0] - other[0])
     .map((pair) => pair[1]);
+}
+
+// As in the CSV export: utilization is a fraction, a state has its name in the plan, and no cell is a formula.
+function csvCell(kind, value) {
+  if (typeof value === "number" && !NAMES[kind]) return isInfinite(value) ? "" : value;
+  const text = kind === "state" ? net.states[value].name : textOf(kind, value);
+  return /^\s*[=+\-@]/.test(text) ? `'${text}` : text;
+}
+
+// The file is made on the first click, so a long table costs nothing until then.
+function downloadLink(id, columns, rows) {
+  const onclick = () => {
+    if (link.protocol === "blob:") return;
+    const headings = columns.map(({ title }) => title);
+    const cells = rows.map((row) => columns.map(({ kind }, at) => csvCell(kind, row[at])));
+    const text = `${d3.csvFormatRows([headings, ...cells])}\n`;
+    link.href = URL.createObjectURL(new Blob([text], { type: "text/csv;charset=utf-8" }));
+  };
+  const link = element("a", { className: "download", href: "#", download: `${id}.csv`, onclick }, "Download CSV");
+  return link;
 }
 
 function makeTable(holder, id, { columns, rows }) {
@@ -92,6 +120,7 @@ function makeTable(holder, id, { columns, rows }) {
 
   const table = element("table", {}, element("thead", {}, element("tr", {}, headings)), body);
   holder.append(element("div", { className: "scroll" }, table));
-  if (long) holder.append(element("div", { className: "tools" }, count, more, filter));
+  const tools = long ? [count, more, filter] : [];
+  holder.append(element("div", { className: "tools" }, tools, downloadLink(id, columns, rows)));
   fill(limit);
 }

@@ -12,16 +12,21 @@ function element(tag, properties = {}, ...children) {
 
 const LARGE = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 const SMALL = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
-const amount = (value, unit) => (Math.abs(value) < 1 ? SMALL : LARGE).format(value) + (unit ? ` ${unit}` : "");
+const isInfinite = (value) => value > 1e300; // JSON has no infinity
+const digits = (value) => (Math.abs(value) < 1 ? SMALL : LARGE).format(value);
+const amount = (value, unit) => (isInfinite(value) ? "infinite" : digits(value) + (unit ? ` ${unit}` : ""));
 const traffic = (value) => amount(value, data.units.traffic);
-const percent = (fraction) => (fraction > 1e300 ? "infinite" : `${(100 * fraction).toFixed(1)}%`);
+const percent = (fraction) => (isInfinite(fraction) ? "infinite" : `${(100 * fraction).toFixed(1)}%`);
 const bandOf = (used) => data.bands.find((band) => used <= band.up_to * (1 + 1e-9)) ?? data.bands.at(-1);
 const nodeName = (node) => data.nodes[node].name;
+const endsName = (link) => `${nodeName(net.tail[2 * link])} – ${nodeName(net.tail[2 * link + 1])}`;
+const linkName = (link) => net.links[link] + (net.namesItsEnds[link] ? "" : ` (${endsName(link)})`);
 
 function stateName(state) {
   if (state === "worst") return "Each link at its worst";
   const kinds = { link: "Link", node: "Node", srlg: "SRLG" };
   const [kind, ...name] = net.states[state].name.split(":");
+  if (kind === "link" && net.states[state].links.length === 1) return `Link ${linkName(net.states[state].links[0])}`;
   return state ? `${kinds[kind]} ${name.join(":")}` : "Normal operation";
 }
 

@@ -1,5 +1,6 @@
 """What the parts of a report share: the plan, the places on its map, and how today's network does."""
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,9 +13,22 @@ from netdesign.errors import InputError
 from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.materials import Material, bill_of_materials
 from netdesign.plan import Plan
+from netdesign.report.section import names_its_ends, numbered
 from netdesign.routing.loads import route
 from netdesign.scenario import Link
 from netdesign.text import some
+
+FULL = 1 + 1e-9
+"""A utilization above this is an overload, and not a rounded 100%."""
+
+
+class StepLevel(NamedTuple):
+    """The highest utilization after one step of the roll-out."""
+
+    number: int
+    intact: float
+    peak: float
+    """In any state."""
 
 
 class Homing(NamedTuple):
@@ -27,12 +41,16 @@ class Homing(NamedTuple):
     """Whether the member is a site of the level below, and not a demand node."""
 
 
-class Subject:
+class PlanView:
+    """A plan with the numbering that the page uses. `deployed` is None if it has no backbone design."""
+
     def __init__(self, plan: Plan, deployed: Deployed | None) -> None:
         self.plan, self.deployed, self.units = plan, deployed, plan.scenario.units
         self.levels = plan.access.levels if plan.access and plan.access.found else ()
         self.links: tuple[Link, ...] = deployed.scenario.links if deployed else ()
         """The backbone's links, built or not."""
+        self.link_number = numbered(link.name for link in self.links)
+        self.state_number = numbered(deployed.network.state_names if deployed else ())
         self.core = {node.id for node in plan.scenario.nodes if node.backbone}
         self.core.update(deployed.network.nodes if deployed else self.levels[-1].stages if self.levels else ())
         used = self.core.union(
@@ -40,7 +58,7 @@ class Subject:
         )
         self.nodes = [node for node in plan.scenario.nodes if node.id in used and (deployed or self.levels)]
         """The places on the map."""
-        self.number = {node.id: number for number, node in enumerate(self.nodes)}
+        self.number = numbered(node.id for node in self.nodes)
         self.homings = [
             Homing(self.number[member], self.number[site], index, index > 0 and homes is level.parents)
             for index, level in enumerate(self.levels)
@@ -51,6 +69,30 @@ class Subject:
     @cached_property
     def materials(self) -> list[Material]:
         return bill_of_materials(self.plan, self.deployed)
+
+    @cached_property
+    def ends_column(self) -> str | None:
+        """The kind of a column with the ends of a link: None if the names of the links say them already."""
+        return None if all(map(names_its_ends, self.links)) else "ends"
+
+    @cached_property
+    def reweighted(self) -> np.ndarray:
+        """The numbers of the links that get a weight other than today's."""
+        assert self.deployed
+        return np.flatnonzero(self.deployed.network.changed_links(self.deployed.weights))
+
+    @cached_property
+    def steps(self) -> list[StepLevel]:
+        levels = []
+        for number, step in enumerate(self.deployed.plan.rollout if self.deployed else (), start=1):
+            intact, peak = (math.inf if used is None else used for used in (step.utilization, step.peak_utilization))
+            levels.append(StepLevel(number, intact, peak))
+        return levels
+
+    @property
+    def steps_cover_failures(self) -> bool:
+        """Whether the steps of the roll-out were judged in the failures too."""
+        return bool(self.deployed and self.failures and self.deployed.plan.rollout_states != "normal")
 
     @cached_property
     def used(self) -> np.ndarray:
