@@ -4,12 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.network import Network
-from netdesign.routing.loads import as_lengths
+from netdesign.network import FAILURE, Network
 from netdesign.routing.paths_kernel import TIES, TOO_LONG
 from netdesign.routing.repair_kernel import NOISE, STEPS, Change, empty_trees, new_repair, reroute
 
-_SECONDS_PER_CALL, _SECONDS_PER_NODE = 6e-5, 1e-7
+_SECONDS_PER_CALL = 6e-5
+_SECONDS_PER_NODE = 1e-7
+_MATRICES_PER_VISIT = 8
+"""This many traffic matrices double the time of a visit to a node."""
+_COPIES_PER_VISIT = 40
+"""A repair first copies its tree; this many nodes are copied in the time of one visit."""
 
 
 class Snapshot(NamedTuple):
@@ -23,18 +27,25 @@ class LiveRouting:
     """The routing in one operating state. Only what a change touches is routed again, so loads drift by rounding."""
 
     def __init__(self, network: Network, weights: np.ndarray, state: int = 0) -> None:
-        self._network, self._down = network, network.states.down[state]
+        self._network = network
+        self._state = network.state(state)
         self._unit = network.total_traffic or 1.0
-        traffic, classes = network.traffic, [min(state, 1), 1]
+
         # The kernel tells flow from rounding noise by its size, and takes the first limits for the state at hand.
+        traffic = network.traffic
         volume = np.where(traffic.volume > 0, np.maximum(traffic.volume / self._unit, 10 * NOISE), 0)
+        classes = [self._state.state_class, FAILURE]
         self._traffic = traffic._replace(
             volume=volume, max_hops=traffic.max_hops[classes], max_delay=traffic.max_delay[classes]
         )
-        self._trees, self._repair = empty_trees(self._traffic), new_repair(network.graph, self._traffic)
-        self._targets, self._repaired = np.arange(len(network.nodes)), np.zeros(len(network.nodes), int)
+
+        self._trees = empty_trees(self._traffic)
+        self._repair = new_repair(network.graph, self._traffic)
+        self._targets = np.arange(len(network.nodes))
+        self._repaired = np.zeros(len(network.nodes), int)
         self._lengths = np.full(network.arcs, np.inf)
-        self._load, self._faults = np.zeros((network.arcs, volume.shape[2])), np.zeros(4, int)
+        self._load = np.zeros((network.arcs, volume.shape[2]))
+        self._faults = np.zeros(STEPS + 1, int)
         self.work = 0.0
         """Roughly the seconds spent so far, counted and not timed."""
         self.change(weights)
@@ -46,7 +57,7 @@ class LiveRouting:
 
     def change(self, weights: np.ndarray) -> Snapshot:
         """Move to other weights[arc]; 0 closes an arc."""
-        lengths = np.where(self._down, np.inf, as_lengths(weights))
+        lengths = self._state.lengths(weights)
         snapshot = self._reroute(0, lengths, self._load, self._faults)
         self._lengths = lengths
         return snapshot
@@ -54,17 +65,20 @@ class LiveRouting:
     def failing(self, state: int) -> Snapshot:
         """What a failure would do to the present routing, which stays as it is."""
         faults = self._faults.copy()
-        faults[TOO_LONG] = self._trees.too_long[:, 1].sum()
-        lengths = np.where(self._network.states.down[state], np.inf, self._lengths)
+        faults[TOO_LONG] = self._trees.too_long[:, FAILURE].sum()
+        lengths = self._network.state(state).lengths(self._lengths)
         return self._reroute(state, lengths, self._load.copy(), faults)
 
     def _reroute(self, state: int, lengths: np.ndarray, load: np.ndarray, faults: np.ndarray) -> Snapshot:
-        network, faults[STEPS] = self._network, 0
+        network = self._network
+        faults[STEPS] = 0
         change = Change(np.flatnonzero(lengths != self._lengths), self._lengths, lengths)
         problem = network.graph, self._traffic, network.states
         targets = reroute(
             *problem, state, change, self._targets, self._trees, self._repair, load, faults, self._repaired
         )
-        visited = faults[STEPS] * (1 + load.shape[1] / 8) + targets * len(self._targets) / 40
+
+        visited = faults[STEPS] * (1 + load.shape[1] / _MATRICES_PER_VISIT)
+        visited += targets * len(self._targets) / _COPIES_PER_VISIT
         self.work += _SECONDS_PER_CALL + _SECONDS_PER_NODE * visited
         return Snapshot(np.where(load > NOISE, load * self._unit, 0), int(faults[TIES]), int(faults[TOO_LONG]))

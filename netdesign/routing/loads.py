@@ -1,11 +1,15 @@
 """What one set of weights does to the traffic, in every operating state."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from netdesign.network import Graph, Network
+from netdesign.network import NORMAL, Graph, Network, OperatingState
+from netdesign.routing.block_kernel import MOST_SLOTS, Block, new_block, route_block
+from netdesign.routing.failure_kernel import Detour, new_detour, route_failures
 from netdesign.routing.paths_kernel import (
     CUT_OFF,
     TIES,
@@ -15,9 +19,12 @@ from netdesign.routing.paths_kernel import (
     grow_tree,
     new_spread,
     new_tree,
-    route_states,
     spread_traffic,
 )
+from netdesign.routing.work import routing_work
+
+_WORTH_THREADS = 0.1
+"""The seconds of routing from which threads save more than their start costs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,34 +54,70 @@ class Routing:
         return np.stack([self.load[0].max(axis=1), self.load[1:].max(axis=(0, 2), initial=0)])
 
     def towards(self, target: int, state: int = 0) -> tuple[Tree, Spread]:
+        """The shortest paths to one target in one state, and its traffic on them."""
         return spread_towards(self.network, self.weights, target, state)
+
+
+def _go_on() -> None:
+    pass
 
 
 def as_lengths(weights: np.ndarray) -> np.ndarray:
     return np.where(weights > 0, weights, np.inf)
 
 
-def route(network: Network, weights: np.ndarray) -> Routing:
-    """Route every demand in every state, from scratch."""
-    graph, traffic, states = network.graph, network.traffic, network.states
-    lengths = np.where(states.down, np.inf, as_lengths(weights))
-    load = np.zeros((*lengths.shape, traffic.volume.shape[2]))
-    faults = np.zeros((len(lengths), 3), int)
-    rerouted = np.zeros(states.part.shape, bool)
-    trees, spreads = (new_tree(graph), new_tree(graph)), (new_spread(graph, traffic), new_spread(graph, traffic))
-    for target in np.flatnonzero(traffic.wanted.any(axis=1)).tolist():
-        route_states(graph, traffic, states, lengths, target, trees, spreads, load, faults, rerouted)
+def lengths_towards(state: OperatingState, weights: np.ndarray, target: int | np.ndarray) -> np.ndarray:
+    """[arc] or, for several targets, [target, arc]: infinity for an arc that traffic to the target cannot take."""
+    barred = state.alive & ~state.towards(target)
+    return np.where(barred, np.inf, state.lengths(weights))
+
+
+def route(network: Network, weights: np.ndarray, threads: int = 1, checkpoint: Callable[[], None] = _go_on) -> Routing:
+    """Route every demand in every state. The result depends on the weights alone, whatever the number of threads.
+
+    `checkpoint` is called between blocks of targets, and may raise to give up.
+    """
+    graph, traffic = network.graph, network.traffic
+    states = len(network.state_names)
+    load = np.zeros((states, network.arcs, traffic.volume.shape[2]))
+    faults = np.zeros((states, 3), int)  # [state, kind]
+    rerouted = np.zeros((states, len(network.nodes)), bool)
+
+    # Each thread takes its own failures. Without any there is no share, and their kernel is not compiled.
+    threads = min(threads if routing_work(network) > _WORTH_THREADS else 1, states - 1)
+    shares = [(np.arange(1 + thread, states, threads), new_detour(graph, traffic)) for thread in range(threads)]
+
+    def add_failures(block: Block, share: tuple[np.ndarray, Detour]) -> None:
+        chosen, detour = share
+        route_failures(graph, traffic, network.states, chosen, block, detour, load, faults, rerouted)
+
+    with ThreadPoolExecutor(max(threads, 1)) as pool:  # it starts no thread until it is used
+        each = pool.map if threads > 1 else map
+        for number, block in enumerate(_normal_blocks(network, weights)):
+            if number:
+                checkpoint()
+            load[0] += block.load
+            faults[0] += block.faults[NORMAL]
+            rerouted[0, block.targets] = True
+            list(each(partial(add_failures, block), shares))
     return Routing(network, weights, load, faults[:, TIES], faults[:, CUT_OFF], faults[:, TOO_LONG], rerouted)
 
 
-def routing_work(network: Network) -> float:
-    """Roughly the seconds that `route` takes."""
-    return 1e-4 + 1.5e-8 * len(network.nodes) * network.arcs * (1 + len(network.state_names))
+def _normal_blocks(network: Network, weights: np.ndarray) -> Iterator[Block]:
+    graph, traffic, normal = network.graph, network.traffic, network.state(0)
+    tree, spread = new_tree(graph), new_spread(graph, traffic)
+    targets = np.flatnonzero(traffic.wanted.any(axis=1))
+    for first in range(0, len(targets), MOST_SLOTS):
+        some = targets[first : first + MOST_SLOTS]
+        block = new_block(traffic, some, lengths_towards(normal, weights, some))
+        route_block(graph, traffic, block, tree, spread)
+        yield block
 
 
 def spread_towards(network: Network, weights: np.ndarray, target: int, state: int = 0) -> tuple[Tree, Spread]:
+    """The routing towards one target in one state, from scratch."""
     tree, spread = new_tree(network.graph), new_spread(network.graph, network.traffic)
-    lengths = np.where(network.states.down[state], np.inf, as_lengths(weights))
+    lengths = lengths_towards(network.state(state), weights, target)
     spread_traffic(network.graph, network.traffic, lengths, target, tree, spread)
     return tree, spread
 

@@ -1,0 +1,43 @@
+"""Small designs with all that makes a failure hard to route."""
+
+import itertools
+
+import numpy as np
+
+from netdesign.scenario import build_scenario
+
+
+def awkward_design(seed):
+    """A scenario and weights[arc]: ties, parallel and unbuilt links, islands, SRLGs, limits, and volumes far apart."""
+    rng = np.random.default_rng(seed)
+    nodes = [f"n{number}" for number in range(rng.integers(3, 10))]
+    links = [
+        {
+            "ends": rng.choice(nodes, 2, replace=False).tolist(),
+            "capacity": 1,
+            "delay": int(rng.integers(4)),
+            "srlgs": [name for name in "xy" if rng.random() < 0.25],
+        }
+        for _ in range(rng.integers(len(nodes), 2 * len(nodes) + 3))
+    ]
+    spread, density = rng.choice([0, 1, 25]), rng.choice([0.15, 0.5, 1])
+
+    def demands():
+        return [
+            {"from": source, "to": target, "volume": float(10 ** rng.uniform(-spread, spread))}
+            for source, target in itertools.permutations(nodes, 2)
+            if rng.random() < density or (source, target) == ("n0", "n1")
+        ]
+
+    limits = {"max_hops": 2, "max_hops_on_failure": 3, "max_delay": 5, "max_delay_on_failure": 4}
+    scenario = build_scenario(
+        {
+            "nodes": nodes,
+            "links": links,
+            "matrices": [{"name": f"m{number}", "demands": demands()} for number in range(rng.integers(1, 3))],
+            "routing": {"symmetric": False} | {key: limit for key, limit in limits.items() if rng.random() < 0.3},
+            "failures": "all" if rng.random() < 0.8 else {"nodes": [nodes[-1]]},
+        }
+    )
+    built = np.repeat(rng.random(len(links)) < 0.9, 2)
+    return scenario, rng.integers(1, rng.choice([2, 4, 50]), len(built)) * built
