@@ -44,21 +44,21 @@ class AccessState(SharedState[Design]):
 
     @property
     def choices(self) -> Choices:
-        with self._lock:
+        with self.lock:
             left = self.possible
             for narrowed in self._narrowed.values():
                 left = left & narrowed
         return left.tidied(self.problem)
 
     def narrow(self, choices: Choices, source: str) -> None:
-        with self._lock:
+        with self.lock:
             if source not in self.errors:
                 self._narrowed[source] = self._narrowed.get(source, self.possible) & choices
 
     def consider(self, design: Design, source: str) -> bool:
         """Evaluate a design, and keep it if it is valid and the best so far."""
         cost = cost_of(self.problem, design)
-        with self._lock:
+        with self.lock:
             if cost < self.cutoff:
                 used = Choices.of(self.problem, design)
                 for prover, left in list(self._narrowed.items()):
@@ -67,7 +67,7 @@ class AccessState(SharedState[Design]):
             return cost < math.inf and self.improve(design, cost, source)
 
     def distrust(self, source: str, cause: str) -> None:
-        with self._lock:
+        with self.lock:
             if self._narrowed.pop(source, None) is not None and not self.stopped:
                 self.withdrawals += 1
                 self._bounds.pop(CORE, None)  # the exact model may have relied on it
@@ -75,6 +75,6 @@ class AccessState(SharedState[Design]):
 
     def prove_unless_withdrawn(self, bound: float, withdrawals: int) -> None:
         """Take a bound that rests on the choices as they were when `withdrawals` was read."""
-        with self._lock:
+        with self.lock:
             if withdrawals == self.withdrawals:
                 self.prove(bound, CORE)

@@ -108,6 +108,7 @@ class _Search:
             time_limit=allowance,
             work_limit=outer.work_limit and allowance,
             gap=gap,
+            seeks_preferences=gap < 1,
             method=self.search_method if searching else outer.method,
             on_progress=lambda now: outer.on_progress(now.model_copy(update={"seconds": now.seconds + offset})),
             on_notice=self._tell,

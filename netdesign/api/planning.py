@@ -46,6 +46,8 @@ def solve(
     capacity: float | None = None,
     max_changes: int | None = None,
     max_stretch: float | None = None,
+    prefer: str | Iterable[str] | None = None,
+    slack: float | str | None = None,
     target_utilization: float | None = None,
     time_limit: float = 60,
     work_limit: float | None = None,
@@ -81,6 +83,9 @@ def solve(
         capacity: Gives every link exactly this capacity, and installs nothing.
         max_changes: At most this many links get a weight other than today's.
         max_stretch: Limits the delay of each demand that sets none to this multiple of its least delay.
+        prefer: What decides between plans with much the same objective, the most important first: any of `overload`,
+            `intact`, `changes` and `delay`, as a list or with commas between them; or `none`.
+        slack: The share of the objective that may be given up for the preferences, such as 0.01 or "1%".
         target_utilization: Asks for the fewest new weights that keep every link at or under this fraction.
         time_limit: Seconds on the wall clock, for both phases together. Compiling kernels does not count.
         work_limit: Counted work, roughly in seconds, in place of the time limit. With one thread, runs repeat exactly.
@@ -114,6 +119,8 @@ def solve(
         capacity=capacity,
         max_changes=max_changes,
         max_stretch=max_stretch,
+        prefer=prefer,
+        slack=slack,
     )
     registry = new_registry(plugins)
     registry.configure(scenario.plugins, enable=enable, disable=disable, no_plugins=no_plugins)

@@ -98,6 +98,21 @@ class Bound(BackbonePlugin):
         raise NotImplementedError
 
 
+class PreferenceSearch(BackbonePlugin):
+    """Looks for a plan that an operator prefers, among those with an objective of at most `task.ceiling`."""
+
+    kind = "preference search"
+    serves = ()
+    _speeds_up = False
+
+    def run(self, task: BackboneTask) -> None:
+        """Offer plans that do better than `task.preferred`, with their hardware. Return once they stop coming.
+
+        Each thread calls an instance of its own, after any method, whenever the objective has come to rest.
+        """
+        raise NotImplementedError
+
+
 class Method(BackbonePlugin):
     """A whole way to solve, chosen with `--method`."""
 

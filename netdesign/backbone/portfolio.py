@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from netdesign.backbone.kinds import BackbonePlugin, Bound, Method
+from netdesign.backbone.kinds import BackbonePlugin, Bound, Method, PreferenceSearch
 from netdesign.backbone.model.formulation import model_size
+from netdesign.backbone.preferring import Preferring
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.backbone.tree.branch_and_cut import BranchAndCut
@@ -40,6 +41,8 @@ class Portfolio:
             classes = [
                 c for c in classes if BranchAndCut.name in c.serves or issubclass(c, Bound) or getattr(c, "role", None)
             ]
+        if settings.seeks_preferences and job.network.scenario.prefer:
+            classes += registry.active(PreferenceSearch)
         self._plugins = [plugin for made in classes if (plugin := self._ready(made))]
         self._tree = self.named if isinstance(self.named, BranchAndCut) else None
         if self.named is None:
@@ -111,8 +114,11 @@ class Portfolio:
 
             return run
 
+        preferring = Preferring(
+            shared, [type(p) for p in self._plugins if isinstance(p, PreferenceSearch)], self._registry
+        )
         if not searches:
-            return [lambda: prove(tasks[0])]
+            return [lambda: preferring.run(tasks[0], prove, resumes=False)]
         searchers = [search(thread) for thread in range(len(tasks))]
 
         def routine(number: int) -> None:
@@ -123,7 +129,7 @@ class Portfolio:
                 prove(task.within(task.remaining * _PROOF_SHARE_ALONE))
             elif number == 1:
                 prove(task)
-            run_search(task)
+            preferring.run(task, run_search, resumes=True)
 
         return [lambda number=number: routine(number) for number in range(len(tasks))]  # type: ignore[misc]
 

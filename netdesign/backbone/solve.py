@@ -11,7 +11,7 @@ from netdesign.backbone.infeasibility.relaxations import probable_cause
 from netdesign.backbone.model.hardware_limits import with_hardware_limits
 from netdesign.backbone.portfolio import Portfolio
 from netdesign.backbone.result.describe import baseline, full_plan
-from netdesign.backbone.result.finishing import finished, warm_up
+from netdesign.backbone.result.finishing import LEAST_SECONDS, finished, finishing_seconds, warm_up
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.start import offer_start, read_start, with_room_for
 from netdesign.backbone.task import BackboneTask, Job
@@ -37,14 +37,16 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
         warm_up()
         portfolio = Portfolio(job, settings, registry)
     spent = time.monotonic() - started - compilation.seconds
-    left = max(settings.time_limit - spent - _checking_seconds(job.network), settings.time_limit / 4)
+    reserve = _checking_seconds(job.network) + finishing_seconds(job.network, settings) - LEAST_SECONDS
+    left = max(settings.time_limit - spent - reserve, settings.time_limit / 4)
     shared = SharedState[Solution](replace(settings, time_limit=left), job.lattice.round_up)
     shared.describe = partial(full_plan, before=None)
     task = BackboneTask(shared, job)
     today = todays_routing(job.network)
     valid_today = BackboneTask(shared, job, "today")._consider(today, None) if today else None
-    if start:
-        offer_start(start, BackboneTask(shared, job, "start"))
+    if start and (valid_start := offer_start(start, BackboneTask(shared, job, "start"))):
+        job.shortlist.most = valid_start.objective
+        task._keep(valid_start)
     if not shared.best and (cause := evident_cause(task)):
         task.prove_infeasible(cause)
     if not job.network.traffic.wanted.any():
@@ -52,7 +54,7 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
     run_threads(shared, portfolio.thread_routines(shared))
 
     outcome = shared.outcome()
-    if shared.best is None:
+    if (preferred := shared.result) is None:
         if job.constraint_error:
             raise job.constraint_error
         if outcome["status"] == "unknown" and settings.method in shared.errors:
@@ -64,12 +66,9 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
                 scenario, quiet, partial(solve_backbone, registry=registry, explain=False)
             )
         return BackbonePlan.model_validate(outcome)
-    solution = finished(
-        shared.best, job, keep_weights=today is not None and shared.best is valid_today, settings=settings
-    )
-    if solution.objective < shared.objective:  # taking back a change can do better than to do no harm
-        shared.best, shared.objective = solution, solution.objective
-        outcome |= {key: value for key, value in shared.outcome().items() if key != "seconds"}
+    solution = finished(preferred, job, settings)
+    shared.prefer(solution, solution.objective)  # taking back a change can do better than to do no harm
+    outcome = shared.outcome() | {"seconds": outcome["seconds"]}
     return full_plan(solution, outcome, baseline(today, valid_today, solution) if today else None)
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from netdesign.backbone.model.dimensioning import fit_hardware
 from netdesign.backbone.model.lattice import Lattice
 from netdesign.backbone.model.side_rows import SideRow, side_rows
+from netdesign.backbone.preferences import Preferences, Shortlist
 from netdesign.backbone.result.describe import bare_plan
 from netdesign.backbone.solution import Solution, assess
 from netdesign.conditions import Conditions
@@ -32,6 +33,7 @@ class Job:
         self.conditions = conditions
         self.side_rows = side_rows(network, conditions.rules)
         self.lattice = Lattice(network)
+        self.shortlist = Shortlist(network)
         self.constraint_error: PluginError | None = None
 
 
@@ -59,6 +61,21 @@ class BackboneTask(Task[Solution]):
     def cutoff(self) -> float:
         """Showing that no design lies below this proves the best plan optimal: pass it to `prove`."""
         return self._job.lattice.cutoff(self.objective)
+
+    @property
+    def preferences(self) -> Preferences:
+        """What the operator prefers among plans with much the same objective."""
+        return self._job.shortlist.preferences
+
+    @property
+    def ceiling(self) -> float:
+        """The highest objective that a plan may have and still be preferred: the best one, with the slack."""
+        return self._job.shortlist.ceiling
+
+    @property
+    def preferred(self) -> Solution | None:
+        """The plan that the solve would return now: the best by the preferences, of those up to `ceiling`."""
+        return self._job.shortlist.preferred
 
     def offer(self, weights: ArrayLike | Routing, counts: ArrayLike | None = None) -> Solution | None:
         """Check a design, keep it if it is the best so far, and return it if it is valid.
@@ -110,8 +127,17 @@ class BackboneTask(Task[Solution]):
             return None
         solution = self._checked(routing, np.rint(counts).astype(int))
         if solution:
-            self._shared.improve(solution, solution.objective, self._name)
+            self._keep(solution)
         return solution
+
+    def _keep(self, solution: Solution) -> None:
+        shared, shortlist = self._shared, self._job.shortlist
+        with shared.lock:
+            if not shared.stopped:
+                shortlist.add(solution)
+                shared.improve(solution, solution.objective, self._name)
+                if preferred := shortlist.preferred:
+                    shared.prefer(preferred, preferred.objective)
 
     def _checked(self, routing: Routing, counts: np.ndarray) -> Solution | None:
         network = self.network

@@ -40,6 +40,13 @@ def plan(
     max_stretch: Annotated[
         float | None, flag("Keep each demand's delay within this multiple of its least delay.", metavar="FACTOR")
     ] = None,
+    prefer: Annotated[
+        str | None,
+        flag("What decides between equal plans, in order: overload, intact, changes, delay; or none.", metavar="A,B"),
+    ] = None,
+    slack: Annotated[
+        str | None, flag("The share of the objective that may be given up for them, such as 0.01.", metavar="FRACTION")
+    ] = None,
     target_utilization: Annotated[
         float | None, flag("Find the fewest new weights that keep every link at or under U.", metavar="U")
     ] = None,
@@ -80,6 +87,8 @@ def plan(
             capacity=capacity,
             max_changes=max_changes,
             max_stretch=max_stretch,
+            prefer=prefer,
+            slack=slack,
             target_utilization=target_utilization,
             time_limit=time_left(time_limit, began),
             work_limit=work_limit,

@@ -80,6 +80,9 @@ class BackbonePlan(Phase):
     """The largest over all links, operating states and traffic matrices."""
     load_groups: dict[str, float] = {}
     """The utilization of each load group."""
+    preferences: dict[str, int | float] | None = None
+    """The value of each preference, named in the scenario or not. `overload` is the sum over link directions, and
+    `intact_overload` how far the intact network's worst link is over its limit."""
     matrices: dict[str, float] = {}
     """With several traffic matrices: the largest utilization under each."""
     worst_matrix: str | None = None

@@ -30,11 +30,18 @@ def complete_part(network: Network, forwarding: Forwarding) -> Forwarding:
 class WeightFit:
     """Fits weights on the `built` links to a complete forwarding. Raises Undecided if the task ends first.
 
-    They are as small as can be or, for the arcs where `near` is not 0, as close to it.
+    They are as small as can be or, for the arcs where `near` is not 0, as close to it. Where `fixed` is not 0,
+    they are that.
     """
 
     def __init__(
-        self, network: Network, forwarding: Forwarding, built: np.ndarray, task: Task, near: np.ndarray | None = None
+        self,
+        network: Network,
+        forwarding: Forwarding,
+        built: np.ndarray,
+        task: Task,
+        near: np.ndarray | None = None,
+        fixed: np.ndarray | None = None,
     ) -> None:
         self.network, self.forwarding, self.task = network, forwarding, task
         self.present = np.repeat(built, 2)
@@ -44,6 +51,7 @@ class WeightFit:
         self.tables: list[int] = []
         self._next_table = 0
         self._near = np.zeros(network.arcs) if near is None else near * self.present
+        self._fixed = np.zeros(network.arcs) if fixed is None else fixed * self.present
         model = self._model(math.inf, priced=True)
         self._lp = IncrementalLP(np.array(model.cost), np.array(model.lower), np.array(model.upper))
         self._lp.add_rows(model.rows)
@@ -55,12 +63,14 @@ class WeightFit:
         model.add_columns(self.columns, lower=1, upper=ceiling, cost=priced * (1e-3 if len(arcs) else 1), integer=True)
         for arc, (rise, fall) in zip(arcs, model.add_columns((len(arcs), 2), cost=float(priced)), strict=True):
             model.add_row([self.column[arc], rise, fall], [1, -1, 1], lower=self._near[arc], upper=self._near[arc])
+        for arc in np.flatnonzero(self._fixed):
+            model.lower[self.column[arc]] = model.upper[self.column[arc]] = float(self._fixed[arc])
         return model
 
     def real_weights(self) -> np.ndarray | None:
         """[arc]: weights of at least 1 and of any size, or None if the forwarding is not admissible."""
         while (values := self._lp.solve()) is not None:
-            rows = self._violated(values)
+            rows = self.violated(values)
             if not rows:
                 return values[self.column] * self.present
             self._lp.add_rows(rows)
@@ -82,7 +92,7 @@ class WeightFit:
             whole = np.rint(values * scale)
             if whole.max(initial=0) > self.network.max_weight:
                 break
-            if all(row.violation(whole) <= 0 for row in self.rows) and not self._violated(whole, keep=False):
+            if all(row.violation(whole) <= 0 for row in self.rows) and not self.violated(whole, keep=False):
                 return whole.astype(int)[self.column] * self.present
         return None
 
@@ -107,7 +117,7 @@ class WeightFit:
             if (values := outcome.values) is None:
                 raise Undecided
             whole = np.rint(values[weights])
-            if self._violated(whole):
+            if self.violated(whole):
                 continue
             found = whole.astype(int)[self.column] * self.present
             changed = np.flatnonzero(network.changed_links(found)).tolist()
@@ -120,7 +130,8 @@ class WeightFit:
             cases += [case | {hidden: True}, case | {hidden: False}]
         return None
 
-    def _violated(self, values: np.ndarray, keep: bool = True) -> list[Row]:
+    def violated(self, values: np.ndarray, keep: bool = True) -> list[Row]:
+        """Comparisons of two paths that values[column] get wrong. Unless told otherwise, they join `rows`."""
         network = self.network
         lengths = np.where(network.states.down | ~self.present, np.inf, values[self.column])
         most = _ROWS_PER_ROUND if keep else 1
@@ -195,9 +206,11 @@ def small_weights(network: Network, forwarding: Forwarding, built: np.ndarray, t
     return best
 
 
-def familiar_weights(network: Network, forwarding: Forwarding, built: np.ndarray, task: Task) -> np.ndarray | None:
-    """Whole weights for an admissible forwarding that differ least from today's, if they are found in the time."""
-    fit = WeightFit(network, forwarding, built, task, network.today)
+def familiar_weights(
+    network: Network, forwarding: Forwarding, built: np.ndarray, task: Task, near: np.ndarray
+) -> np.ndarray | None:
+    """Whole weights for an admissible forwarding that differ least from near[arc], if they are found in the time."""
+    fit = WeightFit(network, forwarding, built, task, near)
     try:
         if (real := fit.real_weights()) is None:
             return None

@@ -9,6 +9,7 @@ from netdesign.features import ObjectiveName
 from netdesign.scenario.access import Access
 from netdesign.scenario.base import Id, Model
 from netdesign.scenario.hardware import Component, Hardware
+from netdesign.scenario.preferences import Preferred, Slack
 from netdesign.scenario.rules import Failures, FailuresOrWord, LoadGroup, Routing, SideConstraint, Units
 from netdesign.scenario.topology import Demand, Link, Node, NodeOrName, TrafficMatrix, distance_km
 
@@ -56,6 +57,10 @@ class Scenario(Model):
     objective: ObjectiveName | None = None
     """By default `cost` if anything can be installed, else `utilization`."""
     load_groups: tuple[LoadGroup, ...] = ()
+    prefer: Preferred = ("overload", "changes", "delay")
+    """What decides between plans with much the same objective, the most important first."""
+    slack: Slack = 0
+    """The share of the objective that may be given up for the preferences."""
     access: Access | None = None
     constraints: tuple[SideConstraint, ...] = ()
     plugins: dict[Id, dict[Id, Any]] = {}

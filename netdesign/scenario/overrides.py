@@ -1,6 +1,7 @@
 """Settings that win over a scenario's own."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from netdesign.errors import InputError
@@ -26,6 +27,8 @@ def with_overrides(
     capacity: float | None = None,
     max_changes: int | None = None,
     max_stretch: float | None = None,
+    prefer: str | Iterable[str] | None = None,
+    slack: float | str | None = None,
 ) -> Scenario:
     """The scenario with each setting that is not None applied, checked again."""
     data: dict[str, Any] = {name: getattr(scenario, name) for name in Scenario.model_fields}
@@ -39,6 +42,10 @@ def with_overrides(
         data |= _fixed_capacity(scenario, capacity)
     if objective is not None:
         data["objective"] = objective
+    if prefer is not None:
+        data["prefer"] = prefer
+    if slack is not None:
+        data["slack"] = slack
     return build_scenario(data)
 
 

@@ -6,6 +6,7 @@ from netdesign.backbone.kinds import (
     Heuristic,
     Method,
     NodeSelector,
+    PreferenceSearch,
     Separator,
     Tightener,
     TreeState,
@@ -13,6 +14,7 @@ from netdesign.backbone.kinds import (
 from netdesign.backbone.model.dimensioning import Dimensioning, load_ceiling
 from netdesign.backbone.model.formulation import Formulation, model_size
 from netdesign.backbone.model.reductions import blocks, direct_links, usable_arcs
+from netdesign.backbone.preferences import Figures, Preferences
 from netdesign.backbone.result.finishing import sample_network
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask
@@ -40,6 +42,7 @@ __all__ = [
     "Constraint",
     "Design",
     "Dimensioning",
+    "Figures",
     "Formulation",
     "Forwarding",
     "Heuristic",
@@ -50,6 +53,8 @@ __all__ = [
     "Objective",
     "OperatingState",
     "Point",
+    "PreferenceSearch",
+    "Preferences",
     "Routing",
     "Rule",
     "Separator",

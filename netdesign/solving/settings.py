@@ -29,6 +29,8 @@ class Settings:
     seed: int = 0
     threads: int = field(default_factory=available_cores)
     method: str = "auto"
+    seeks_preferences: bool = True
+    """False for a trial that only asks whether there is a plan."""
     on_progress: Callable[[Progress], None] = lambda _: None
     on_notice: Callable[[str], None] = lambda _: None
     on_plan: Callable[[Callable[[], Phase]], None] = lambda _: None

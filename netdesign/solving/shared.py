@@ -23,6 +23,9 @@ class SharedState(Generic[Solution]):
         self.limit = settings.time_limit if settings.work_limit is None else settings.work_limit
         self.best: Solution | None = None
         self.objective = math.inf
+        self.improved_at = 0.0
+        self.overtime = False
+        """Whether work goes on past a proof of the objective."""
         self.reason: str | None = None
         self.interrupted = False
         self.stopped = False
@@ -31,6 +34,7 @@ class SharedState(Generic[Solution]):
         self.last_success: dict[str, float] = {}
         self.describe: Callable[[Solution, dict[str, Any]], Phase] | None = None
         """Makes the phase from a solution and the `outcome`. Where it is set, `on_plan` hears of each better plan."""
+        self._preferred: tuple[Solution, float] | None = None
         self._round_up = round_up
         self._bounds: dict[str, float] = {}
         self._certificates: dict[str, Certificate] = {}
@@ -38,7 +42,7 @@ class SharedState(Generic[Solution]):
         self._history: list[Progress] = []
         self._start = time.monotonic()
         self._work = 0.0
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
 
     @property
     def seconds(self) -> float:
@@ -54,28 +58,38 @@ class SharedState(Generic[Solution]):
 
     @property
     def bound(self) -> float:
-        with self._lock:
+        with self.lock:
             return min(self.objective, max(self._bounds.values(), default=0.0))
 
     @property
     def gap(self) -> float:
-        with self._lock:
+        with self.lock:
             if self.best is None:
                 return math.inf
-            return (self.objective - self.bound) / self.objective if self.objective > 0 else 0.0
+            return _gap(self.objective, self.bound)
+
+    @property
+    def proved(self) -> bool:
+        """Whether the best plan is as close to the bound as was asked."""
+        return self.gap <= max(self.settings.gap, OPTIMALITY_GAP)
+
+    @property
+    def ended(self) -> bool:
+        """Whether no work of any kind is to go on."""
+        return self.stopped or self.settings.cancelled() or self.bound == math.inf
 
     @property
     def finished(self) -> bool:
-        if self.stopped or self.settings.cancelled():
-            return True
-        return self.bound == math.inf or self.gap <= max(self.settings.gap, OPTIMALITY_GAP)
+        """Whether the work on the objective is over."""
+        return self.ended or self.proved
 
     def improve(self, solution: Solution, objective: float, source: str) -> bool:
         """Take a solution that the core has checked, if it is the best so far."""
-        with self._lock:
+        with self.lock:
             if self.stopped or (self.best is not None and objective >= self.objective * (1 - 1e-12)):
                 return False
-            self.best, self.objective = solution, objective
+            self.best, self.objective, self.improved_at = solution, objective, self.now
+            self._preferred = None
             for prover, bound in list(self._bounds.items()):
                 self._believable(prover, bound)
             self._record(source)
@@ -83,9 +97,23 @@ class SharedState(Generic[Solution]):
                 self.settings.on_plan(partial(self._snapshot, self.describe))
             return True
 
+    def prefer(self, solution: Solution, objective: float) -> None:
+        """Make another checked solution than the best one the result, until a better objective is found."""
+        with self.lock:
+            is_new = solution is not self.result
+            self._preferred = solution, objective
+            if is_new and self.describe and not self.stopped:
+                self.settings.on_plan(partial(self._snapshot, self.describe))
+
+    @property
+    def result(self) -> Solution | None:
+        """The solution that `outcome` speaks of."""
+        with self.lock:
+            return self._preferred[0] if self._preferred else self.best
+
     def _snapshot(self, describe: Callable[[Solution, dict[str, Any]], Phase]) -> Phase:
-        with self._lock:
-            best, outcome = self.best, self.outcome()
+        with self.lock:
+            best, outcome = self.result, self.outcome()
         assert best is not None
         return describe(best, outcome)
 
@@ -93,7 +121,7 @@ class SharedState(Generic[Solution]):
         """Take a lower bound on every valid solution. Infinity says that there is none, for the given reason."""
         if math.isnan(bound):
             raise ValueError("it gave NaN as a bound")
-        with self._lock:
+        with self.lock:
             if self.stopped or source in self.errors or not self._believable(source, bound):
                 return
             before = self.bound
@@ -106,7 +134,7 @@ class SharedState(Generic[Solution]):
 
     def certify(self, certificate: Certificate, source: str) -> None:
         """Take a bound together with its evidence. Each source's best is kept, for as long as its bound is."""
-        with self._lock:
+        with self.lock:
             self.prove(certificate.bound, source)
             if self.stopped or source in self.errors:
                 return
@@ -129,13 +157,13 @@ class SharedState(Generic[Solution]):
 
     def distrust(self, source: str, cause: str) -> None:
         """Turn a plugin off, and drop what it claimed to prove."""
-        with self._lock:
+        with self.lock:
             self.withdraw(source)
             self.fail(source, cause)
 
     def withdraw(self, source: str) -> None:
         """Drop the bound that a worker claimed to prove."""
-        with self._lock:
+        with self.lock:
             if not self.stopped and self._bounds.pop(source, None) is not None:
                 self._certificates.pop(source, None)
                 self._history = [Progress(seconds=p.seconds, objective=p.objective) for p in self._history]
@@ -145,23 +173,23 @@ class SharedState(Generic[Solution]):
 
     def fail(self, source: str, cause: str) -> None:
         """Turn a plugin off and say why. The solve goes on without it."""
-        with self._lock:
+        with self.lock:
             if source not in self.errors and not self.stopped:
                 self.errors[source] = cause
                 self.notice(f"plugin {source!r} failed and was turned off: {cause}")
 
     def notice(self, text: str) -> None:
-        with self._lock:
+        with self.lock:
             if text not in self._notices and not self.stopped:
                 self._notices.append(text)
                 self.settings.on_notice(text)
 
     def count(self, source: str, **amounts: float) -> None:
-        with self._lock:
+        with self.lock:
             self.counts[source].update(amounts)
 
     def progress(self) -> Progress:
-        with self._lock:
+        with self.lock:
             return Progress(
                 seconds=round(self.seconds, 3),
                 objective=_finite(self.objective),
@@ -178,11 +206,16 @@ class SharedState(Generic[Solution]):
 
     def outcome(self) -> dict[str, Any]:
         """The fields that every phase of a plan has."""
-        with self._lock:
+        with self.lock:
             status: Status = "infeasible" if self.bound == math.inf else "unknown"
+            figures = dict(self.progress())
+            if self._preferred:
+                objective = self._preferred[1]
+                bound = min(self.bound, objective)
+                figures |= {"objective": objective, "bound": bound, "gap": _gap(objective, bound)}
             if self.best is not None:
-                status = "optimal" if self.gap <= OPTIMALITY_GAP else "feasible"
-            return dict(self.progress()) | {
+                status = "optimal" if figures["gap"] <= OPTIMALITY_GAP else "feasible"
+            return figures | {
                 **self._best_certificate(),
                 "status": status,
                 "method": self.settings.method,
@@ -199,6 +232,10 @@ class SharedState(Generic[Solution]):
                     for name in sorted({*self.counts, *self.errors})
                 },
             }
+
+
+def _gap(objective: float, bound: float) -> float:
+    return (objective - bound) / objective if objective > 0 else 0.0
 
 
 def _finite(value: float) -> float | None:

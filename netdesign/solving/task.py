@@ -27,6 +27,8 @@ class Task(Generic[Solution]):
         self._shared = shared
         self._name = name
         self._end = shared.limit
+        self._ends_with_proof = True
+        self._end_with_plan = math.inf
         self._patience, self._patient_since = math.inf, 0.0
         self.rng = np.random.default_rng([shared.settings.seed % 2**64, thread, zlib.crc32(name.encode())])
 
@@ -65,7 +67,9 @@ class Task(Generic[Solution]):
         shared, now = self._shared, self._shared.now
         idle = now - max(self._patient_since, shared.last_success.get(self._name, 0.0))
         stalled = idle > self._patience and shared.best is not None
-        return now >= self._end or shared.finished or self._name in shared.errors or stalled
+        over = shared.finished if self._ends_with_proof else shared.ended
+        yields = now >= self._end_with_plan and shared.best is not None
+        return now >= self._end or over or self._name in shared.errors or stalled or yields
 
     def spend(self, work: float) -> None:
         """Count work done: a figure computed from operation counts, roughly in seconds."""
@@ -82,6 +86,18 @@ class Task(Generic[Solution]):
         impatient = copy.copy(self)
         impatient._patience, impatient._patient_since = patience, self._shared.now
         return impatient
+
+    def _yielding_from(self, time: float) -> Self:
+        """The same task, ending at `time` if there is a plan by then."""
+        yielding = copy.copy(self)
+        yielding._end_with_plan = time
+        return yielding
+
+    def _past_the_proof(self) -> Self:
+        """The same task, going on when the objective is proved."""
+        longer = copy.copy(self)
+        longer._ends_with_proof = False
+        return longer
 
     def prove(self, bound: float) -> None:
         """State that no valid solution of the whole problem has an objective below `bound`."""

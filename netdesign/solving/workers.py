@@ -75,7 +75,8 @@ def _wait(shared: SharedState, threads: list[threading.Thread]) -> None:
         shared.settings.on_progress(shared.progress())
         if shared.settings.work_limit is not None and len(threads) == 1 and not shared.settings.cancelled():
             continue  # leaving early would make the result depend on timing
-        if give_up is None and (shared.finished or shared.now >= shared.limit):
+        over = shared.ended if shared.overtime else shared.finished
+        if give_up is None and (over or shared.now >= shared.limit):
             give_up = time.monotonic() + _GRACE
         if give_up is not None and time.monotonic() > give_up:
             return

@@ -17,6 +17,7 @@ from netdesign.scenario.base import Count, Model
 from netdesign.scenario.building import describe, validation_faults
 from netdesign.scenario.names import unknown
 from netdesign.scenario.overrides import with_overrides
+from netdesign.scenario.preferences import Preferred, Slack
 from netdesign.scenario.topology import Stretch
 
 _MOST_VARIANTS = 10_000
@@ -35,6 +36,8 @@ class Flags(Model):
     capacity: _Above0 | None = None
     max_changes: Count | None = None
     max_stretch: Stretch | None = None
+    prefer: Preferred | None = None
+    slack: Slack | None = None
     target_utilization: _Above0 | None = None
     time_limit: _Above0 = 60
     work_limit: _Above0 | None = None
@@ -47,7 +50,17 @@ class Flags(Model):
     no_plugins: bool = False
 
 
-_OVERRIDES = ("objective", "routing", "symmetric", "failures", "capacity", "max_changes", "max_stretch")
+_OVERRIDES = (
+    "objective",
+    "routing",
+    "symmetric",
+    "failures",
+    "capacity",
+    "max_changes",
+    "max_stretch",
+    "prefer",
+    "slack",
+)
 
 
 class Variant(NamedTuple):

@@ -10,6 +10,7 @@ from netdesign.scenario import Scenario
 from netdesign.verify.backbone import backbone_faults
 from netdesign.verify.baseline import baseline_faults
 from netdesign.verify.claims import claim_faults
+from netdesign.verify.preferences import preference_faults
 from netdesign.verify.rollout import rollout_faults
 from netdesign.verify.traffic import Router, simulation_seconds
 
@@ -38,13 +39,14 @@ def plan_faults(plan: Plan, registry: Registry, effort: float = math.inf) -> lis
 
 
 def _backbone_faults(scenario: Scenario, plan: BackbonePlan, registry: Registry, effort: float) -> list[str]:
-    faults = list(claim_faults(plan))
+    faults = list(claim_faults(plan, scenario.slack))
     if not plan.found:
         return faults
     router = Router(scenario)
     faults += backbone_faults(router, plan)
     if faults:  # the checks below take the design for valid
         return faults
+    faults += preference_faults(router, plan)
     conditions = Conditions(scenario, registry)
     faults += conditions.violations(plan)
     if simulation_seconds(scenario, len(plan.links)) <= effort:

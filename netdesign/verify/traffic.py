@@ -95,7 +95,7 @@ class Utilization:
 
     def _add(self, link: Link, load: np.ndarray, kind: str) -> None:
         """`load` is [state of this kind, direction, matrix]."""
-        groups = self._groups_of(link, kind)
+        groups = load_groups_of(self._scenario, self._inventory, link, kind)
         limit = min(self._limits[group] for group in groups)
         for direction, capacity in enumerate(self._inventory.capacity(link)):
             part = load[:, direction]
@@ -115,18 +115,19 @@ class Utilization:
                     + (f", above the utilization limit of {limit:g}" if capacity else "")
                 )
 
-    def _groups_of(self, link: Link, states: str) -> set[int]:
-        """The groups in which a link has capacity."""
-        held, named = self._inventory.links[link.name], self._scenario.load_groups
-        parts: list[str | None] = [name for name, component, _ in held if component.capacity]
-        groups = set()
-        for part in parts + [None] * any(link.capacity):
-            matching = (
-                number
-                for number, group in enumerate(named)
-                if group.states in ("all", states)
-                and (group.links is None or link.name in group.links)
-                and (group.components is None or part in group.components)
-            )
-            groups.add(next(matching, len(named)))
-        return groups
+
+def load_groups_of(scenario: Scenario, inventory: Inventory, link: Link, states: str) -> set[int]:
+    """The groups in which a link has capacity."""
+    held, named = inventory.links[link.name], scenario.load_groups
+    parts: list[str | None] = [name for name, component, _ in held if component.capacity]
+    groups = set()
+    for part in parts + [None] * any(link.capacity):
+        matching = (
+            number
+            for number, group in enumerate(named)
+            if group.states in ("all", states)
+            and (group.links is None or link.name in group.links)
+            and (group.components is None or part in group.components)
+        )
+        groups.add(next(matching, len(named)))
+    return groups

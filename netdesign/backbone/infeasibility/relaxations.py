@@ -48,7 +48,9 @@ class _Trials:
         if (left := self._end - time.monotonic()) <= 0:
             return None
         try:
-            plan = self._solve(scenario, replace(self._settings, time_limit=left * share, gap=gap))
+            plan = self._solve(
+                scenario, replace(self._settings, time_limit=left * share, gap=gap, seeks_preferences=False)
+            )
         except NetdesignError:  # a plugin's constraint may refer to what was taken out
             return None
         if plan.interrupted:

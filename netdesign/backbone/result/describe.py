@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from netdesign.backbone.preferences import Preferences
 from netdesign.backbone.solution import Solution, group_utilization, utilization
 from netdesign.network import Network
 from netdesign.plan.backbone import BackbonePlan, Baseline, Equipment, LinkPlan, Purchase, Unprotectable
@@ -63,6 +64,7 @@ def full_plan(solution: Solution, outcome: dict[str, Any], before: Baseline | No
         "purchases": _purchases(network, solution.counts),
         "utilization": float(utilization(routing.peak, capacity).max(initial=0)),
         "load_groups": {name: used[group] for group, name in enumerate(network.groups.names) if filled[group]},
+        "preferences": Preferences(network).figures(solution)._asdict(),
         "before": before,
     }
     if len(matrices := network.scenario.traffic) > 1:

@@ -1,14 +1,16 @@
-"""The last touches to the best solution: no idle hardware, no needless change, and small weights."""
+"""The last touches to the preferred solution: no idle hardware, no needless change, and weights that look sane."""
 
 from functools import cache
 
 import numpy as np
 
 from netdesign.backbone.model.dimensioning import fit_hardware
-from netdesign.backbone.solution import Solution
+from netdesign.backbone.model.side_rows import SideRow
+from netdesign.backbone.result.weights import sane_weights, smaller_weights, weights_near_today
+from netdesign.backbone.solution import Solution, utilization
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.network import Network, compile_network
-from netdesign.routing.fitting import complete_part, familiar_weights, small_weights
+from netdesign.routing.fitting import complete_part, small_weights
 from netdesign.routing.forwarding import forwarding_of
 from netdesign.routing.loads import distances, route, routing_work
 from netdesign.scenario import build_scenario
@@ -16,54 +18,94 @@ from netdesign.solving.settings import Settings
 from netdesign.solving.shared import SharedState
 from netdesign.solving.task import allowance
 
-_SECONDS = 0.7
+LEAST_SECONDS = 0.7
+"""What the time limit's tolerance leaves room for."""
+_SHARE_BESIDE_TODAY = 0.04  # of the time limit: those who have weights today mean to type in the new ones
+_ROUTINGS = 100  # more time than for this many is of no use
+_ROUNDING = 1e-12
 
 
-def finished(solution: Solution, job: Job, *, keep_weights: bool, settings: Settings) -> Solution:
-    """An equally good solution that is nicer to deploy. Each step is checked, and dropped if it fails."""
-    network = job.network
-    limits = Settings(time_limit=_SECONDS, work_limit=None if settings.work_limit is None else _SECONDS)
-    task = BackboneTask(SharedState(limits), job)
+def finishing_seconds(network: Network, settings: Settings) -> float:
+    limit = settings.work_limit or settings.time_limit
+    wanted = min(_SHARE_BESIDE_TODAY * limit, _ROUTINGS * routing_work(network))
+    return max(LEAST_SECONDS, wanted * network.today.any())
 
-    def better(candidate: Solution | None) -> Solution:
-        return candidate if candidate and candidate.objective <= solution.objective * (1 + 1e-12) else solution
 
+def finished(solution: Solution, job: Job, settings: Settings) -> Solution:
+    """A solution that is as good by the objective and the preferences, and nicer to deploy."""
+    seconds = finishing_seconds(job.network, settings)
+    limits = Settings(time_limit=seconds, work_limit=None if settings.work_limit is None else seconds)
+    finisher = _Finisher(solution, BackboneTask(SharedState(limits), job))
     try:
-        if not network.fixed_hardware and not (network.objective.counts_cost and network.catalogue.price.all()):
-            cutoff = solution.objective * (1 + 1e-12)
-            counts = fit_hardware(
-                network, solution.routing.peak, job.side_rows, task.within(_SECONDS / 2), cutoff, True
-            )
-            solution = better(None if counts is None else task._checked(solution.routing, counts))
-        for link in np.flatnonzero(network.changed_links(solution.weights) & (network.max_changes is not None)):
-            if task.remaining <= routing_work(network):
-                break
-            task.spend(routing_work(network))
-            weights = np.where(np.arange(network.arcs) // 2 == link, network.today, solution.weights)
-            solution = better(task._checked(route(network, weights), solution.counts))
-        if network.max_changes is None and not keep_weights and (tidy := _tidy_weights(solution, task)) is not None:
-            solution = better(task._checked(route(network, tidy), solution.counts))
+        finisher.drop_idle_hardware()
+        finisher.tidy_weights()
     except KeyboardInterrupt:
         pass  # the plan matters more than its polish
-    return solution
+    return finisher.solution
 
 
-def _tidy_weights(solution: Solution, task: BackboneTask) -> np.ndarray | None:
-    """Other weights for the same paths: small ones or, where there are weights today, those closest to them.
+class _Finisher:
+    """Each step passes the gate, and is dropped if it does any harm."""
 
-    Weights on another scale than today's would send traffic astray while they are rolled out.
-    """
-    network, own = task.network, solution.weights
-    known = (network.today > 0) & (own > 0)
-    if routing_work(network) < _SECONDS / 20:
-        fit = familiar_weights if known.any() else small_weights
-        weights = fit(network, forwarding_of(solution.routing), own[::2] > 0, task)
-        if weights is not None and (known.any() or weights.max(initial=0) < own.max(initial=0)):
-            return weights
-    if known.any() and routing_work(network) < _SECONDS:
-        factor = min(round(np.median(network.today[known] / own[known])), network.max_weight // own.max())
-        return own * factor if factor > 1 else None
-    return None
+    def __init__(self, solution: Solution, task: BackboneTask) -> None:
+        self.solution, self._task, self._network = solution, task, task.network
+
+    def _take(self, candidate: Solution | None) -> None:
+        preferences = self._task.preferences
+        if (
+            candidate
+            and candidate.objective <= self.solution.objective * (1 + _ROUNDING)
+            and not preferences.precedes(preferences.figures(self.solution), preferences.figures(candidate))
+        ):
+            self.solution = candidate
+
+    def _try_weights(self, weights: np.ndarray | None) -> None:
+        if weights is not None and (weights != self.solution.weights).any():
+            self._task.spend(routing_work(self._network))
+            self._take(self._task._checked(route(self._network, weights), self.solution.counts))
+
+    def drop_idle_hardware(self) -> None:
+        network, task, solution = self._network, self._task, self.solution
+        if network.fixed_hardware or (network.objective.counts_cost and network.catalogue.price.all()):
+            return
+        rows = [*task.side_rows, *self._preferred_capacity()]
+        cutoff = solution.objective * (1 + _ROUNDING)
+        counts = fit_hardware(network, solution.routing.peak, rows, task.within(task.remaining / 2), cutoff, True)
+        self._take(None if counts is None else task._checked(solution.routing, counts))
+
+    def _preferred_capacity(self) -> list[SideRow]:
+        """Hardware that the objective does not need is not idle if a preference does: capacity >= what that needs."""
+        network, solution, preferences = self._network, self.solution, self._task.preferences
+        catalogue, peak = network.catalogue, solution.routing.peak
+        allowed = np.full(peak.shape, np.inf)  # [state class, arc]: utilization
+        if "overload" in preferences.order:
+            allowed = preferences.arc_limits(solution.counts)
+        if "intact" in preferences.order:
+            allowed[0] = np.minimum(allowed[0], preferences.figures(solution).intact)
+        needed = np.minimum(utilization(peak, allowed).max(axis=0), network.capacity(solution.counts))
+        beyond_fixed = (needed - network.fixed_capacity).reshape(-1, 2).max(axis=1)  # [link]
+        return [
+            SideRow(-catalogue.capacity * (catalogue.link == link) / amount, np.zeros(len(network.links)), (), -1.0)
+            for link, amount in enumerate(beyond_fixed.tolist())
+            if amount > _ROUNDING * needed[2 * link : 2 * link + 2].max()
+        ]
+
+    def tidy_weights(self) -> None:
+        network, task = self._network, self._task
+        if not (network.today * self.solution.weights).any():
+            self._try_weights(smaller_weights(self.solution, task))
+            return
+        if network.max_changes is None and network.changed_links(self.solution.weights).any():
+            self._try_weights(weights_near_today(self.solution, task.within(task.remaining / 3)))
+        self._take_changes_back(task.within(task.remaining / 3))
+        self._try_weights(sane_weights(self.solution, task))
+
+    def _take_changes_back(self, task: BackboneTask) -> None:
+        network = self._network
+        for link in np.flatnonzero(network.changed_links(self.solution.weights)):
+            if task.remaining <= routing_work(network):
+                break
+            self._try_weights(np.where(np.arange(network.arcs) // 2 == link, network.today, self.solution.weights))
 
 
 @cache

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from netdesign import sdk
-from netdesign.sdk.backbone import BackboneTask, Heuristic, Method, Network
+from netdesign.sdk.backbone import BackboneTask, Heuristic, Method, Network, PreferenceSearch
 from netdesign_plugins.features import SEARCHES
+from netdesign_plugins.methods.annealing.preferences import PreferenceAnnealer
 from netdesign_plugins.methods.annealing.schedule import Annealer, compile_kernels
 
 _SECONDS_PER_SIZE = 2e-3  # times arcs ** 1.5: a tiny network needs only a moment to find its optimum
@@ -35,6 +36,27 @@ class Search(Method):
         if not _nothing_to_search(task.network):
             self._annealer = self._annealer or Annealer(task)
             self._annealer.run(task)
+
+
+class AnnealedPreferences(PreferenceSearch):
+    """The annealing search for each preference in turn, with the objective and the earlier ones as limits."""
+
+    name = "preferences"
+    understands = SEARCHES
+
+    def __init__(self, options: Any = None) -> None:
+        super().__init__(options)
+        self._annealer: PreferenceAnnealer | None = None
+
+    def declines(self, network: Network) -> str | None:
+        return _nothing_to_search(network) or (None if network.traffic.wanted.any() else "there is no traffic")
+
+    def prepare(self, network: Network) -> None:
+        compile_kernels()
+
+    def run(self, task: BackboneTask) -> None:
+        self._annealer = self._annealer or PreferenceAnnealer(task)
+        self._annealer.run(task)
 
 
 class ShortSearch(Heuristic):

@@ -21,6 +21,7 @@ from netdesign_plugins.methods.annealing.position_kernel import (
     Walk,
     copy_array,
 )
+from netdesign_plugins.methods.annealing.preference_kernel import preference_score
 from netdesign_plugins.methods.annealing.score_kernel import Tuning, score
 
 _CUT_OFF_FAULTS = 10  # a demand without a path saves capacity, so it must cost more than a tie does
@@ -87,9 +88,9 @@ def evaluate(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, threshold
 
     A `full` evaluation drops nothing, and records each failure's loads and faults.
     """
-    graph, traffic, states, targets, options, parts, goal, uses, use_factors = problem
+    graph, traffic, states, targets, options, parts, goal, uses, use_factors, aim = problem
     current, trial, _best, trees, _saved, repair, sizing, failures, _utilization, _changed, _repaired = walk
-    weights, normal_load, normal_faults, peak, scores, evaluation = trial[:6]
+    weights, normal_load, normal_faults, peak, scores, evaluation, figures = trial[:7]
     order, state_load, state_faults, load, faults, lengths, repaired = failures
     arcs = len(weights)
     current_scores = current.scores
@@ -113,6 +114,13 @@ def evaluate(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, threshold
         if seen == min(checkpoint, last):
             checkpoint = seen + 1 + seen // 2  # ever rarer: a trial that got this far is likely to go on
             value, objective, penalty = score(options, parts, goal, tuning, sizing, peak, all_faults)
+            if len(aim.order):
+                preference, excess = preference_score(
+                    options, aim, tuning, sizing, peak, normal_load, objective, figures
+                )
+                penalty += excess
+                value = preference + aim.guide * value / aim.objective_scale + tuning.penalty_weight * penalty
+                normal_faults[STEPS] += arcs // _ARCS_PER_SCORE_STEP
             scores[seen] = value
             evaluation[OBJECTIVE] = objective
             evaluation[PENALTY] = penalty

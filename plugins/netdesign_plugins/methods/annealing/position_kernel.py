@@ -9,6 +9,7 @@ import numpy as np
 from netdesign.sdk import hot_kernel, inline_kernel
 from netdesign.sdk.kernels import Graph, Repair, States, Traffic, Trees
 from netdesign_plugins.methods.annealing.hardware_kernel import Goal, LinkOptions, Parts, Sizing
+from netdesign_plugins.methods.annealing.preference_kernel import Aim
 
 OBJECTIVE, PENALTY, FAULTS = 0, 1, 2
 """The entries of `Position.evaluation`."""
@@ -31,6 +32,7 @@ class Problem(NamedTuple):
     """[term, 4]: source, target, link and resource of each side-row term on a path."""
     use_factors: np.ndarray
     """[term]"""
+    aim: Aim
 
 
 class Position(NamedTuple):
@@ -48,6 +50,8 @@ class Position(NamedTuple):
     """[failures seen]: the score after that many, where it was taken; the last is the full score."""
     evaluation: np.ndarray
     """The objective, the penalty, and the routing faults in all states."""
+    figures: np.ndarray
+    """[figure]: those of the preferences, if the walk has an aim."""
     preferred: np.ndarray
     """This and the rest are as in `Sizing`."""
     design_utilization: np.ndarray
@@ -110,6 +114,7 @@ def copy_position(source: Position, copy: Position) -> None:
     copy_array(source.peak, copy.peak)
     copy_array(source.scores, copy.scores)
     copy_array(source.evaluation, copy.evaluation)
+    copy_array(source.figures, copy.figures)
     copy_array(source.preferred, copy.preferred)
     copy_array(source.design_utilization, copy.design_utilization)
     copy_array(source.chosen, copy.chosen)

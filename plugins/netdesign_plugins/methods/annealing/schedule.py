@@ -12,8 +12,8 @@ from netdesign_plugins.methods.annealing.walk_kernel import IMPROVEMENT
 from netdesign_plugins.methods.annealing.walker import Walker
 
 # Work, in seconds as measured on the benchmark machine.
-_SECONDS_PER_STEP = 1e-7
-_SECONDS_PER_CALL = 3e-4  # the Python around one call of the kernel
+SECONDS_PER_STEP = 1e-7
+SECONDS_PER_CALL = 3e-4  # the Python around one call of the kernel
 _INSTANT = 1e-6  # keeps a duration above 0
 
 # Runs.
@@ -38,7 +38,7 @@ _ALL_HARDWARE = 1e-9  # a design utilization that no link can meet
 _DESIGN_RANGE = 4  # a fresh run sizes links for up to this many times the least utilization
 
 # Offers.
-_OFFER_PAUSE = 10  # times the last check's duration, which keeps checking to a tenth of the time
+OFFER_PAUSE = 10  # times the last check's duration, which keeps checking to a tenth of the time
 _FINAL_SECONDS = 0.3  # so close to the end, every better position is offered
 _FITTING_GAIN = 1.01  # what an exact fit of the hardware may gain on the greedy one
 _DRIFT = 1 + 1e-9  # between the kernel's objective and the core's
@@ -75,7 +75,7 @@ class Annealer:
         resume = self._elite is not None and (effort < _FEW_MOVES or task.rng.random() < _RESUME)
         rules = self._begin(task, resume)
         cooling = draw_cooling(task, effort, resume)
-        call_steps = int(np.clip(duration / _CALLS_PER_RUN, _SHORTEST_CALL, _LONGEST_CALL) / _SECONDS_PER_STEP)
+        call_steps = int(np.clip(duration / _CALLS_PER_RUN, _SHORTEST_CALL, _LONGEST_CALL) / SECONDS_PER_STEP)
 
         all_moves = 0
         while (progress := min((task.elapsed - began) / duration, 1)) < 1 or not all_moves:
@@ -83,7 +83,7 @@ class Annealer:
             steps = max(call_steps, _LEAST_EVALUATIONS * walker.evaluation_steps)
             seed = int(task.rng.integers(2**31))
             spent, moves = walker.advance(rules, tuning, cooling.temperature(progress), steps, seed)
-            task.spend(_SECONDS_PER_CALL + spent * _SECONDS_PER_STEP)
+            task.spend(SECONDS_PER_CALL + spent * SECONDS_PER_STEP)
             all_moves += moves
 
             walker.record_congestion(cooling.history_step(progress))
@@ -139,7 +139,7 @@ class Annealer:
         accepted = valid and task.offer(routing, tables.counts(best.chosen, best.counts))
         if inexact or not accepted:
             task.offer(routing)
-        self._next_offer = task.elapsed + _OFFER_PAUSE * (task.elapsed - began)
+        self._next_offer = task.elapsed + OFFER_PAUSE * (task.elapsed - began)
 
 
 def _rank(position: Position) -> tuple[float, float]:

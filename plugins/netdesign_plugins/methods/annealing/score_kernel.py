@@ -21,8 +21,8 @@ from netdesign_plugins.methods.annealing.hardware_kernel import (
 )
 
 # Penalties are shares of the objective, near the highest temperatures, so that a walk can cross a broken rule.
-_VIOLATION_PENALTY = 0.01  # for each routing fault, overloaded arc or broken budget, however slight
-_OVERLOAD_PENALTY = 0.3  # for the share of an arc's load that does not fit, which shows the way back
+VIOLATION_PENALTY = 0.01  # for each routing fault, overloaded arc or broken budget, however slight
+OVERLOAD_PENALTY = 0.3  # for the share of an arc's load that does not fit, which shows the way back
 _SHORTFALL_PENALTY = 0.03  # for each typical amount of a resource that is missing
 _LEAST_BUDGET = 0.1  # overspending is measured against at least this share of the cost, as a budget may be 0
 
@@ -62,7 +62,7 @@ def _reset_kinds(goal: Goal, sizing: Sizing) -> None:
 
 
 @inline_kernel
-def _power(ratio: float, squarings: int) -> float:
+def norm_term(ratio: float, squarings: int) -> float:
     power = min(max(ratio, _LOWEST_RATIO), _HIGHEST_RATIO)
     for _ in range(squarings):
         power *= power
@@ -98,7 +98,7 @@ def score(
     _reset_kinds(goal, sizing)
     cost = 0.0
     envelope = 0.0  # what the links would cost if capacity came in any amount
-    penalty = _VIOLATION_PENALTY * faults
+    penalty = VIOLATION_PENALTY * faults
 
     for link in range(len(sizing.chosen)):
         option = options.first[link]
@@ -119,19 +119,19 @@ def score(
                 if load > allowed * FITS:
                     excess = 1 - allowed / load
                     stranded = load if capacity == 0 else 0.0  # there the excess is 1 whatever the load
-                    penalty += _VIOLATION_PENALTY + _OVERLOAD_PENALTY * excess + stranded
+                    penalty += VIOLATION_PENALTY + OVERLOAD_PENALTY * excess + stranded
                 if not goal.by_cost and capacity > 0:
                     utilization = load / capacity
                     per_kind[LARGEST, kind] = max(per_kind[LARGEST, kind], utilization)
                     ratio = utilization * sizing.congestion_history[arc] / tuning.reference
-                    per_kind[POWERS, kind] += _power(ratio, tuning.squarings)
+                    per_kind[POWERS, kind] += norm_term(ratio, tuning.squarings)
 
     if len(parts.scope):
         price, short = equip(options, parts, sizing)
         cost += price
         penalty += _SHORTFALL_PENALTY * short
     if cost > goal.budget * FITS:
-        penalty += _VIOLATION_PENALTY + (cost - goal.budget) / max(goal.budget, _LEAST_BUDGET * cost)
+        penalty += VIOLATION_PENALTY + (cost - goal.budget) / max(goal.budget, _LEAST_BUDGET * cost)
 
     if goal.by_cost:
         objective = cost

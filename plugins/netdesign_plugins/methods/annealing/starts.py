@@ -21,10 +21,14 @@ _CHEAPEST, _DEAREST = 0.1, 10  # of the median price: likewise
 
 def highest_weight(network: Network) -> float:
     """The largest weight that a move sets."""
-    if network.free_weights:
-        wanted = _HIGHEST_ECMP if network.ecmp else _HIGHEST_SINGLE_PATH
-    else:
-        wanted = max(_ABOVE_TODAY * network.today.max(), _HIGHEST_ECMP if network.ecmp else _HIGHEST_BESIDE_TODAY)
+    if not network.free_weights:
+        return highest_beside_today(network)
+    return min(network.max_weight, _HIGHEST_ECMP if network.ecmp else _HIGHEST_SINGLE_PATH)
+
+
+def highest_beside_today(network: Network) -> float:
+    """The same, where some of today's weights are to stay."""
+    wanted = max(_ABOVE_TODAY * network.today.max(), _HIGHEST_ECMP if network.ecmp else _HIGHEST_BESIDE_TODAY)
     return min(network.max_weight, wanted)
 
 
@@ -54,7 +58,7 @@ def random_weights(network: Network, rules: Rules, rng: np.random.Generator, fir
     weights = np.clip(np.rint(scaled + rng.random(network.arcs)), rules.lowest, rules.highest)
 
     keep = np.repeat(network.pinned, 2)
-    if network.max_changes is not None:
+    if rules.max_changes >= 0:
         keep |= network.today > 0
     weights[keep] = np.minimum(network.today, rules.highest)[keep]
     if network.symmetric:

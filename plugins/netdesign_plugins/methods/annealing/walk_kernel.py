@@ -8,6 +8,7 @@ from netdesign_plugins.methods.annealing.evaluation_kernel import evaluate
 from netdesign_plugins.methods.annealing.hardware_kernel import Goal, LinkOptions, Parts
 from netdesign_plugins.methods.annealing.moves_kernel import Rules, count_changes, move_sizing, move_weights
 from netdesign_plugins.methods.annealing.position_kernel import OBJECTIVE, PENALTY, Problem, Walk, copy_position
+from netdesign_plugins.methods.annealing.preference_kernel import CHANGES, is_preferred, watches_intact
 from netdesign_plugins.methods.annealing.score_kernel import Tuning
 
 NO_CAPACITY = 1e-12
@@ -35,10 +36,13 @@ def _is_better(evaluation: np.ndarray, best: np.ndarray) -> bool:
 
 
 @inline_kernel
-def _measure_utilization(options: LinkOptions, chosen: np.ndarray, peak: np.ndarray, utilization: np.ndarray) -> None:
+def _measure_utilization(
+    options: LinkOptions, chosen: np.ndarray, peak: np.ndarray, intact_only: bool, utilization: np.ndarray
+) -> None:
     for arc in range(len(utilization)):
         capacity = options.fixed[arc] + options.capacity[chosen[arc >> 1]]
-        utilization[arc] = max(peak[0, arc], peak[1, arc]) / (capacity + NO_CAPACITY)
+        load = peak[0, arc] if intact_only else max(peak[0, arc], peak[1, arc])
+        utilization[arc] = load / (capacity + NO_CAPACITY)
 
 
 @inline_kernel
@@ -66,14 +70,15 @@ def anneal(
 ) -> tuple[int, int]:
     """Evaluate the trial in full and take it as the current position, then move for about `steps`.
 
-    The temperature is a share of the current score. Returns the steps spent and the moves.
+    The temperature is a share of the current score or, with an aim, of 1. Returns the steps spent and the moves.
     """
     np.random.seed(seed)
-    graph, traffic, states, targets, options, parts, goal, _uses, _use_factors = problem
+    graph, traffic, states, targets, options, parts, goal, _uses, _use_factors, aim = problem
     current, trial, best, trees, saved, repair, sizing, _failures, utilization, changed_arcs, repaired_targets = walk
     old, new = current.weights, trial.weights
     faults = trial.faults
     sizing_share = _sizing_share(goal, parts)
+    preferring, intact_only = len(aim.order) > 0, watches_intact(aim)
     normal = np.int64(0)  # with a literal, Numba would compile `reroute` once more
     move_steps = _MOVE_STEPS + len(new) // _ARCS_PER_MOVE_STEP
     copy_steps = 1 + len(trees.hop) // _NODES_PER_COPY_STEP
@@ -84,7 +89,8 @@ def anneal(
         moves += 1
 
         # Metropolis's rule, drawn before the move, so that the evaluation can stop early.
-        threshold = current.scores[-1] * (1 - temperature * np.log(1 - np.random.random()))
+        heat = temperature * (1.0 if preferring else current.scores[-1])
+        threshold = current.scores[-1] - heat * np.log(1 - np.random.random())
         draw = np.random.random()
         resized = draw < sizing_share
         changed = repaired = 0
@@ -93,9 +99,9 @@ def anneal(
                 move_sizing(options, goal, sizing)
             if draw > _SIZING_ALONE * sizing_share:
                 move_weights(graph, rules, trees, utilization, old, new)
-            more_changes = count_changes(rules, new) - count_changes(rules, old)
-            threshold *= 1 - _TEMPERATURES_PER_CHANGE * temperature * more_changes
             changed = _list_changes(old, new, changed_arcs)
+        trial.figures[CHANGES] = count_changes(rules, new)
+        threshold -= _TEMPERATURES_PER_CHANGE * heat * (trial.figures[CHANGES] - current.figures[CHANGES])
 
         faults[STEPS] = 0
         if changed:
@@ -115,9 +121,14 @@ def anneal(
             copy_tree(source, copy, target)
         if accepted:
             copy_position(trial, current)
-            if _is_better(trial.evaluation, best.evaluation):
+            mine, theirs = trial.evaluation, best.evaluation
+            if preferring and mine[PENALTY] == theirs[PENALTY] == 0:
+                better = is_preferred(aim, mine[OBJECTIVE], trial.figures, theirs[OBJECTIVE], best.figures)
+            else:
+                better = _is_better(mine, theirs)
+            if better:
                 copy_position(trial, best)
-            _measure_utilization(options, sizing.chosen, trial.peak, utilization)
+            _measure_utilization(options, sizing.chosen, trial.peak, intact_only, utilization)
         else:
             copy_position(current, trial)
     return spent, moves

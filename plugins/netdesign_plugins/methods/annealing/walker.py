@@ -10,6 +10,7 @@ from netdesign.sdk.kernels import CUT_OFF, Change, empty_trees, new_repair, rero
 from netdesign_plugins.methods.annealing.hardware_kernel import Sizing
 from netdesign_plugins.methods.annealing.moves_kernel import Rules
 from netdesign_plugins.methods.annealing.position_kernel import OBJECTIVE, PENALTY, Failures, Position, Problem, Walk
+from netdesign_plugins.methods.annealing.preference_kernel import FIGURES, Aim, no_aim
 from netdesign_plugins.methods.annealing.score_kernel import Tuning
 from netdesign_plugins.methods.annealing.tables import TYPICAL_SHARE, Tables
 from netdesign_plugins.methods.annealing.walk_kernel import NO_CAPACITY, anneal
@@ -52,6 +53,7 @@ class Walker:
             goal=tables.goal,
             uses=uses[:, :4].astype(int),
             use_factors=uses[:, 4].copy(),
+            aim=no_aim(),
         )
 
     def _walk(self) -> Walk:
@@ -101,11 +103,16 @@ class Walker:
             peak=np.zeros((2, network.arcs)),
             scores=np.zeros(len(network.state_names)),
             evaluation=np.full(3, np.inf),
+            figures=np.zeros(FIGURES),
             preferred=np.full(links, -1),
             design_utilization=np.full(len(network.groups.names), np.inf),
             chosen=np.zeros(links, int),
             counts=np.zeros(len(self.tables.parts.price), int),
         )
+
+    def aim_at(self, aim: Aim, limits: np.ndarray) -> None:
+        """From the next start on, minimise a preference, with utilization within limits[group]."""
+        self.problem = self.problem._replace(aim=aim, goal=self.problem.goal._replace(limit=limits))
 
     def start(
         self, rules: Rules, weights: np.ndarray, preferred: np.ndarray | int, design_utilization: np.ndarray | float
