@@ -13,7 +13,7 @@ from netdesign.plan import Plan
 from netdesign.registry import Registry
 from netdesign.scenario import Scenario
 from netdesign.verify import plan_faults
-from netdesign.verify.traffic import simulation_seconds
+from netdesign.verify.work import Work
 
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 2.0, 25.0  # the second leaves time to write within every 30 s
 _PAUSE_PER_SECOND_SPENT = 50  # keeps the cost to 2% of one thread
@@ -63,7 +63,7 @@ class Checkpoints:
             spent = time.thread_time() - began
 
     def _write(self, plan: Plan) -> None:
-        if plan.backbone and simulation_seconds(plan.scenario, len(plan.backbone.links)) > _MOST_CHECKING_SECONDS:
+        if plan.backbone and Work(plan.scenario).check > _MOST_CHECKING_SECONDS:
             marked = plan.backbone.model_copy(update={"notices": (*plan.backbone.notices, _UNVERIFIED)})
             plan = plan.model_copy(update={"backbone": marked})
         elif faults := plan_faults(plan, self._registry, effort=0):

@@ -12,7 +12,8 @@ from netdesign.verify.baseline import baseline_faults
 from netdesign.verify.claims import claim_faults
 from netdesign.verify.preferences import preference_faults
 from netdesign.verify.rollout import rollout_faults
-from netdesign.verify.traffic import Router, simulation_seconds
+from netdesign.verify.traffic import Router
+from netdesign.verify.work import Work
 
 
 def plan_faults(plan: Plan, registry: Registry, effort: float = math.inf) -> list[str]:
@@ -49,10 +50,10 @@ def _backbone_faults(scenario: Scenario, plan: BackbonePlan, registry: Registry,
     faults += preference_faults(router, plan)
     conditions = Conditions(scenario, registry)
     faults += conditions.violations(plan)
-    if simulation_seconds(scenario, len(plan.links)) <= effort:
+    if plan.before and Work(scenario).all_states <= effort:
         faults += baseline_faults(router, plan, conditions)
     description = plan.rollout_start, plan.rollout_proved, plan.rollout_optimal, plan.rollout_states
     if not plan.rollout and any(part is not None for part in description):
         faults.append("roll-out: it is described, but has no steps")
-    faults += rollout_faults(scenario, plan, effort)
+    faults += rollout_faults(scenario, plan, effort, router)
     return faults

@@ -3,15 +3,15 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from netdesign.scenario import Link, Scenario
-from netdesign.verify.hardware import SLACK, Inventory, could_be_built
-from netdesign.verify.simulation import Simulation, operating_states
+from netdesign.verify.hardware import SLACK, Inventory
+from netdesign.verify.simulation import Simulation
 
 Weights = dict[str, tuple[int, int]]
-_SECONDS_PER_LOAD = 1.2e-7  # for each target
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,6 @@ class Traffic:
     """State, source and target."""
 
 
-def simulation_seconds(scenario: Scenario, links: int) -> float:
-    """Roughly how long it takes to route the traffic over so many links, in all states."""
-    states = sum(1 for _ in operating_states(scenario))
-    return _SECONDS_PER_LOAD * len(scenario.nodes) * states * 2 * links * len(scenario.traffic)
-
-
 class Router:
     """Routes a scenario's traffic. Several checks ask for the same weights, which are simulated once."""
 
@@ -48,22 +42,21 @@ class Router:
         self._known.append((weights, traffic := self._simulate(weights)))
         return traffic
 
+    @cached_property
+    def simulation(self) -> Simulation:
+        return Simulation(self.scenario)
+
     def _simulate(self, weights: Weights) -> Traffic:
-        scenario = self.scenario
-        simulation = Simulation(scenario, weights, [link for link in scenario.links if could_be_built(scenario, link)])
-        states = list(operating_states(scenario))
-        results = [simulation.run(state) for state in states]
+        simulation = self.simulation
+        links = [link for link in self.scenario.links if link.name in weights]
+        outcome = simulation.run(links, np.array([weights[link.name] for link in links], float).ravel())
         return Traffic(
-            links=simulation.links,
-            states=[state.name for state in states],
-            load=np.array([result.load for result in results]),
-            faults=[fault for result in results for fault in result.faults],
-            faulty_states=Counter(kind for result in results for kind in result.kinds),
-            unprotectable={
-                (state.name, *ends)
-                for state, result in zip(states, results, strict=True)
-                for ends in result.unprotectable
-            },
+            links=links,
+            states=[state.name for state in simulation.states],
+            load=outcome.load.reshape(len(simulation.states), len(links), 2, len(self.scenario.traffic)),
+            faults=outcome.faults,
+            faulty_states=outcome.faulty_states,
+            unprotectable=simulation.unprotectable,
         )
 
 

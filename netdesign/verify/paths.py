@@ -1,0 +1,152 @@
+"""Shortest paths from scratch, with SciPy and none of the solvers' code.
+
+Link `l` has the directions `2l` and `2l + 1`. Several targets are routed at once, each in a *row* with its own copy of
+the routers: the *vertex* `row x routers + router`.
+"""
+
+import copy
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array
+from scipy.sparse.csgraph import dijkstra
+
+
+class Wiring:
+    """Links between numbered routers, from ends[link, 2], with weight[direction]; infinity takes one out of service."""
+
+    def __init__(self, routers: int, ends: np.ndarray, weight: np.ndarray, delay: np.ndarray) -> None:
+        self.routers, self.ends, self.weight, self.delay = routers, ends, weight, delay
+        self.start = ends.ravel()
+        self.end = ends[:, ::-1].ravel()
+        self.directions = len(weight)
+
+        # By router, then by neighbour, so that parallel links lie side by side.
+        self._by_start = np.lexsort((self.end, self.start))
+        self._degree = np.bincount(self.start, minlength=routers)
+        self._first = np.cumsum(self._degree) - self._degree
+        self._parallel = len(np.unique(self.start * routers + self.end)) < self.directions
+
+    def weighted(self, weight: np.ndarray) -> "Wiring":
+        """The same links with other weights."""
+        other = copy.copy(self)
+        other.weight = weight
+        return other
+
+    def leaving(self, routers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Every direction out of each of the routers: the index in `routers` that it belongs to, and its number."""
+        degree = self._degree[routers]
+        owner = np.repeat(np.arange(len(routers)), degree)
+        shift = self._first[routers] - (np.cumsum(degree) - degree)
+        return owner, self._by_start[np.arange(len(owner)) + shift[owner]]
+
+    def distances(self, targets: np.ndarray) -> np.ndarray:
+        """[row, router]"""
+        here, direction = self.leaving(np.arange(self.routers))
+        return dijkstra(self._backwards(here, self.end[direction], self.weight[direction ^ 1]), indices=targets)[:, :-1]
+
+    def distances_within(
+        self, start: np.ndarray, here: np.ndarray, there: np.ndarray, direction: np.ndarray
+    ) -> np.ndarray:
+        """[place]: the distances in some region, given each place's best start[place] over a neighbour outside it.
+
+        The other arguments list the working directions between two places, in the order of `leaving`.
+        """
+        gate = len(start)  # one more place, which stands for all that is outside
+        entries = np.flatnonzero(start < np.inf)
+        graph = self._backwards(
+            np.concatenate([here, np.full(len(entries), gate)]),
+            np.concatenate([there, entries]),
+            np.concatenate([self.weight[direction ^ 1], start[entries]]),
+            gate,
+        )
+        return dijkstra(graph, indices=gate, min_only=True)[:-1]
+
+    def _backwards(self, here: np.ndarray, there: np.ndarray, back: np.ndarray, places: int | None = None) -> csr_array:
+        """The graph for a search from the target, which goes from `here` to `there` at the weight of the way `back`."""
+        size = (self.routers if places is None else places) + 1
+        if self._parallel and len(here):  # SciPy takes one edge for each pair
+            first = np.flatnonzero(np.diff(here * size + there, prepend=-1))
+            here, there, back = here[first], there[first], np.minimum.reduceat(back, first)
+        return sorted_matrix(back, here, there, (size, size))
+
+
+def sorted_matrix(values: np.ndarray, row: np.ndarray, column: np.ndarray, shape: tuple[int, int]) -> csr_array:
+    """A sparse matrix from entries that are in the order of their rows."""
+    first = np.zeros(shape[0] + 1, np.int32)
+    np.cumsum(np.bincount(row, minlength=shape[0]), out=first[1:])
+    return csr_array((values, column.astype(np.int32), first), shape=shape)
+
+
+def passed_on(step: csr_array, own: np.ndarray) -> np.ndarray:
+    """[place, matrix]: own traffic plus what arrives, where step[here, there] is the share that goes on."""
+    backwards = step.T
+    passing, moving = own.copy(), backwards @ own
+    while moving.any():
+        passing += moving
+        moving = backwards @ moving
+    return passing
+
+
+def longest(start: np.ndarray, here: np.ndarray, there: np.ndarray, amount: np.ndarray) -> np.ndarray:
+    """[place]: the largest sum of amounts along the hops from `here` to `there`, which ends in some start[place]."""
+    length = start.copy()
+    while ((onwards := length[there] + amount) > length[here]).any():
+        np.maximum.at(length, here, onwards)
+    return length
+
+
+class Paths:
+    """The traffic to some targets on its shortest paths, split evenly at each router."""
+
+    def __init__(self, wiring: Wiring, targets: np.ndarray, volume: np.ndarray) -> None:
+        """`volume` is [target, source, matrix], for all targets."""
+        self.wiring, self.targets = wiring, targets
+        distance = wiring.distances(targets)
+        self.distance = distance.ravel()
+        """[vertex]"""
+        self.vertices = len(self.distance)
+        self.own = volume[targets].reshape(self.vertices, -1)
+        """[vertex, matrix]: the traffic that starts there."""
+
+        # The hops on shortest paths, in the order of their vertices.
+        router, by_router = wiring.leaving(np.arange(wiring.routers))
+        through = distance[:, wiring.end[by_router]] + wiring.weight[by_router]
+        row, position = np.nonzero((through == distance[:, router]) & (through < np.inf))
+        self.row, self.direction = row, by_router[position]
+        self.here = row * wiring.routers + router[position]
+        self.there = row * wiring.routers + wiring.end[self.direction]
+
+        self.next_hops = np.bincount(self.here, minlength=self.vertices)
+        """[vertex]"""
+        self._share = 1 / self.next_hops[self.here]
+        self._step = sorted_matrix(self._share, self.here, self.there, (self.vertices, self.vertices))
+        self.passing = passed_on(self._step, self.own)
+        """[vertex, matrix]"""
+        self.load = np.zeros((wiring.directions, self.own.shape[1]))
+        """[direction, matrix]"""
+        np.add.at(self.load, self.direction, self.passing[self.here] * self._share[:, None])
+
+    @property
+    def forks(self) -> np.ndarray:
+        """[vertex]: whether traffic has several next hops there."""
+        return (self.next_hops > 1) & self.passing.any(axis=1)
+
+    def measured(self, amount: np.ndarray) -> np.ndarray:
+        """[vertex]: the largest sum of amount[direction] over its shortest paths."""
+        return longest(np.zeros(self.vertices), self.here, self.there, amount[self.direction])
+
+    @cached_property
+    def visits(self) -> csr_array:
+        """[vertex, vertex]: the share of the first one's traffic that comes by the second."""
+        total, power = eye_array(self.vertices, format="csr"), self._step
+        while power.nnz:  # 1 + S + S^2 + ... = (1 + S)(1 + S^2)(1 + S^4)...
+            total = total + power @ total
+            power = power @ power
+        return total
+
+    @cached_property
+    def crossings(self) -> csr_array:
+        """[vertex, direction]: the share of the vertex's traffic that takes the direction."""
+        shape = self.vertices, self.wiring.directions
+        return self.visits @ sorted_matrix(self._share, self.here, self.direction, shape)
