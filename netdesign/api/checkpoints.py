@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Self
 
+from netdesign.api.certificates import checked
 from netdesign.errors import NetdesignError
 from netdesign.files import StrPath, write_atomically
 from netdesign.plan import Plan
@@ -66,8 +67,10 @@ class Checkpoints:
         if plan.backbone and Work(plan.scenario).check > _MOST_CHECKING_SECONDS:
             marked = plan.backbone.model_copy(update={"notices": (*plan.backbone.notices, _UNVERIFIED)})
             plan = plan.model_copy(update={"backbone": marked})
-        elif faults := plan_faults(plan, self._registry, effort=0):
-            raise NetdesignError(f"the plan failed the independent check: {faults[0]}")
+        else:
+            plan, faults = checked(plan, lambda own: plan_faults(own, self._registry, effort=0), lambda _: None)
+            if faults:
+                raise NetdesignError(f"the plan failed the independent check: {faults[0]}")
         scenario = self._scenario_text if plan.scenario is self._scenario else json.dumps(plan.scenario.to_data())
         results = plan.model_dump_json(exclude={"scenario"}, exclude_none=True)
         write_atomically(self._path, f'{results.removesuffix("}")},"scenario":{scenario}}}\n')

@@ -5,8 +5,10 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
+from netdesign.api.certificates import checked
 from netdesign.api.checkpoints import Checkpoints
 from netdesign.api.phases import Request, run_phases
 from netdesign.api.starts import load_start
@@ -145,10 +147,10 @@ def _guarded_run(scenario: Scenario, request: Request, cancel: threading.Event, 
             checkpoints = stack.enter_context(Checkpoints(checkpoint, scenario, request.registry, settings.on_notice))
             request = replace(request, on_plan=checkpoints.update)
         plan = run_phases(scenario, request)
-        phases = {name: part for name, part in plan if name in ("access", "backbone") and part}
-        designed = plan.model_copy(update={name: None for name, part in phases.items() if not part.found})
-        if (designed.access or designed.backbone) and (faults := _uninterrupted(designed, request.registry)):
+        plan, faults = checked(plan, partial(_design_faults, registry=request.registry), settings.on_notice)
+        if faults:
             raise VerificationError("\n".join(["the solver's plan failed the independent check:", *faults[:20]]))
+        phases = {name: part for name, part in plan if name in ("access", "backbone") and part}
         if settings.cancelled():
             name, last = phases.popitem()
             plan = plan.model_copy(update={name: last.model_copy(update={"interrupted": True})})
@@ -169,6 +171,13 @@ def _forgiving(callback: Callable[..., None] | None) -> Callable[..., None]:
 def time_left(limit: float, began: float) -> float:
     """What loading has left of a time limit; never less than half, so that a short limit still gets a plan."""
     return max(limit - (time.monotonic() - began), limit / 2) if limit > 0 else limit
+
+
+def _design_faults(plan: Plan, registry: Registry) -> list[str]:
+    """The faults of those phases that hold a design."""
+    empty = {name: None for name, part in plan if name in ("access", "backbone") and part and not part.found}
+    designed = plan.model_copy(update=empty)
+    return _uninterrupted(designed, registry) if designed.access or designed.backbone else []
 
 
 def _uninterrupted(plan: Plan, registry: Registry) -> list[str]:

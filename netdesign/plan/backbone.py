@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from netdesign.plan.certificate import BackboneCertificate
 from netdesign.plan.phase import Phase
 from netdesign.plan.rollout import RolloutStart, Step, step_warnings
 from netdesign.scenario.base import Count, Id, Model
@@ -86,6 +87,8 @@ class BackbonePlan(Phase):
     matrices: dict[str, float] = {}
     """With several traffic matrices: the largest utilization under each."""
     worst_matrix: str | None = None
+    certificate: BackboneCertificate | None = None
+    """Evidence for the bound, or for a part of it."""
     before: Baseline | None = None
     fewest_changes: FewestChanges | None = None
     rollout: tuple[Step, ...] = ()

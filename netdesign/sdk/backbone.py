@@ -27,6 +27,7 @@ from netdesign.conditions import Built, Constraint, Design, Rule, Units, Uses
 from netdesign.network import Network, Objective, OperatingState
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
 from netdesign.network.multiples import common_unit
+from netdesign.plan.certificate import BackboneCertificate, GroupEvidence, Inequality, ResourcePrice
 from netdesign.routing.conflicts import check_admissible
 from netdesign.routing.fitting import router_weights
 from netdesign.routing.forwarding import Forwarding
@@ -34,6 +35,7 @@ from netdesign.routing.live import LiveRouting
 from netdesign.routing.loads import Routing, distances, route
 
 __all__ = [
+    "BackboneCertificate",
     "BackboneTask",
     "Bound",
     "BranchAndCut",
@@ -45,7 +47,9 @@ __all__ = [
     "Figures",
     "Formulation",
     "Forwarding",
+    "GroupEvidence",
     "Heuristic",
+    "Inequality",
     "LiveRouting",
     "Method",
     "Network",
@@ -55,6 +59,7 @@ __all__ = [
     "Point",
     "PreferenceSearch",
     "Preferences",
+    "ResourcePrice",
     "Routing",
     "Rule",
     "Separator",

@@ -101,3 +101,22 @@ def in_service(scenario: Scenario, link: Link) -> bool:
 def could_be_built(scenario: Scenario, link: Link) -> bool:
     offered = scenario.offered(link).values()
     return any(link.capacity) or any(component.capacity and component.max != 0 for component in offered)
+
+
+def groups_of(scenario: Scenario, link: Link, carriers: list[str], states: str) -> set[int]:
+    """The load groups in which a link has capacity, if `carriers` names its components that have some.
+
+    `states` is `normal` or `failures`. The group for all the rest comes after the scenario's.
+    """
+    parts: list[str | None] = [*carriers, None] if any(link.capacity) else [*carriers]
+    groups = set()
+    for part in parts:
+        matching = (
+            number
+            for number, group in enumerate(scenario.load_groups)
+            if group.states in ("all", states)
+            and (group.links is None or link.name in group.links)
+            and (group.components is None or part in group.components)
+        )
+        groups.add(next(matching, len(scenario.load_groups)))
+    return groups

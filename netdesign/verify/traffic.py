@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from netdesign.scenario import Link, Scenario
-from netdesign.verify.hardware import SLACK, Inventory
+from netdesign.verify.hardware import SLACK, Inventory, groups_of
 from netdesign.verify.simulation import Simulation
 
 Weights = dict[str, tuple[int, int]]
@@ -111,16 +111,5 @@ class Utilization:
 
 def load_groups_of(scenario: Scenario, inventory: Inventory, link: Link, states: str) -> set[int]:
     """The groups in which a link has capacity."""
-    held, named = inventory.links[link.name], scenario.load_groups
-    parts: list[str | None] = [name for name, component, _ in held if component.capacity]
-    groups = set()
-    for part in parts + [None] * any(link.capacity):
-        matching = (
-            number
-            for number, group in enumerate(named)
-            if group.states in ("all", states)
-            and (group.links is None or link.name in group.links)
-            and (group.components is None or part in group.components)
-        )
-        groups.add(next(matching, len(named)))
-    return groups
+    carriers = [name for name, component, _ in inventory.links[link.name] if component.capacity]
+    return groups_of(scenario, link, carriers, states)

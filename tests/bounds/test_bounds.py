@@ -8,27 +8,19 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from netdesign.api.planning import new_registry
-from netdesign.backbone.model.hardware_limits import with_hardware_limits
-from netdesign.backbone.task import BackboneTask, Job
-from netdesign.conditions import Conditions
 from netdesign.network import compile_network
-from netdesign.solving.settings import Settings
-from netdesign.solving.shared import SharedState
+from netdesign.verify.certificate import replayed_bound
+from netdesign.verify.traffic import Router
 from netdesign_plugins.bounds.capacity import CapacityBound
 from netdesign_plugins.bounds.flow import FlowBound
-from netdesign_plugins.bounds.pool import _divisors, _rounded
 from netdesign_plugins.bounds.prices import Pricing
+from netdesign_plugins.bounds.rounding import divisors, rounded
+from tests.bounds.running import after, enumerated
 from tests.networks import modules, random_network
-from tests.tiny import enumerated_optimum, tiny_scenario
 
 
 def bound_of(plugin, scenario):
-    network = with_hardware_limits(compile_network(scenario))
-    shared = SharedState(Settings(work_limit=30))
-    if not plugin.declines(network):
-        plugin.run(BackboneTask(shared, Job(network, Conditions(scenario, new_registry()))))
-    return shared.bound
+    return after(plugin, scenario).bound
 
 
 def splittable_optimum(scenario):
@@ -72,12 +64,18 @@ def test_the_capacity_bound_is_the_optimum_with_splittable_flows(seed):
 
 @pytest.mark.parametrize("mode", ["single-path", "ecmp"])
 def test_no_bound_is_above_the_enumerated_optimum(mode):
-    tight = 0
-    for seed in range(100, 120):
-        scenario = tiny_scenario(seed, mode)
-        bound, optimum = max(bound_of(p(), scenario) for p in (FlowBound, CapacityBound)), enumerated_optimum(scenario)
-        assert bound <= optimum * (1 + 1e-9), seed
+    tight = certified = 0
+    for number, (scenario, optimum) in enumerate(enumerated(mode)):
+        flow, capacity = after(FlowBound(), scenario), after(CapacityBound(), scenario)
+        bound = max(flow.bound, capacity.bound)
+        assert bound <= optimum * (1 + 1e-9), number
         tight += bound > 0.999 * optimum
+        certificate = (flow._certificates | capacity._certificates).get("core")
+        assert not flow.bound or certificate.bound == flow.bound, number
+        if certificate and optimum < np.inf:
+            assert replayed_bound(Router(scenario), certificate) == pytest.approx(certificate.bound, rel=1e-8), number
+            certified += 1
+    assert certified > 10
     assert tight > 5
 
 
@@ -101,10 +99,10 @@ def test_keeping_paths_costs_what_trying_every_path_gives(seed):
 @given(st.lists(st.floats(0.08, 1), min_size=3, max_size=3))
 def test_rounding_keeps_every_whole_solution(factors):
     row, points = sparse.csr_array([factors]), np.indices((14,) * 3).reshape(3, -1)
-    for divisor in _divisors(row):
-        assert (_rounded(row, divisor) @ points[:, np.array(factors) @ points >= 1] >= 1 - 1e-9).all()
+    for divisor in divisors(row):
+        assert (rounded(row, divisor)[1] @ points[:, np.array(factors) @ points >= 1] >= 1 - 1e-9).all()
 
 
 def test_rounding_lifts_a_fractional_count():
     row = sparse.csr_array([[0.4]])  # 2.5 modules are needed, so 3
-    assert _rounded(row, _divisors(row)[0]).toarray() == pytest.approx(1 / 3)
+    assert rounded(row, divisors(row)[0])[1].toarray() == pytest.approx(1 / 3)

@@ -2,8 +2,8 @@
 
 from types import SimpleNamespace
 
-from netdesign.cli.checking import _trust
 from netdesign.plan.phase import Certificate
+from netdesign.plan.sentences import trust_in_bound
 from netdesign.solving.settings import Settings
 from netdesign.solving.shared import SharedState
 
@@ -24,7 +24,7 @@ def test_the_best_certificate_is_kept_and_goes_with_its_sources_bound():
 
 def test_verify_says_how_much_of_the_bound_is_certified():
     def said(certified):
-        return _trust(SimpleNamespace(certificate=certified and Certificate(bound=certified)), 200)
+        return trust_in_bound(SimpleNamespace(bound=200, certificate=certified and Certificate(bound=certified)))
 
     assert said(None) == "the bound of 200 has no certificate, and is taken on trust"
     assert said(150) == "of the bound of 200, 150 (75.0%) is certified and 50 is taken on trust"

@@ -37,6 +37,12 @@ def with_hardware():
     return data
 
 
+def one_demand(**sections):
+    """On two parallel links. Its bounds have the kinds of evidence that the square's lack."""
+    links = [{"ends": ["A", "B"], "capacity": 4}, {"ends": ["A", "B"], "capacity": 3}]
+    return {"nodes": ["A", "B"], "links": links, "demands": [{"from": "A", "to": "B", "volume": 19}]} | sections
+
+
 def with_direct_homing():
     """The large town passes the lower level."""
     lower = {"name": "lower", "sites": {"x": ["hub"]}, "connect": {"cost": 1, "unit_cost": {"traffic": 1}}}
@@ -52,6 +58,8 @@ SOLVED = {
     "new weights": (square(matrices=[{"name": "night", "demands": [{"from": "C", "to": "A", "volume": 2}]}]), {}),
     "a target": (square(), {"target_utilization": 1.0}),
     "hardware": (with_hardware(), {}),
+    "one demand": (one_demand(), {"failures": "none"}),
+    "purchases": (one_demand(hardware=with_hardware()["hardware"]), {"failures": "links"}),
     "access": (with_direct_homing(), {}),
 }
 NAMES = [*SOLVED, *(file.name for file in sorted(STORED.glob("*.json")))]

@@ -17,14 +17,18 @@ from netdesign.sdk.backbone import (
     node_cuts,
     sample_network,
 )
-from netdesign_plugins.bounds.congestion import shortest_loads
+from netdesign_plugins.bounds.congestion import compile_congestion
+from netdesign_plugins.bounds.lengths import compile_lengths
 from netdesign_plugins.bounds.metric import FlowCheck
 from netdesign_plugins.bounds.pool import Pool
 from netdesign_plugins.bounds.prices import Priced, Pricing
+from netdesign_plugins.bounds.relaxation import Metric
+from netdesign_plugins.bounds.separation import Separation, bound_by_link_prices, is_swept, rounds_can_pay
 from netdesign_plugins.features import RELAXATIONS
 
 _ROUNDS = 500
 _CHECKING_SHARE = 0.3  # of the time, for flow LPs at fractional points
+_MOST_SIZE = 2e7
 _MOST_CUT_ROWS = 40_000
 _MOST_LP_COLUMNS = 60_000
 
@@ -48,18 +52,29 @@ class CapacityBound(Bound):
         import scipy.optimize  # noqa: F401
 
         sample = sample_network()
-        shortest_loads(sample, np.ones(sample.arcs), np.ones((len(sample.nodes),) * 2))
+        compile_lengths()
+        if is_swept(network):
+            compile_congestion()
         Pricing(sample, True).route(np.ones(sample.states.down.shape))
 
     def run(self, task: BackboneTask) -> None:
-        network, master = task.network, _Master(task)
+        network = task.network
+        size = len(network.state_names) * len(network.nodes) * network.arcs
         if not network.objective.counts_cost:
-            master.add_cut_sets()
-            master.relax()
-            master.branch()
+            if size <= 10 * _MOST_SIZE:
+                master = _Master(task)
+                master.add_cut_sets()
+                master.relax()
+                master.branch()
             return
+        binding = bound_by_link_prices(task)
+        if rounds_can_pay(short := task.within(task.remaining * 0.3)) and not task.should_stop():
+            binding += Separation(short).run()
+        if size > _MOST_SIZE or len(network.links) > 600 or task.should_stop():
+            return
+        master = _Master(task)
+        master.add_metrics(binding)
         pricing, free = Pricing(network, self.options.keep_paths), network.capacity(network.catalogue.least)
-        master.add_prices(pricing.ascend(free, 10, task.within(task.remaining / 20)))
         master.add_cut_sets()
         master.relax()
         master.add_prices(pricing.ascend(free, _ROUNDS, task.within(task.remaining * 0.6)))
@@ -100,6 +115,10 @@ class _Master:
         prices[0, 0], prices[1:, 1] = priced.prices[0], priced.prices[1:]
         self._pool.add(prices.reshape(len(prices), -1), priced.paid)
         self._pool.add(prices.sum(axis=0).reshape(1, -1), np.array([priced.paid.sum() + priced.extra]))
+
+    def add_metrics(self, metrics: list[Metric]) -> None:
+        for own in metrics:
+            self._pool.add(self._in_class(own.state, own.dense(self._network.arcs)[None]), np.array([own.traffic]))
 
     def add_cut_sets(self) -> None:
         """What must cross a cut fits on its working arcs."""

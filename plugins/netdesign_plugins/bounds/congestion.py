@@ -1,131 +1,97 @@
 """How low the utilization of one state could go if traffic might be split at will.
 
-For any arc lengths of at least 0, the sum of volume x distance cannot exceed the sum of length x load. So
-(sum of volume x distance) / (sum of length x capacity) is a bound, whoever supplied the lengths: a solver's
-error can weaken it, but never make it false.
+Any flow gives an upper limit, and shows which links bind. Lengths on those give the bound:
+(sum of volume x distance) / (sum of length x capacity).
 """
+
+import math
 
 import numpy as np
 
-from netdesign.sdk import LinearModel
-from netdesign.sdk.backbone import BackboneTask, Network
+from netdesign.sdk.backbone import BackboneTask, sample_network
 from netdesign.sdk.kernels import new_tree
-from netdesign_plugins.bounds.lengths_kernel import shortest_path_loads
+from netdesign_plugins.bounds.balancing_kernel import LEAST_PRICE, Flow, Scratch, rebalance
+from netdesign_plugins.bounds.contraction import binding_lengths, clusters
+from netdesign_plugins.bounds.lengths import compile_lengths, least_carried, normalized, state_volume
 
-
-def shortest_loads(network: Network, lengths: np.ndarray, volume: np.ndarray) -> tuple[float, np.ndarray]:
-    """The sum of volume x distance, and the loads that give it."""
-    load = np.zeros(network.arcs)
-    return shortest_path_loads(
-        network.graph, lengths, volume, new_tree(network.graph), np.zeros(len(volume)), load
-    ), load
+_MOST_BLOCKS = 256  # of targets, each with a load on every arc
+_STEPS_PER_CALL = 1_000_000  # targets x arcs between two looks at the clock: about 30 ms
+# The soft maximum sharpens with each pass. Slower growth was worse at every pass on networks of 150 to 200 routers.
+_FIRST_SHARPNESS, _GROWTH, _MOST_SHARPNESS = 10.0, 1.17, 400.0
+ROUNDING = 1e-12
+"""The share by which a sum of many terms may be too high."""
 
 
 class Congestion:
-    """One state and one traffic matrix. Only the `counted` arcs have a capacity to respect."""
+    """One state and one traffic matrix. capacity[arc] is 0 for an arc that cannot exist, and infinity for no limit."""
 
-    def __init__(self, network: Network, state: int, matrix: int, capacity: np.ndarray, counted: np.ndarray) -> None:
-        self.network, self.state, self.matrix = network, state, matrix
-        self.alive = network.alive(state) & (capacity > 0)
-        self.counted = counted & self.alive
-        self.capacity = capacity[self.counted]
-        self.lower, self.upper = 0.0, np.inf if self.counted.any() else 0.0
+    def __init__(self, task: BackboneTask, state: int, matrix: int, capacity: np.ndarray) -> None:
+        self._task, self._network = task, task.network
+        self.state, self.matrix = state, matrix
+        self.volume = state_volume(task.network, state, matrix)
+        self.alive = task.network.state(state).alive & (capacity > 0)
+        self._capacity = np.where(self.alive, capacity, 0.0)
+        self._per_unit = np.divide(1, capacity, out=np.zeros(len(capacity)), where=self.alive)
+        blocks = min(len(self.volume), _MOST_BLOCKS)
+        self._flow = Flow(np.zeros((blocks, len(capacity))), np.ones(blocks, bool), np.zeros(len(capacity)))
+        self.passes = 0
+        self.lower, self.upper = 0.0, math.inf
         """The least utilization lies between these."""
-        self.lengths = np.zeros(network.arcs)
-        self.rounds = 0
-        self._corners: list[np.ndarray] = []
-        self._mix = np.zeros(0)
-        self._sharpness = 8.0
+        self.lengths = np.zeros(len(capacity))
+        """[arc]: those that prove `lower`."""
+        task.spend(5e-5 + 5e-9 * task.network.traffic.volume.size)
 
-    def _volume(self) -> np.ndarray:
-        return self.network.traffic.volume[:, :, self.matrix] * self.network.required(self.state)
+    def start_from(self, intact: "Congestion") -> None:
+        """Keep the flow to those targets that the failure does not touch."""
+        flow = self._flow
+        flow.load[:] = intact._flow.load
+        flow.used[:] = flow.load.sum(axis=0) * self._per_unit
+        flow.stale[:] = intact._flow.stale | flow.load[:, ~self.alive].any(axis=1)
+        other_traffic = np.flatnonzero((self.volume != intact.volume).any(axis=1))
+        flow.stale[other_traffic % len(flow.stale)] = True
 
-    def _try(self, prices: np.ndarray, volume: np.ndarray, task: BackboneTask) -> tuple[float, np.ndarray]:
-        """The bound for a price on each counted arc's utilization, and the utilizations on the cheapest paths."""
-        lengths = np.where(self.alive, 0.0, np.inf)
-        lengths[self.counted] = prices / self.capacity
-        total, load = shortest_loads(self.network, lengths, volume)
-        task.spend(5e-5 + 2e-8 * len(volume) * len(load))
-        bound = total / prices.sum() * (1 - 1e-12)
-        if bound > self.lower:
-            self.lower, self.lengths = bound, lengths
-        return bound, load[self.counted] / self.capacity
+    def balance(self, passes: int, enough: float) -> None:
+        """Improve the flow until it has had so many passes in all, or its utilization is at most `enough`."""
+        flow, graph, nodes = self._flow, self._network.graph, len(self.volume)
+        tree, scratch = new_tree(graph), Scratch(np.zeros(len(flow.used)), np.zeros(len(flow.used)), np.zeros(nodes))
+        while self.passes < passes and self.upper > enough:
+            blocks = np.flatnonzero(flow.stale) if flow.stale.any() else np.arange(len(flow.stale))
+            steps = len(blocks) * nodes / len(flow.stale) * len(flow.used)
+            scale = max(flow.used.max(), enough)
+            sharpness = min(_FIRST_SHARPNESS * _GROWTH**self.passes, _MOST_SHARPNESS) / scale if scale else 0.0
+            for some in np.array_split(blocks, 1 + int(steps / _STEPS_PER_CALL)):
+                if self._task.should_stop():
+                    return
+                rebalance(graph, self.volume, self.alive, self._per_unit, sharpness, some, flow, tree, scratch)
+            self._task.spend(1e-4 + 3.5e-8 * steps)
+            self.passes += 1
+            self.upper = min(self.upper, float(flow.used.max()))
 
-    def approximate(self, rounds: int, task: BackboneTask) -> None:
-        """Frank and Wolfe's method on a soft maximum of the utilizations, whose gradient supplies the lengths."""
-        volume = self._volume()
-        for _ in range(rounds):
-            if self.upper <= self.lower * (1 + 1e-7) or task.should_stop():
-                return
-            self.rounds += 1
-            if not self._corners:
-                self._corners, self._mix = [self._try(np.ones(len(self.capacity)), volume, task)[1]], np.ones(1)
-            corners = np.array(self._corners)
-            used = self._mix @ corners
-            self.upper = min(self.upper, used.max())
-            if self.upper == 0:
-                return
-            prices = _soft(used, self._sharpness / self.upper)
-            bound, corner = self._try(prices + 1e-9 / len(prices), volume, task)
-            if prices @ used - bound < 0.5 * (used.max() - prices @ used):  # the softness is now the larger error
-                self._sharpness = min(self._sharpness * 1.3, 1e5)
-            corners = np.vstack([corners, corner])
-            mix = _remix(corners, np.append(self._mix, 0.0), self._sharpness / self.upper)
-            self._corners, self._mix = list(corners[mix > 0]), mix[mix > 0]
-            if len(self._mix) > 60:  # merge the older half, to bound the work of a round
-                old = self._mix[:30]
-                self._corners[:30] = [old @ np.array(self._corners[:30]) / old.sum()]
-                self._mix = np.append(old.sum(), self._mix[30:])
-            task.spend(3e-4)
+    def soft_lengths(self, sharpness: float) -> np.ndarray:
+        """[arc]: the slope of the soft maximum at the present flow, which is high on the fuller arcs."""
+        used = self._flow.used
+        return (np.exp(sharpness * (used / (used.max() or 1.0) - 1)) + LEAST_PRICE) * self._per_unit
 
-    def columns(self) -> int:
-        return int(self._volume().any(axis=1).sum() * self.alive.sum())
+    def contract(self, count: int) -> None:
+        """Take lengths from the LP on `count` clusters. With one for each node, that is the least utilization."""
+        cluster = clusters(self._network, self.alive, self._flow.used, count)
+        lengths = binding_lengths(self._network, self.volume, self._capacity, cluster, self._task)
+        if lengths is not None:
+            self.try_lengths(lengths)
 
-    def solve_exactly(self, task: BackboneTask) -> None:
-        """The multicommodity-flow LP, with one commodity for each target."""
-        graph, volume, model = self.network.graph, self._volume(), LinearModel()
-        targets = np.flatnonzero(volume.any(axis=1))
-        flow = np.full((len(targets), len(self.alive)), -1)
-        flow[:, self.alive] = model.add_columns((len(targets), int(self.alive.sum())))
-        level = model.add_columns(1, cost=1)[0]
-        for node in range(len(volume)):
-            leaving = graph.out_arcs[graph.first_out[node] : graph.first_out[node + 1]]
-            around, signs = np.concatenate([leaving, leaving ^ 1]), np.repeat([1.0, -1.0], len(leaving))
-            for own, target in zip(flow, targets, strict=True):
-                if node != target:
-                    amount = volume[target, node] / volume.max()
-                    model.add_row(own[around], signs, lower=amount, upper=amount)
-        relative = self.capacity / self.capacity.max()
-        rows = [
-            model.add_row(np.append(flow[:, arc], level), np.append(np.ones(len(flow)), -capacity), upper=0)
-            for arc, capacity in zip(np.flatnonzero(self.counted), relative, strict=True)
-        ]
-        outcome = model.solve_relaxation(task, interior=flow.size > 5000)
-        if outcome.duals is not None and (prices := np.abs(outcome.duals[rows]) * relative).any():
-            self._try(prices, volume, task)
-        self.upper = self.lower  # nothing more is to be had, solved or not
+    def try_lengths(self, lengths: np.ndarray) -> None:
+        limited = self._per_unit > 0
+        lengths = normalized(lengths * limited)
+        if room := lengths[limited] @ self._capacity[limited]:
+            bound = least_carried(self._task, lengths, self.alive, self.volume) / room * (1 - ROUNDING)
+            if bound > self.lower:
+                self.lower, self.lengths = bound, lengths
 
 
-def _soft(used: np.ndarray, sharpness: float) -> np.ndarray:
-    prices = np.exp(sharpness * (used - used.max()))
-    return prices / prices.sum()
-
-
-def _remix(corners: np.ndarray, mix: np.ndarray, sharpness: float) -> np.ndarray:
-    """Shift weight from the dearest routing in use to the cheapest, a few times, by Newton steps."""
-    used = mix @ corners
-    for _ in range(12):
-        prices = _soft(used, sharpness)
-        price = corners @ prices
-        cheap, dear = price.argmin(), np.where(mix > 0, price, -np.inf).argmax()
-        direction = corners[cheap] - corners[dear]
-        slope = price[cheap] - price[dear]
-        if slope >= 0:
-            break
-        curvature = sharpness * (prices @ direction**2 - slope**2)
-        # No arc's price may grow more than a few times in one step, or the Newton model misleads.
-        headroom = (used.max() - used + 1 / sharpness)[direction > 0] / direction[direction > 0]
-        step = min(mix[dear], -slope / max(curvature, 1e-300), headroom.min(initial=np.inf))
-        mix[cheap], mix[dear] = mix[cheap] + step, mix[dear] - step
-        used = used + step * direction
-    return mix
+def compile_congestion() -> None:
+    compile_lengths()
+    sample = sample_network()
+    graph, nodes, ones = sample.graph, len(sample.nodes), np.ones(sample.arcs)
+    flow = Flow(np.zeros((1, sample.arcs)), np.ones(1, bool), np.zeros(sample.arcs))
+    scratch = Scratch(np.zeros(sample.arcs), np.zeros(sample.arcs), np.zeros(nodes))
+    rebalance(graph, np.ones((nodes, nodes)), ones > 0, ones, 1.0, np.arange(1), flow, new_tree(graph), scratch)

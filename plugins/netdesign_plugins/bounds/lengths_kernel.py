@@ -1,4 +1,4 @@
-"""Routing all traffic on shortest paths for given arc lengths."""
+"""The sum of volume x distance, for given arc lengths."""
 
 import numpy as np
 
@@ -7,21 +7,30 @@ from netdesign.sdk.kernels import Graph, Tree, grow_tree
 
 
 @hot_kernel
-def shortest_path_loads(
-    graph: Graph, lengths: np.ndarray, volume: np.ndarray, tree: Tree, passing: np.ndarray, load: np.ndarray
-) -> float:
-    """Add the loads of volume[target, source] to `load`, and return the sum of volume x distance."""
-    total = 0.0
-    for target in range(len(volume)):
-        sent = 0.0
-        for node in range(len(passing)):
-            passing[node] = volume[target, node]
-            sent += passing[node]
-        if sent == 0:
+def volume_times_distance(
+    graph: Graph, lengths: np.ndarray, volume: np.ndarray, tree: Tree, done: np.ndarray, queue: np.ndarray
+) -> tuple[float, int]:
+    """The sum over the volume[target, source] that has a path, and how many trees it took.
+
+    Targets joined by links without length share one tree, so a cut needs only two. done[node] starts as all False.
+    """
+    total, trees = 0.0, 0
+    for root in range(len(volume)):
+        if done[root]:
             continue
-        for rank in range(grow_tree(graph, lengths, target, tree) - 1, 0, -1):
-            node = tree.order[rank]
-            total += volume[target, node] * tree.distance[node]
-            load[tree.next_arc[node]] += passing[node]
-            passing[graph.head[tree.next_arc[node]]] += passing[node]
-    return total
+        grow_tree(graph, lengths, root, tree)
+        trees += 1
+        done[root], queue[0], waiting = True, root, 1
+        while waiting:
+            waiting -= 1
+            target = queue[waiting]
+            for source in range(len(volume)):
+                if tree.distance[source] < np.inf:
+                    total += volume[target, source] * tree.distance[source]
+            for position in range(graph.first_out[target], graph.first_out[target + 1]):
+                arc = graph.out_arcs[position]
+                neighbour = graph.head[arc]
+                if lengths[arc] == 0 and lengths[arc ^ 1] == 0 and not done[neighbour]:
+                    done[neighbour], queue[waiting] = True, neighbour
+                    waiting += 1
+    return total, trees

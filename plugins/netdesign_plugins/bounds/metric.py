@@ -6,7 +6,7 @@ import numpy as np
 
 from netdesign.sdk import IncrementalLP, Row, Undecided
 from netdesign.sdk.backbone import BackboneTask, Network
-from netdesign_plugins.bounds.congestion import shortest_loads
+from netdesign_plugins.bounds.lengths import least_carried, state_volume
 
 
 class FlowCheck:
@@ -14,7 +14,7 @@ class FlowCheck:
 
     def __init__(self, network: Network, state: int, matrix: int) -> None:
         self.network, self.state = network, state
-        self._volume = network.state(state).volume[:, :, matrix]
+        self._volume = state_volume(network, state, matrix)
         self._alive = network.alive(state)
         self._unit = float(self._volume.max()) or 1.0
         self._lp: IncrementalLP | None = None
@@ -59,7 +59,7 @@ class FlowCheck:
         if values[0] < 1e-6:
             self._fitting = [values[self._flow].sum(axis=0), *self._fitting[:5]]
             return None
-        lengths = np.full(len(self._alive), np.inf)
+        lengths = np.zeros(len(self._alive))
         lengths[self._alive] = np.round(np.abs(lp.duals()[: len(room)]), 12)
         # The need is computed afresh, so the cut is valid whatever the LP's errors.
-        return np.where(self._alive, lengths, 0), shortest_loads(self.network, lengths, self._volume)[0]
+        return lengths, least_carried(task, lengths, self._alive, self._volume)

@@ -67,7 +67,7 @@ class Pricing:
         """
         network = self.network
         limit = np.maximum(np.repeat(network.loosest_limit, 2, axis=1)[network.class_of_state], 1e-9)
-        slope = np.repeat(_slopes(network), 2)
+        slope = np.repeat(link_prices(network), 2)
         score, idle = np.where(self._alive, 0.0, -1e9), np.zeros(len(network.links))
         idle[:] = np.where(free.reshape(-1, 2).any(axis=1), 0, -1e9)
         best, best_value, need = None, -np.inf, np.zeros(score.shape)
@@ -91,7 +91,7 @@ class Pricing:
         return best
 
 
-def _slopes(network: Network) -> np.ndarray:
+def link_prices(network: Network) -> np.ndarray:
     """[link]: the cost of a unit of capacity; a high one stands in where there is none to buy."""
     prices = capacity_prices(network)
     known = prices[np.isfinite(prices)]

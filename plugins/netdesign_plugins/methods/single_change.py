@@ -22,7 +22,7 @@ class SingleChange(Method):
     name = "single-change"
     understands = EXHAUSTIVE
     role = "proof"
-    priority = 1000  # ahead of the bounds, which it makes needless
+    priority = 1000  # ahead of the slower proofs, which it makes needless
     share = 0.8
 
     def declines(self, network: Network) -> str | None:

@@ -4,6 +4,7 @@ import math
 
 from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Method, Network, TreePlugins
+from netdesign_plugins.bounds.congestion import compile_congestion
 from netdesign_plugins.features import EXHAUSTIVE
 from netdesign_plugins.methods.cp.nearby import Nearby
 from netdesign_plugins.methods.cp.parts import parts_of
@@ -46,6 +47,8 @@ class Cp(Method):
 
     def prepare(self, network: Network) -> None:
         import ortools.sat.python.cp_model_helper  # noqa: F401
+
+        compile_congestion()
 
     def run(self, task: BackboneTask) -> None:
         TreePlugins(self.helpers, task).start()

@@ -1,7 +1,5 @@
 """Bounds from one operating state at a time. Such a model is small, and allows the direct-link fixing."""
 
-import numpy as np
-
 from netdesign.sdk import Undecided
 from netdesign.sdk.backbone import BackboneTask, Network, direct_links
 from netdesign_plugins.bounds.congestion import Congestion
@@ -9,6 +7,7 @@ from netdesign_plugins.methods.cp.paths import Paths
 from netdesign_plugins.methods.cp.prover import Prover
 
 _MOST_STATES = 16
+_PASSES = 12  # bring a splittable flow to within about 1% of the best
 
 
 def lift_by_single_states(prover: Prover, task: BackboneTask) -> None:
@@ -48,9 +47,8 @@ def _tightest(network: Network, task: BackboneTask) -> list[int]:
     capacity, crowding = network.capacity(network.catalogue.least), {}
     matrix = int(network.traffic.volume.sum(axis=(0, 1)).argmax())
     for state in range(1, len(network.state_names)):
-        case = Congestion(network, state, matrix, capacity, np.ones(network.arcs, bool))
-        case.approximate(12, task)
-        crowding[state] = case.lower + (task.best.routing.load[state, case.counted, matrix] / case.capacity).max(
-            initial=0
-        )
+        case = Congestion(task, state, matrix, capacity)
+        case.balance(_PASSES, 0.0)
+        planned = task.best.routing.load[state, case.alive, matrix] / capacity[case.alive]
+        crowding[state] = case.upper + planned.max(initial=0)
     return sorted(crowding, key=lambda state: -crowding[state])[:_MOST_STATES]
