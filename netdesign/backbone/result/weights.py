@@ -9,15 +9,15 @@ from netdesign.network import Network
 from netdesign.network.delay import delay_measure
 from netdesign.routing.fitting import familiar_weights, small_weights
 from netdesign.routing.forwarding import forwarding_of
-from netdesign.routing.loads import routing_work
 from netdesign.routing.rounding import round_weights
+from netdesign.routing.work import forwarding_work, routing_work
 from netdesign.solving.task import Task
 
-_ROUTINGS_PER_FIT = 20  # about what a fit takes, in the time of routing all states once
+_ROUTINGS_PER_FIT = 20  # about what a fit takes, in the time of routing all states once from scratch
 
 
 def _can_fit(network: Network, task: Task) -> bool:
-    return routing_work(network) * _ROUTINGS_PER_FIT < task.remaining
+    return forwarding_work(network) * _ROUTINGS_PER_FIT < task.remaining
 
 
 def smaller_weights(solution: Solution, task: Task) -> np.ndarray | None:
