@@ -192,7 +192,7 @@ def _measure(network: Network, weights: np.ndarray, per_arc: np.ndarray) -> _Mea
         intact = Paths(np.zeros(nodes), np.zeros(nodes), np.zeros(nodes))
         work.is_open[:] = np.arange(nodes) != target
         work.open_nodes[:-1] = np.flatnonzero(work.is_open)
-        measure_open(graph, lengths, per_arc, states.down[0], intact, work, nodes - 1)
+        measure_open(graph, lengths, per_arc, network.state(0).down, intact, work, nodes - 1)
         work.is_open[:] = False
 
         sources = np.flatnonzero(network.traffic.wanted[target])

@@ -1,23 +1,21 @@
 """How one design behaves in every operating state."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from netdesign.analysis.delays import Delays
 from netdesign.analysis.design import as_today
+from netdesign.analysis.findings import Finding, Inspector
 from netdesign.backbone.solution import utilization
 from netdesign.errors import InputError
-from netdesign.network.delay import binding_stretch
 from netdesign.routing.loads import Routing
 from netdesign.scenario.names import unknown
 
-_MOST_LISTED = 1000
 _MOST_PAIRS = 20  # in the JSON; Python and the CSV export have them all
 
 
@@ -54,16 +52,6 @@ class StateSummary:
 
 
 @dataclass(frozen=True)
-class Finding:
-    kind: str
-    """`cut off`, `unprotectable`, `tie`, `hops`, `delay` or `overload`."""
-    state: str
-    source: str
-    target: str
-    detail: str
-
-
-@dataclass(frozen=True)
 class Hop:
     link: str
     source: str
@@ -85,6 +73,7 @@ class Evaluation:
         self._limit = np.repeat(
             np.where(self._network.membership(counts), limit[:, None, None], np.inf).min(axis=0), 2, axis=1
         )
+        self._inspector = Inspector(routing, self._used, self._limit)
         self.scenario = self._network.scenario
         """The backbone's scenario, after any hand-over from the access phase."""
         self.utilization = float(self._used[0].max(initial=0))
@@ -137,15 +126,15 @@ class Evaluation:
         routing, network, summaries = self._routing, self._network, []
         for state, name in enumerate(network.state_names):
             busiest = int(self._used[state].argmax()) if self._used[state].any() else None
-            lost = self._lost(state)
+            lost = network.traffic.volume[self._inspector.lost(network.state(state))]  # [demand, matrix]
             summaries.append(
                 StateSummary(
                     state=name,
                     utilization=float(self._used[state].max(initial=0)),
                     link=None if busiest is None else network.links[busiest // 2],
                     matrix=self._matrices[0 if busiest is None else routing.load[state, busiest].argmax()],
-                    cut_off=int(lost.sum()),
-                    cut_off_volume=float(network.traffic.volume[lost].sum(axis=0).max()) if lost.any() else 0.0,
+                    cut_off=len(lost),
+                    cut_off_volume=float(lost.sum(axis=0).max()),
                     ties=0 if network.ecmp else int(routing.ties[state]),
                     limits_broken=int(routing.too_long[state]),
                 )
@@ -153,71 +142,9 @@ class Evaluation:
         return summaries[0], *sorted(summaries[1:], key=lambda s: (-s.cut_off_volume, -s.utilization))
 
     @cached_property
-    def _islands(self) -> np.ndarray:
-        from netdesign.network.states import parts
-
-        return parts(self._network.graph, ~self._network.states.down & (self._routing.weights > 0))
-
-    def _lost(self, state: int) -> np.ndarray:
-        island, working = self._islands[state], ~self._network.states.node_down[state]
-        return self._network.traffic.wanted & (island[:, None] != island) & working[:, None] & working
-
-    @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """What is wrong, state by state: at most 1000 of each sort. `states` has the full counts."""
-        sorts = self._overloads(), self._cut_off(), self._ties(), self._limits_broken()
-        return tuple(finding for sort in sorts for finding in islice(sort, _MOST_LISTED))
-
-    def _overloads(self) -> Iterator[Finding]:
-        limit = self._limit[np.minimum(np.arange(len(self._used)), 1)]
-        for state, arc in np.argwhere(self._used > limit * (1 + 1e-9)).tolist():
-            link, source, target = self._names(arc)
-            detail = f"link {link} at {self._used[state, arc]:.1%}, above its limit of {limit[state, arc]:.0%}"
-            yield Finding("overload", self._network.state_names[state], source, target, detail)
-
-    def _cut_off(self) -> Iterator[Finding]:
-        network = self._network
-        for state, name in enumerate(network.state_names):
-            part = network.states.part[state]
-            for target, source in np.argwhere(self._lost(state)).tolist():
-                kind = "cut off" if part[source] == part[target] else "unprotectable"
-                detail = f"traffic of {network.traffic.volume[target, source].max():g} has no path"
-                yield Finding(kind, name, network.nodes[source], network.nodes[target], detail)
-
-    def _ties(self) -> Iterator[Finding]:
-        network, routing = self._network, self._routing
-        for state, target in np.argwhere(routing.rerouted & (routing.ties > 0)[:, None] & (not network.ecmp)).tolist():
-            spread = routing.towards(target, state)[1]
-            for node in np.flatnonzero(spread.active & (spread.branches > 1)):
-                links = ", ".join(
-                    network.links[arc // 2] for arc in np.flatnonzero(spread.used & (network.graph.tail == node))
-                )
-                yield Finding(
-                    "tie",
-                    network.state_names[state],
-                    network.nodes[node],
-                    network.nodes[target],
-                    f"equal cost over {links}",
-                )
-
-    def _limits_broken(self) -> Iterator[Finding]:
-        network, traffic = self._network, self._network.traffic
-        stretch = binding_stretch(network) if self._routing.too_long[0] else None
-        for state in np.flatnonzero(self._routing.too_long).tolist():
-            for target in np.flatnonzero(traffic.wanted.any(axis=1)).tolist():
-                spread = self._routing.towards(target, state)[1]
-                for kind, found, limits in (
-                    ("hops", spread.hops, traffic.max_hops),
-                    ("delay", spread.delay, traffic.max_delay),
-                ):
-                    limit = limits[min(state, 1), target]
-                    for source in np.flatnonzero(found > limit):
-                        detail = f"{found[source]:g}, above the limit of {limit[source]:g}"
-                        if stretch is not None and (kind, state) == ("delay", 0) and stretch[target, source]:
-                            detail += f" that a max_stretch of {stretch[target, source]:g} sets"
-                        yield Finding(
-                            kind, network.state_names[state], network.nodes[source], network.nodes[target], detail
-                        )
+        return self._inspector.findings()
 
     def loads(self, state: str = "normal") -> dict[str, tuple[float, float]]:
         """[forward, backward] on each built link, the largest over the traffic matrices."""
@@ -234,7 +161,7 @@ class Evaluation:
         start, end = (_number("node", name, network.nodes) for name in (source, target))
         number = _number("state", state, network.state_names)
         distance = self._routing.towards(end, number)[0].distance
-        working = (weights > 0) & ~network.states.down[number] & np.isfinite(distance[network.graph.tail])
+        working = (weights > 0) & ~network.state(number).down & np.isfinite(distance[network.graph.tail])
         shortest = working & (distance[network.graph.tail] == distance[network.graph.head] + weights)
         arriving, hops = {start: 1.0}, []
         while arriving:

@@ -11,7 +11,7 @@ from netdesign.network import Network
 from netdesign.plan import BackbonePlan
 from netdesign.routing.fitting import WeightFit
 from netdesign.routing.forwarding import forwarding_of
-from netdesign.routing.loads import as_lengths, distances, route
+from netdesign.routing.loads import distances, route
 from netdesign.solving.incremental import Undecided
 from netdesign.solving.task import allowance
 
@@ -41,13 +41,13 @@ def misfit(network: Network, weights: np.ndarray, limits: Limits) -> str | None:
     heaviest = np.sort(weights.reshape(-1, 2).max(axis=1))[::-1]
     if heaviest[: len(network.nodes) - 1].sum() <= limits.path:
         return None
-    for name, down in zip(network.state_names, network.states.down, strict=True):
-        table = distances(network.graph, np.where(down, np.inf, as_lengths(weights)))
+    for state in network.operating_states:
+        table = distances(network.graph, state.lengths(weights))
         table[np.isinf(table)] = 0
         target, source = np.unravel_index(table.argmax(), table.shape)
         if table.max() > limits.path:
             return (
-                f"in state {name} the path from {network.nodes[source]} to {network.nodes[target]} has the metric "
+                f"in state {state.name} the path from {network.nodes[source]} to {network.nodes[target]} has the metric "
                 f"{table.max():.0f}, and {limits.title} allows at most {limits.path}"
             )
     return None

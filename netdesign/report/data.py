@@ -90,10 +90,13 @@ def _backbone(view: PlanView, deployed: Deployed) -> dict[str, Any]:
             "matrix": used[worst, np.arange(network.arcs)].argmax(axis=1),
         },
         "states": [
-            {"name": name, "links": np.flatnonzero(down[::2]), "nodes": place[failed], "used": highest.max(initial=0)}
-            for name, down, failed, highest in zip(
-                network.state_names, network.states.down, network.states.node_down, by_state, strict=True
-            )
+            {
+                "name": state.name,
+                "links": np.flatnonzero(state.down[::2]),
+                "nodes": place[~state.routers_up],
+                "used": by_state[state.number].max(initial=0),
+            }
+            for state in network.operating_states
         ],
         "matrices": list(deployed.scenario.traffic),
         "demands": {

@@ -128,7 +128,8 @@ def _failed_nodes(view: PlanView, state: str) -> set[str]:
     if not view.deployed or state == "worst":
         return set()
     network = view.deployed.network
-    return {network.nodes[node] for node in np.flatnonzero(network.states.node_down[network.state_names.index(state)])}
+    working = network.state(view.state_number[state]).routers_up
+    return {network.nodes[node] for node in np.flatnonzero(~working)}
 
 
 def _lines(view: PlanView, points: np.ndarray, state: str) -> Iterator[Line]:
@@ -158,7 +159,7 @@ def _lines(view: PlanView, points: np.ndarray, state: str) -> Iterator[Line]:
             best = _clearest(spots, points[others], points)
         x, y = spots[best].round(1).tolist()
         path = _path(start, end, (start + end) / 2 + aside if bow else None)
-        down = bool(network.states.down[number, 2 * link])
+        down = bool(network.state(number).down[2 * link])
         yield Line(link, name, path, (x, y), changes.get(name), float(used[link]), band_of(used[link]), down)
 
 
