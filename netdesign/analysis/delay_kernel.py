@@ -1,9 +1,10 @@
 """The delay of the shortest paths to one target, intact and in each failure.
 
 A failure changes the paths of only those nodes that had a shortest path over a failed arc, so only they are measured
-again. Weights are floats, with infinity for an arc that is not built.
+again. Weights are floats, with infinity for an arc that is down or not built.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from netdesign.solving.kernels import hot_kernel, inline_kernel
 
 ROUNDING = 1e-12
 """Delays that differ by less than this share are the same sum in another order."""
+_plain: Callable[..., int] = np.int64  # type: ignore[assignment]
+"""Hides a literal, for which Numba would compile each callee once more."""
 
 
 class Paths(NamedTuple):
@@ -46,6 +49,8 @@ class Scratch(NamedTuple):
     """[rank]: the nodes whose paths are to be found."""
     is_open: np.ndarray
     """[node]"""
+    weights: np.ndarray
+    """[arc]: a copy of the weights, from which each failure takes its arcs for a while."""
     keys: np.ndarray
     heap: np.ndarray
 
@@ -66,17 +71,15 @@ class Totals(NamedTuple):
 
 
 @hot_kernel
-def measure_open(
-    graph: Graph, weights: np.ndarray, delay: np.ndarray, down: np.ndarray, paths: Paths, work: Scratch, count: int
-) -> None:
-    """Dijkstra's algorithm among the first `count` open nodes, without the arcs that are down[arc]."""
-    size = np.int64(0)  # a plain 0 would have Numba compile the heap's functions twice
+def measure_open(graph: Graph, weights: np.ndarray, delay: np.ndarray, paths: Paths, work: Scratch, count: int) -> None:
+    """Dijkstra's algorithm among the first `count` open nodes."""
+    size = _plain(0)
     for rank in range(count):  # start from the neighbours whose paths stand
         node = work.open_nodes[rank]
         nearest = np.inf
         for position in range(graph.first_out[node], graph.first_out[node + 1]):
             arc = graph.out_arcs[position]
-            if not down[arc] and not work.is_open[graph.head[arc]]:
+            if not work.is_open[graph.head[arc]]:
                 nearest = min(nearest, weights[arc] + paths.distance[graph.head[arc]])
         paths.distance[node] = nearest
         paths.mean[node] = np.inf
@@ -97,12 +100,12 @@ def measure_open(
         for position in range(graph.first_out[node], graph.first_out[node + 1]):
             arc = graph.out_arcs[position]
             neighbour = graph.head[arc]
-            if not down[arc] and weights[arc] + paths.distance[neighbour] == distance:  # nearer, so measured already
+            if weights[arc] + paths.distance[neighbour] == distance:  # nearer, so measured already
                 next_hops += 1
                 total += delay[arc] + paths.mean[neighbour]
                 longest = max(longest, delay[arc] + paths.longest[neighbour])
             through = distance + weights[arc ^ 1]
-            if work.is_open[neighbour] and not down[arc ^ 1] and through < paths.distance[neighbour]:
+            if work.is_open[neighbour] and through < paths.distance[neighbour]:
                 paths.distance[neighbour] = through
                 size = push(work.keys, work.heap, size, through, neighbour)
         paths.mean[node] = total / next_hops
@@ -133,6 +136,7 @@ def _note_longest(totals: Totals, state: int, source: int, target: int, delay: f
 def add_states(
     graph: Graph,
     states: States,
+    chosen: np.ndarray,
     weights: np.ndarray,
     delay: np.ndarray,
     demands: Demands,
@@ -141,7 +145,7 @@ def add_states(
     work: Scratch,
     totals: Totals,
 ) -> None:
-    """Add the demands to the totals of every state, and raise their peaks.
+    """Add the demands to the totals of the `chosen` states, and raise their peaks.
 
     `paths` is a copy of `intact`, before and afterwards.
     """
@@ -152,10 +156,11 @@ def add_states(
         intact_volume += volume[node]
         intact_volume_delay += volume[node] * intact.mean[node]
 
-    for state in range(len(totals.volume)):
-        count = np.int64(0)
-        for position in range(states.first_down[state], states.first_down[state + 1]):
-            count = _open_tail(graph, weights, intact, work, states.down_arcs[position], count)
+    for state in chosen:
+        failed = states.down_arcs[states.first_down[state] : states.first_down[state + 1]]
+        count = _plain(0)
+        for arc in failed:
+            count = _open_tail(graph, weights, intact, work, arc, count)
         done = 0
         while done < count:  # and all nodes upstream of those
             node = work.open_nodes[done]
@@ -163,7 +168,11 @@ def add_states(
             for position in range(graph.first_out[node], graph.first_out[node + 1]):
                 count = _open_tail(graph, weights, intact, work, graph.out_arcs[position] ^ 1, count)
         if count:
-            measure_open(graph, weights, delay, states.down[state], paths, work, count)
+            for arc in failed:
+                work.weights[arc] = np.inf
+            measure_open(graph, work.weights, delay, paths, work, count)
+            for arc in failed:
+                work.weights[arc] = weights[arc]
 
         totals.volume[state] += intact_volume
         totals.volume_delay[state] += intact_volume_delay

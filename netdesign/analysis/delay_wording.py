@@ -29,8 +29,14 @@ def heading(delays: Delays) -> str:
 
 
 def basis(delays: Delays) -> str:
-    """A sentence on what stands for delay; none if the links have delays."""
-    return _BASIS[delays.measure]
+    """Sentences on what stands for delay, and on failures left out; none if there is nothing to say."""
+    if delays.all_failures:
+        return _BASIS[delays.measure]
+    sample = (
+        f"Delay was measured in the {len(delays.states) - 1} failures that fill a link most or move the most traffic; "
+        "`evaluate --all` and the CSV export cover every failure."
+    )
+    return f"{_BASIS[delays.measure]} {sample}".lstrip()
 
 
 def figure(delay: float | None, unit: str | None = None) -> str:

@@ -68,9 +68,12 @@ class _Measured(NamedTuple):
 class Delays:
     """The delays of one design, as `Evaluation.delay` gives them."""
 
-    def __init__(self, network: Network, weights: np.ndarray, today: Delays | None = None) -> None:
+    def __init__(
+        self, network: Network, weights: np.ndarray, failures: np.ndarray, today: Delays | None = None
+    ) -> None:
         self._network = network
         self._weights = weights
+        self._states = np.concatenate([[0], failures]).astype(int)
         self._target, self._source = np.nonzero(network.traffic.wanted)
         measure = delay_measure(network)
         self._per_arc = measure.per_arc
@@ -82,10 +85,21 @@ class Delays:
         """The label of the figures, if there is one."""
         self.today = today
         """For a plan: the same traffic on today's links and weights, if the scenario gives them."""
+        self.all_failures: bool = len(self._states) == len(network.state_names)
+        """False on a large network, where just those are measured that fill a link most, or move the most traffic."""
+
+    def in_all_failures(self) -> Delays:
+        """The same figures over every failure, however large the network is."""
+        return self if self.all_failures else self._complete
+
+    @cached_property
+    def _complete(self) -> Delays:
+        today = self.today.in_all_failures() if self.today else None
+        return Delays(self._network, self._weights, np.arange(1, len(self._network.state_names)), today)
 
     @cached_property
     def _measured(self) -> _Measured:
-        return _measure(self._network, self._weights, self._per_arc)
+        return _measure(self._network, self._weights, self._per_arc, self._states)
 
     @cached_property
     def _least(self) -> np.ndarray:
@@ -96,10 +110,11 @@ class Delays:
 
     @cached_property
     def states(self) -> tuple[StateDelay, ...]:
-        """The normal state, then the failures in the scenario's order."""
+        """The normal state, then the failures that were measured, in the scenario's order."""
         totals, nodes = self._measured.totals, self._network.nodes
         found = []
-        for state, name in enumerate(self._network.state_names):
+        for state in self._states.tolist():
+            name = self._network.state_names[state]
             if totals.longest[state] < 0:
                 found.append(StateDelay(name, None, None, None, None))
                 continue
@@ -179,12 +194,12 @@ def _ratio(delay: np.ndarray, reference: np.ndarray) -> np.ndarray:
     return np.where(np.isinf(delay), math.inf, ratio)
 
 
-def _measure(network: Network, weights: np.ndarray, per_arc: np.ndarray) -> _Measured:
+def _measure(network: Network, weights: np.ndarray, per_arc: np.ndarray, chosen: np.ndarray) -> _Measured:
     graph, states = network.graph, network.states
     nodes, count = len(network.nodes), len(network.state_names)
     lengths = as_lengths(weights)
     tree = new_tree(graph)
-    work = Scratch(np.zeros(nodes, int), np.zeros(nodes, bool), tree.keys, tree.heap)
+    work = Scratch(np.zeros(nodes, int), np.zeros(nodes, bool), lengths.copy(), tree.keys, tree.heap)
     totals = Totals(np.zeros(count), np.zeros(count), np.full(count, -1.0), np.zeros(count, int), np.zeros(count, int))
     delays, peaks, peak_states = [np.zeros(0)], [np.zeros(0)], [np.zeros(0, int)]
 
@@ -192,7 +207,7 @@ def _measure(network: Network, weights: np.ndarray, per_arc: np.ndarray) -> _Mea
         intact = Paths(np.zeros(nodes), np.zeros(nodes), np.zeros(nodes))
         work.is_open[:] = np.arange(nodes) != target
         work.open_nodes[:-1] = np.flatnonzero(work.is_open)
-        measure_open(graph, lengths, per_arc, network.state(0).down, intact, work, nodes - 1)
+        measure_open(graph, lengths, per_arc, intact, work, nodes - 1)
         work.is_open[:] = False
 
         sources = np.flatnonzero(network.traffic.wanted[target])
@@ -205,7 +220,7 @@ def _measure(network: Network, weights: np.ndarray, per_arc: np.ndarray) -> _Mea
             peak_state=np.zeros(nodes, int),
         )
         paths = Paths(*(values.copy() for values in intact))
-        add_states(graph, states, lengths, per_arc, demands, intact, paths, work, totals)
+        add_states(graph, states, chosen, lengths, per_arc, demands, intact, paths, work, totals)
 
         delays.append(intact.longest[sources])
         peaks.append(demands.peak[sources])

@@ -1,15 +1,14 @@
 """How one design behaves in every operating state."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from netdesign.analysis.delay_states import delays_of
 from netdesign.analysis.delays import Delays
-from netdesign.analysis.design import as_today
 from netdesign.analysis.findings import Finding, Inspector
 from netdesign.backbone.solution import utilization
 from netdesign.errors import InputError
@@ -94,11 +93,7 @@ class Evaluation:
     @cached_property
     def delay(self) -> Delays:
         """Mean and worst delay in each state, and the demands by their stretch. For a plan, today's as well."""
-        today = None
-        if self._planned:
-            with suppress(InputError):  # nothing is in service today, or its weights are not known
-                today = Delays(self._network, as_today(self._network, None)[0])
-        return Delays(self._network, self._routing.weights, today)
+        return delays_of(self._network, self._routing.weights, self.directions, planned=self._planned)
 
     @cached_property
     def directions(self) -> tuple[Direction, ...]:
@@ -196,7 +191,7 @@ def _delay_data(delays: Delays) -> dict[str, Any]:
         "slowed": delays.slowed(_MOST_PAIRS),
         "states": delays.states,
     }
-    data: dict[str, Any] = {"measure": delays.measure, "unit": delays.unit}
+    data: dict[str, Any] = {"measure": delays.measure, "unit": delays.unit, "all_failures": delays.all_failures}
     data |= {name: as_data(state) if state else None for name, state in headlines.items()}
     data |= {name: [as_data(row) for row in rows] for name, rows in tables.items()}
     return data | {"today": _delay_data(delays.today) if delays.today else None}

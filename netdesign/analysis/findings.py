@@ -7,9 +7,9 @@ from itertools import islice
 
 import numpy as np
 
+from netdesign.network.delay import binding_stretch
 from netdesign.network.operating_state import OperatingState
 from netdesign.network.states import parts
-from netdesign.network.delay import binding_stretch
 from netdesign.routing.loads import Routing
 
 _MOST_LISTED = 1000

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from netdesign.cli.access_summary import print_access
@@ -11,7 +12,7 @@ from netdesign.cli.terminal import say
 from netdesign.text import counted, labelled, number, percent, sentence
 
 if TYPE_CHECKING:
-    from netdesign.analysis.evaluation import Evaluation
+    from netdesign.analysis.evaluation import Direction
     from netdesign.network.objective import Objective
     from netdesign.plan import BackbonePlan, Plan
     from netdesign.plan.backbone import Baseline, Purchase
@@ -22,7 +23,7 @@ _MOST_ROWS, _BUSIEST, _MOST_PAIRS = 25, 5, 3
 
 
 def print_plan(plan: Plan) -> None:
-    from netdesign.api.evaluating import evaluate
+    from netdesign.api.phases import backbone_of
     from netdesign.network.objective import COST, objective_of
 
     scenario = plan.scenario
@@ -34,7 +35,7 @@ def print_plan(plan: Plan) -> None:
             say()
         _status("Backbone", plan.backbone, objective_of(scenario), scenario)
         if plan.backbone.found:
-            _print_backbone(plan.backbone, evaluate(plan))
+            _print_backbone(plan.backbone, backbone_of(plan))
 
 
 def _status(title: str, phase: Phase, objective: Objective, scenario: Scenario) -> None:
@@ -56,20 +57,32 @@ def _status(title: str, phase: Phase, objective: Objective, scenario: Scenario) 
             say(sentence(trust_in_bound(phase)))
 
 
-def _print_backbone(plan: BackbonePlan, evaluation: Evaluation) -> None:
+def _print_backbone(plan: BackbonePlan, scenario: Scenario) -> None:
+    from netdesign.analysis.delay_states import delays_of
+    from netdesign.analysis.design import as_planned
+    from netdesign.analysis.stored import planned_directions
     from netdesign.cli.delay_summary import print_delay
+    from netdesign.network import compile_network
+    from netdesign.plan.sentences import preferred_values
 
-    scenario = evaluation.scenario
+    network = compile_network(scenario)
+    arc_weights, counts = as_planned(network, plan)
+    directions = planned_directions(network, plan, arc_weights, counts)
+    delays = delays_of(network, arc_weights, directions, planned=True)
+    has_failures = len(network.state_names) > 1
+
     weights = [weight for link in plan.links.values() for weight in link.weight] or [0]
     say(
         f"{len(plan.links)} of {len(scenario.links)} links built; {scenario.routing.mode} routing with weights from "
         f"{min(weights)} to {max(weights)}; "
-        f"checked in {counted(len(evaluation.states), 'operating state')}."
+        f"checked in {counted(len(network.state_names), 'operating state')}."
     )
     if plan.before:
         _before_and_after(plan.before, plan)
     if plan.fewest_changes:
         print_fewest_changes(plan.fewest_changes)
+    if preferred := preferred_values(plan, scenario, delays.unit):
+        say(preferred)
     if plan.worst_matrix:
         say(f"Worst of {len(plan.matrices)} traffic matrices: {plan.worst_matrix}.")
     if plan.purchases:
@@ -78,10 +91,10 @@ def _print_backbone(plan: BackbonePlan, evaluation: Evaluation) -> None:
         say()
         table(("Load group", ">Utilization"), ((name, percent(used)) for name, used in plan.load_groups.items()))
     say()
-    print_busiest(evaluation, _BUSIEST, each_link_once=True)
-    print_delay(evaluation.delay, _MOST_PAIRS)
+    print_busiest(scenario, _busier_directions(directions)[:_BUSIEST], None, failures=has_failures)
+    print_delay(delays, _MOST_PAIRS)
     if plan.rollout:
-        print_rollout(plan, len(evaluation.states) > 1)
+        print_rollout(plan, has_failures)
     if plan.unprotectable:
         states = list(dict.fromkeys(entry.state for entry in plan.unprotectable))
         say()
@@ -124,22 +137,25 @@ def _purchases(purchases: tuple[Purchase, ...], scenario: Scenario) -> None:
     table(("Build at", "New hardware", cost), rows, most=_MOST_ROWS)
 
 
-def print_busiest(evaluation: Evaluation, most: int | None, *, each_link_once: bool = False) -> None:
-    directions = sorted(evaluation.directions, key=lambda direction: -direction.peak_utilization)
-    if each_link_once:
-        directions = list({direction.link: direction for direction in reversed(directions)}.values())
-        directions = sorted(directions, key=lambda direction: -direction.peak_utilization)[:most]
-    unit, failures, matrices = (
-        evaluation.scenario.units.traffic,
-        len(evaluation.states) > 1,
-        len(evaluation.scenario.traffic) > 1,
-    )
-    headings = ["Busiest links", "Direction", ">Weight", ">" + labelled("Capacity", unit), ">Load", ">Normal"]
-    headings += [">Worst", "In state"] * failures + ["Matrix"] * matrices
-    rows = (
-        [d.link, f"{d.source} -> {d.target}", str(d.weight), number(d.capacity), number(d.load), percent(d.utilization)]
-        + [percent(d.peak_utilization), d.peak_state] * failures
-        + [d.peak_matrix] * matrices
-        for d in directions
-    )
+def _busier_directions(directions: Sequence[Direction]) -> list[Direction]:
+    """One for each link, the busiest first."""
+    busier: dict[str, Direction] = {}
+    for way in sorted(directions, key=lambda way: -way.peak_utilization):
+        busier.setdefault(way.link, way)
+    return list(busier.values())
+
+
+def print_busiest(scenario: Scenario, directions: Sequence[Direction], most: int | None, *, failures: bool) -> None:
+    matrices = len(scenario.traffic) > 1
+    capacity = labelled(">Capacity", scenario.units.traffic)
+    headings = ["Busiest links", "Direction", ">Weight", capacity, ">Load", ">Normal"]
+    headings += [">Worst", "In state"] if failures else []
+    headings += ["Matrix"] if matrices else []
+    rows = []
+    for way in sorted(directions, key=lambda way: -way.peak_utilization):
+        row = [way.link, f"{way.source} -> {way.target}", str(way.weight)]
+        row += [number(way.capacity), number(way.load), percent(way.utilization)]
+        row += [percent(way.peak_utilization), way.peak_state] if failures else []
+        row += [way.peak_matrix] if matrices else []
+        rows.append(row)
     table(headings, rows, most=most)

@@ -47,8 +47,8 @@ def misfit(network: Network, weights: np.ndarray, limits: Limits) -> str | None:
         target, source = np.unravel_index(table.argmax(), table.shape)
         if table.max() > limits.path:
             return (
-                f"in state {state.name} the path from {network.nodes[source]} to {network.nodes[target]} has the metric "
-                f"{table.max():.0f}, and {limits.title} allows at most {limits.path}"
+                f"in state {state.name} the path from {network.nodes[source]} to {network.nodes[target]} has the "
+                f"metric {table.max():.0f}, and {limits.title} allows at most {limits.path}"
             )
     return None
 

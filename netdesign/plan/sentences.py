@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from netdesign.plan.backbone import BackbonePlan
 from netdesign.plan.phase import OPTIMALITY_GAP, Phase
-from netdesign.text import counted, number, some
+from netdesign.scenario import Scenario
+from netdesign.text import amount, counted, number, percent, some
 
 _MOST_SPELLED_OUT = 3  # of the warnings; the table of steps marks them all
 
@@ -24,6 +25,34 @@ def trust_in_bound(phase: Phase, figure: Callable[[float], str] = number) -> str
         f"of the bound of {figure(bound)}, {figure(certificate.bound)} ({share:.1%}) is certified"
         f" and {figure(trusted)} is taken on trust"
     )
+
+
+def preferred_values(plan: BackbonePlan, scenario: Scenario, delay_unit: str | None) -> str:
+    """A sentence on the value of each preference that the scenario names, in its order; none if it names none."""
+    values = plan.preferences or {}
+    clauses = []
+    for name in scenario.prefer:
+        if name not in values or (name == "changes" and not any(link.weight for link in scenario.links)):
+            continue
+        clauses.append(_preference(name, values, delay_unit))
+    if not clauses:
+        return ""
+    slack = f", for up to {100 * scenario.slack:g}% of the objective" if scenario.slack else ""
+    return f"Preferences, in their order{slack}: {'; '.join(clauses)}."
+
+
+def _preference(name: str, values: dict[str, float], delay_unit: str | None) -> str:
+    value = values[name]
+    if name == "overload" and value:
+        intact = percent(values.get("intact_overload", 0))
+        return f"overload {intact} on the worst intact link, and {percent(value)} summed over the links' worst states"
+    wordings = {
+        "overload": "no overload",
+        "intact": f"{percent(value)} in the intact network",
+        "changes": counted(round(value), "changed link"),
+        "delay": f"mean delay {amount(value, delay_unit)}",
+    }
+    return wordings.get(name, f"{name} {number(value)}")
 
 
 def order_quality(plan: BackbonePlan) -> str:

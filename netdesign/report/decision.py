@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from netdesign.analysis import delay_wording
 from netdesign.exporting.deployed import Deployed
-from netdesign.plan.sentences import rollout_warnings
+from netdesign.plan.sentences import preferred_values, rollout_warnings
 from netdesign.report.quality import gap_of, verdicts
 from netdesign.report.section import prose
 from netdesign.report.sites import listed
@@ -43,7 +43,8 @@ def decision(view: PlanView) -> Decision:
         warnings = [*_overloads(deployed), *rollout_warnings(deployed.plan)]
         delays = deployed.evaluation.delay
         arrows = "An arrow leads from today's figure to the plan's." if view.today else ""
-        remarks = [prose(arrows, delay_wording.slowed_most(delays), delay_wording.basis(delays))]
+        remarks = [prose(arrows, delay_wording.slowed_most(delays))]
+        remarks.append(preferred_values(deployed.plan, deployed.scenario, delays.unit))
     elif view.levels:
         opened = ", ".join(f"{len(level.stages):,} {level.name}" for level in view.levels)
         total = sum(len(level.stages) for level in view.levels)

@@ -36,12 +36,13 @@ def sections(view: PlanView) -> Iterator[Section]:
 
 def _failures(view: PlanView, deployed: Deployed) -> Section:
     delays = deployed.evaluation.delay
+    measured = {delay.state: (delay.mean, delay.worst) for delay in delays.states}
     rows = []
     for failure in view.failures:
         state, link = view.state_number[failure.state], view.link_number.get(failure.link or "")
-        delay = delays.states[state]
+        delay = measured.get(failure.state, (None, None))
         losses = failure.cut_off, failure.cut_off_volume
-        rows.append((state, failure.utilization, link, link, failure.matrix, delay.mean, delay.worst, *losses))
+        rows.append((state, failure.utilization, link, link, failure.matrix, *delay, *losses))
     columns: Columns = {
         "Failure": "state",
         "Highest utilization": "load",

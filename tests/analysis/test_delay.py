@@ -3,16 +3,20 @@
 import json
 import math
 import random
+from dataclasses import astuple
 from itertools import pairwise
 
 import networkx as nx
 import pytest
 
 from netdesign import evaluate, export_plan
+from netdesign.analysis import delay_states, stored
 from netdesign.cli.app import run
 from netdesign.cli.summary import print_plan
+from netdesign.network import compile_network
 from netdesign.scenario import build_scenario
-from tests.export.samples import detour_plan, failed_links, rows_of
+from netdesign.text import amount
+from tests.export.samples import cube, cube_plan, detour_plan, failed_links, planned, rows_of
 
 
 def random_scenario(seed):
@@ -125,3 +129,32 @@ def test_the_summary_the_json_and_the_tables_show_a_detour(tmp_path, capsys):
     assert list(rows_of(tmp_path / "delay.csv")[0].values()) == ["normal", "delay", "4", "7", "A", "B", "2.375", "3"]
     pair = rows_of(tmp_path / "stretch.csv")[0]
     assert [pair[key] for key in ("to", "least", "delay_today", "delay", "stretch")] == ["B", "0.5", "0.5", "7", "14"]
+
+
+def test_a_large_network_names_the_failures_that_it_leaves_out(monkeypatch, tmp_path, capsys):
+    exact = evaluate(cube_plan())
+    assert exact.delay.all_failures
+    monkeypatch.setattr(delay_states, "_MOST_WORK", 0)
+    sampled = evaluate(cube_plan()).delay
+    assert not sampled.all_failures and len(sampled.states) == 21 < len(exact.states)
+    assert set(sampled.states) < set(exact.delay.states) and set(sampled.today.states) < set(exact.delay.today.states)
+    fullest = max(exact.states, key=lambda state: state.utilization).utilization
+    measured = {state.state for state in sampled.states}
+    assert fullest in {state.utilization for state in exact.states if state.state in measured}
+    assert sampled.in_all_failures().stretched(failures=True) == exact.delay.stretched(failures=True)
+    print_plan(cube_plan())
+    assert "measured in the 20 failures" in capsys.readouterr().out
+    export_plan(cube_plan(), tmp_path / "delay.csv", format="csv")
+    assert len(rows_of(tmp_path / "delay.csv")) == len(exact.states)
+
+
+def test_the_summary_reads_the_loads_and_preferences_that_an_evaluation_finds(monkeypatch, capsys):
+    plan = planned(cube("ecmp") | {"matrices": [], "prefer": ["delay", "changes"], "slack": 0.05})
+    evaluation, network = evaluate(plan), compile_network(plan.scenario)
+    monkeypatch.delattr(stored, "route")
+    found = stored.planned_directions(network, plan.backbone, None, None)
+    assert [astuple(way) for way in found] == [pytest.approx(astuple(way)) for way in evaluation.directions]
+    assert plan.backbone.preferences["delay"] == pytest.approx(evaluation.delay.intact.mean)
+    print_plan(plan)
+    values = f"mean delay {amount(evaluation.delay.intact.mean)}; {len(plan.backbone.before.changed_links)} changed"
+    assert f"Preferences, in their order, for up to 5% of the objective: {values}" in capsys.readouterr().out

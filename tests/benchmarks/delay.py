@@ -5,7 +5,7 @@ import time
 import numpy as np
 from scipy.spatial import KDTree
 
-from netdesign.analysis.delays import Delays
+from netdesign.analysis.evaluation import Evaluation
 from netdesign.network import compile_network
 from netdesign.routing.loads import route
 from netdesign.scenario import build_scenario
@@ -35,22 +35,25 @@ def network(routers):
     return compile_network(build_scenario(data))
 
 
-def seconds(network, weights):
+def timed(action):
     began = time.process_time()
-    route(network, weights)
-    routed = time.process_time()
-    Delays(network, weights).stretched(10, failures=True)
-    return routed - began, time.process_time() - routed
+    result = action()
+    return result, f"{time.process_time() - began:.1f}"
 
 
 def main():
     small, large = network(20), network(1000)
-    seconds(small, np.ones(small.arcs, int))  # compiles
-    print_header("Weights", "Routers", "Links", "States", "Loads (s)", "Delay (s)")
-    by_delay = np.ceil(1000 * large.graph.delay).astype(int)
-    for name, weights in (("by delay", by_delay), ("all 1", np.ones(large.arcs, int))):
-        sizes = len(large.nodes), len(large.links), len(large.state_names)
-        print_row(name, *sizes, *(f"{figure:.1f}" for figure in seconds(large, weights)))
+    Evaluation(route(small, np.ones(small.arcs, int)), small.catalogue.installed).delay.stretched(1)  # compiles
+    weights = np.ceil(1000 * large.graph.delay).astype(int)
+    evaluation, seconds = timed(lambda: Evaluation(route(large, weights), large.catalogue.installed))
+    print(f"{len(large.links)} links, {len(large.state_names)} states; the loads take {seconds} s")
+
+    print_header("Failures", "CPU (s)", "Highest mean", "Worst pair")
+    for choose in (lambda: evaluation.delay, lambda: evaluation.delay.in_all_failures()):
+        _, seconds = timed(lambda: choose().stretched(10, failures=True))  # noqa: B023
+        delays = choose()
+        worst = delays.worst_by_mean.mean, delays.worst_by_pair.worst
+        print_row(len(delays.states) - 1, seconds, *(f"{figure:.2f}" for figure in worst))
 
 
 if __name__ == "__main__":

@@ -159,3 +159,12 @@ def test_other_files_are_kept_and_named(tmp_path):
     notices = []
     export_plan(cube_plan(), tmp_path, format="frr", on_notice=notices.append)
     assert (tmp_path / "old.conf").read_text() == "mine" and "old.conf" in notices[0]
+
+
+def test_the_summary_table(tmp_path):
+    plan = two_phase_plan()
+    export_plan(plan, tmp_path / "summary.csv", format="csv")
+    figures = {(row["phase"], row["figure"]): row["value"] for row in rows_of(tmp_path / "summary.csv")}
+    assert float(figures["access", "objective"]) == plan.access.objective
+    assert figures["backbone", "status"] == plan.backbone.status
+    assert float(figures["backbone", "preference_delay"]) == pytest.approx(evaluate(plan).delay.intact.mean)

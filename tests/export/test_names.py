@@ -44,7 +44,7 @@ def test_the_map(tmp_path):
 
 
 def test_the_terminal(capsys):
-    print_busiest(evaluate(alike_plan()), None)
+    print_busiest(alike_plan().scenario, evaluate(alike_plan()).directions, None, failures=True)
     rows = capsys.readouterr().out.splitlines()[1:]
     assert {row.split(maxsplit=1)[1].partition(" -> ")[0] for row in rows} == set(SHOWN)
 

@@ -32,12 +32,12 @@ class Csv(Exporter):
         tables: dict[str, Callable[[Export], Rows]] = {"steps": _steps, "undo": _undo}
         if not job.steps:
             tables = {**(on_backbone if job.plan.backbone else {}), **({"access": _access} if job.plan.access else {})}
-            tables["materials"] = _materials
+            tables |= {"materials": _materials, "summary": _summary}
         if job.destination.suffix.lower() != self.suffix:
             return {name + self.suffix: _text(rows(job)) for name, rows in tables.items()}
         name = job.destination.stem.lower()
         if name not in tables:
-            if name in (*on_backbone, "access", "materials", "steps", "undo"):
+            if name in (*on_backbone, "access", "materials", "summary", "steps", "undo"):
                 raise InputError(f"this export has no table {name}, only {', '.join(tables)}")
             name = next(iter(tables))
             job.notice(f"one file holds one table, here {name}; give a folder to get {', '.join(tables)}")
@@ -77,7 +77,7 @@ def _failures(job: Export) -> Rows:
 
 def _delay(job: Export) -> Rows:
     """A row for each operating state."""
-    delays = job.evaluation.delay
+    delays = job.evaluation.delay.in_all_failures()
     yield "state", "measure", "mean_delay", "worst_delay", "from", "to", "mean_delay_today", "worst_delay_today"
     for number, state in enumerate(delays.states):
         today = delays.today.states[number] if delays.today else None
@@ -87,7 +87,7 @@ def _delay(job: Export) -> Rows:
 
 def _stretch(job: Export) -> Rows:
     """A row for each demand, the most stretched first."""
-    delays = job.evaluation.delay
+    delays = job.evaluation.delay.in_all_failures()
     fields = "volume", "least", "delay", "stretch", "peak_delay", "peak_stretch", "peak_state"
     fields_today = "delay_today", "peak_delay_today"
     yield "from", "to", "measure", *fields, *fields_today
@@ -100,6 +100,22 @@ def _materials(job: Export) -> Rows:
     yield "phase", "at", "place", "site", "other_site", "item", "units", "cost"
     for line in job.materials():
         yield line.phase, line.at, line.place, *(*line.sites, None, None)[:2], line.item, line.units, line.cost
+
+
+def _summary(job: Export) -> Rows:
+    """A row for each figure that the plan states about a phase as a whole."""
+    yield "phase", "figure", "value"
+    for name, phase in (("access", job.plan.access), ("backbone", job.plan.backbone)):
+        if phase:
+            yield from ((name, field, getattr(phase, field)) for field in ("status", "objective", "bound", "gap"))
+            certificate = getattr(phase, "certificate", None)
+            yield name, "certified_bound", certificate and certificate.bound
+    if backbone := job.plan.backbone:
+        yield "backbone", "cost", backbone.cost
+        yield "backbone", "utilization", backbone.utilization
+        yield "backbone", "max_stretch", job.plan.scenario.routing.max_stretch
+        yield from (("backbone", f"preference_{name}", value) for name, value in (backbone.preferences or {}).items())
+        yield from (("backbone", "warning", sentence) for sentence in job.warnings())
 
 
 def _access(job: Export) -> Rows:
