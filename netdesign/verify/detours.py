@@ -1,4 +1,4 @@
-"""What all failures do to the traffic to some targets, at the cost of what they change.
+"""What some failures do to the traffic to some targets, at the cost of what they change.
 
 A failure gives new paths only to the vertices that had a shortest path over it. Each such pair of failure and vertex is
 a *place*, and the places of all failures form one graph, which is searched at once. Traffic that leaves the places
@@ -10,9 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from netdesign.verify.paths import Paths, longest, passed_on, sorted_matrix
+from netdesign.verify.paths import Routes, longest, passed_on, sorted_matrix
 
 _OUTSIDE = -1
+
+
+class Failures:
+    """Some failure states in a row, from the number `first` on. They are counted from 0 in what follows."""
+
+    def __init__(self, first: int, down: np.ndarray) -> None:
+        self.states = slice(first, first + len(down))
+        self.down = down
+        """[state, direction]"""
+        self.sparse_down = csr_array(down).astype(float)
 
 
 class _Hops(NamedTuple):
@@ -26,16 +36,16 @@ class _Hops(NamedTuple):
     there: np.ndarray
     """That vertex's place in the same failure, or _OUTSIDE."""
 
-    def take(self, chosen: np.ndarray) -> "_Hops":
-        index = np.flatnonzero(chosen)
+    def take(self, index: np.ndarray) -> "_Hops":
         return _Hops(*(column[index] for column in self))
 
 
 class Detours:
-    def __init__(self, intact: Paths, down: np.ndarray, sparse_down: csr_array, scratch: np.ndarray) -> None:
-        """`down` is [state, direction]. `scratch` has room for [state, vertex], and is and stays all _OUTSIDE."""
-        self._intact, self._states = intact, len(down)
-        moved = sparse_down @ intact.crossings.T.tocsr()  # [state, vertex]
+    def __init__(self, routes: Routes, failures: Failures, scratch: np.ndarray) -> None:
+        """`scratch` has room for [state, vertex], and is and stays all _OUTSIDE."""
+        self._routes, self._intact, self._states = routes, routes.paths, len(failures.down)
+        intact, down = routes.paths, failures.down
+        moved = failures.sparse_down @ routes.users  # [state, vertex]
         self.state = np.repeat(np.arange(self._states), np.diff(moved.indptr))
         """[place]"""
         self.vertex = moved.indices.astype(int)
@@ -45,21 +55,24 @@ class Detours:
         hops = self._all_hops(scratch)
         working = ~down.ravel()[(self.state * intact.wiring.directions)[hops.here] + hops.direction]
         weight, old_ahead = intact.wiring.weight[hops.direction], intact.distance[hops.vertex]
-        self._old = hops.take(old_ahead + weight == intact.distance[self.vertex][hops.here])
+        was_shortest = old_ahead + weight == intact.distance[self.vertex][hops.here]
 
         inside = hops.there != _OUTSIDE
         start = np.full(self._places, np.inf)
         exits = np.flatnonzero(working & ~inside)
         np.minimum.at(start, hops.here[exits], old_ahead[exits] + weight[exits])
-        inner = hops.take(working & inside)
+        inner = hops.take(np.flatnonzero(working & inside))
         self.distance = intact.wiring.distances_within(start, inner.here, inner.there, inner.direction)
         """[place]"""
 
         through = np.where(inside, self.distance[hops.there], old_ahead) + weight
-        self._new = new = hops.take((through == self.distance[hops.here]) & working & (through < np.inf))
-        self._next_hops = np.bincount(new.here, minlength=self._places)
-        self._inner = new.take(new.there != _OUTSIDE)
-        self._exits = new.take(new.there == _OUTSIDE)
+        is_shortest = (through == self.distance[hops.here]) & working & (through < np.inf)
+        either = np.flatnonzero(was_shortest | is_shortest)
+        self._hops = hops = hops.take(either)
+        self._was_shortest, self._is_shortest = was_shortest[either], is_shortest[either]
+        self._next_hops = np.bincount(hops.here[self._is_shortest], minlength=self._places)
+        self._inner = hops.take(np.flatnonzero(self._is_shortest & (hops.there != _OUTSIDE)))
+        self._exits = hops.take(np.flatnonzero(self._is_shortest & (hops.there == _OUTSIDE)))
 
         share = 1 / self._next_hops[self._inner.here]
         step = sorted_matrix(share, self._inner.here, self._inner.there, (self._places, self._places))
@@ -77,21 +90,19 @@ class Detours:
         scratch[offset + self.vertex] = _OUTSIDE
         return _Hops(here, direction, vertex, there)
 
-    def changes(self, matrix: int) -> list[tuple[np.ndarray, np.ndarray]]:
-        """What the failures add to the intact loads: pairs of indices into a flat [state, direction], and amounts."""
-        intact, directions = self._intact, self._intact.wiring.directions
-        old_share = -intact.passing[self.vertex, matrix] / intact.next_hops[self.vertex]
-        new_share = self._passing[:, matrix] / np.maximum(self._next_hops, 1)
+    def add_changes(self, change: np.ndarray) -> None:
+        """Add what the failures do to the intact loads to change[matrix, state, direction]."""
+        intact, hops, directions = self._intact, self._hops, self._intact.wiring.directions
+        exits = np.flatnonzero(hops.there == _OUTSIDE)
+        for matrix, table in enumerate(change):
+            old_share = intact.passing[self.vertex, matrix] / intact.next_hops[self.vertex]  # [place]
+            new_share = self._passing[:, matrix] / np.maximum(self._next_hops, 1)
+            more = new_share[hops.here] * self._is_shortest - old_share[hops.here] * self._was_shortest  # [hop]
+            np.add.at(table.ravel(), self.state[hops.here] * directions + hops.direction, more)
 
-        found, leaving = [], []
-        for hops, share in ((self._old, old_share), (self._new, new_share)):
-            found.append((self.state[hops.here] * directions + hops.direction, share[hops.here]))
-            exits = hops.take(hops.there == _OUTSIDE)
-            leaving.append(self._by_state(share[exits.here], exits.here, exits.vertex))
-
-        onwards = (leaving[0] + leaving[1]) @ intact.crossings  # [state, direction]
-        offset = np.repeat(np.arange(self._states) * directions, np.diff(onwards.indptr))
-        return [*found, (offset + onwards.indices, onwards.data)]
+            onwards = self._by_state(more[exits], hops.here[exits], hops.vertex[exits]) @ self._routes.crossings
+            offset = np.repeat(np.arange(self._states) * directions, np.diff(onwards.indptr))
+            np.add.at(table.ravel(), offset + onwards.indices, onwards.data)
 
     def _by_state(self, amount: np.ndarray, place: np.ndarray, vertex: np.ndarray) -> csr_array:
         return sorted_matrix(amount, self.state[place], vertex, (self._states, self._intact.vertices))
@@ -114,17 +125,16 @@ class Detours:
         """[state, vertex]: whether traffic has several next hops there; None if it has nowhere."""
         intact, active = self._intact, self._passing.any(axis=1)
         flags = self.table(intact.next_hops > 1, (self._next_hops > 1) & active)
-        wanted = intact.own.any(axis=1)
-        transit = np.flatnonzero((intact.next_hops > 1) & ~wanted)
-        if flags is not None and len(transit):
+        wanted, idle = intact.wanted, self._routes.idle_forks
+        if flags is not None and len(idle):
             # A failure may bring traffic to a fork that has none of its own, or take all away. Counts tell exactly.
-            comes_by = (intact.visits[:, transit] > 0).astype(float)  # [vertex, fork]
+            comes_by = self._routes.by_idle_forks
             gone = self._by_state(1.0 * wanted[self.vertex], np.arange(self._places), self.vertex)
             come = self._by_state(1.0 * active[self._exits.here], self._exits.here, self._exits.vertex)
-            flags[:, transit] = wanted @ comes_by + ((come - gone) @ comes_by).toarray() > 0
+            flags[:, idle] = wanted @ comes_by + ((come - gone) @ comes_by).toarray() > 0
             flags[self.state, self.vertex] = (self._next_hops > 1) & active
         return flags
 
 
-def new_scratch(states: int, vertices: int) -> np.ndarray:
-    return np.full(states * vertices, _OUTSIDE, np.int32)
+def new_scratch(cells: int) -> np.ndarray:
+    return np.full(cells, _OUTSIDE, np.int32)

@@ -18,53 +18,69 @@ _RULES = {
     "tie": "{source} has several shortest paths to {target}",
 }
 _LIMITS = ("max_hops", "max_delay", "max_stretch")
+_ON_FAILURE = "_on_failure"
 
 
 class Breach(NamedTuple):
     rule: str
     first_state: int
+    targets: np.ndarray
+    """[row]"""
     broken: np.ndarray
     """[state from the first on, vertex]"""
 
 
-def breaches(
-    demands: Demands, single_path: bool, islands: np.ndarray, paths: Paths, detours: Detours | None
-) -> Iterator[Breach]:
-    """`detours` is None if there are no failures. A demand is excused if its ends differ in islands[state, router]."""
-    if (cut_off := _cut_off(islands, paths, detours)) is not None:
-        yield Breach("cut off", 0, cut_off)
-    if single_path and (forks := detours.forks() if detours else paths.forks[None]) is not None:
-        yield Breach("tie", 0, forks)
-
-    for key, limits in demands.limits.items():
-        amount = np.ones(paths.wiring.directions) if key.startswith("max_hops") else paths.wiring.delay
-        limit = limits[paths.targets].ravel() * (1 + SLACK)  # [vertex]
-        measured = paths.measured(amount)
-        if not key.endswith("_on_failure"):
-            yield Breach(key, 0, (measured > limit)[None])
-        elif detours:
-            beyond = detours.table(measured > limit, detours.measured(amount, measured) > limit[detours.vertex])
-            if beyond is not None:
-                yield Breach(key, 1, beyond[1:])
+class _Limit(NamedTuple):
+    amount: np.ndarray
+    """[direction]: what a hop adds to a path."""
+    intact: np.ndarray
+    """[vertex]: the sum in the normal state."""
+    most: np.ndarray
+    """[vertex]"""
 
 
-def _cut_off(islands: np.ndarray, paths: Paths, detours: Detours | None) -> np.ndarray | None:
-    wanted = paths.own.any(axis=1)
-    stranded = wanted & (paths.distance == np.inf)
-    if detours is None:
-        return stranded[None]
+class PathRules:
+    """The rules for the paths to some targets. A demand is excused if its ends differ in islands[state, router]."""
 
-    # Every node failure cuts off the node's own demands. Excusing those first spares most batches the table.
-    lost = np.flatnonzero((detours.distance == np.inf) & wanted[detours.vertex])
-    state = detours.state[lost]
-    row, source = np.divmod(detours.vertex[lost], paths.wiring.routers)
-    unexcused = np.zeros(len(detours.vertex), bool)
-    unexcused[lost] = islands[state, source] == islands[state, paths.targets[row]]
+    def __init__(self, demands: Demands, single_path: bool, islands: np.ndarray, paths: Paths) -> None:
+        self._single_path, self._islands, self._paths = single_path, islands, paths
+        self._stranded = paths.wanted & (paths.distance == np.inf)  # [vertex]
+        self._limits: dict[str, _Limit] = {}
+        for key, most in demands.limits.items():
+            amount = np.ones(paths.wiring.directions) if key.startswith("max_hops") else paths.wiring.delay
+            self._limits[key] = _Limit(amount, paths.measured(amount), most[paths.targets].ravel() * (1 + SLACK))
 
-    if (table := detours.table(stranded, unexcused)) is None:
-        return None
-    joined = islands[:, None, :] == islands[:, paths.targets, None]  # [state, row, router]
-    return table & joined.reshape(table.shape)
+    def intact(self) -> list[Breach]:
+        """What the normal state breaks."""
+        found = {"cut off": self._stranded, "tie": self._paths.forks & self._single_path}
+        found |= {key: limit.intact > limit.most for key, limit in self._limits.items() if _ON_FAILURE not in key}
+        return [Breach(rule, 0, self._paths.targets, flags[None]) for rule, flags in found.items() if flags.any()]
+
+    def in_failures(self, states: slice, detours: Detours) -> list[Breach]:
+        """What these states break, whose new paths are `detours`."""
+        found = {"cut off": self._cut_off(self._islands[states], detours)}
+        if self._single_path:
+            found["tie"] = detours.forks()
+        for key, limit in self._limits.items():
+            if _ON_FAILURE in key:
+                beyond = detours.measured(limit.amount, limit.intact) > limit.most[detours.vertex]
+                found[key] = detours.table(limit.intact > limit.most, beyond)
+        targets = self._paths.targets
+        return [Breach(rule, states.start, targets, table) for rule, table in found.items() if table is not None]
+
+    def _cut_off(self, islands: np.ndarray, detours: Detours) -> np.ndarray | None:
+        paths = self._paths
+        # Every node failure cuts off the node's own demands. Excusing those first mostly spares the table.
+        lost = np.flatnonzero((detours.distance == np.inf) & paths.wanted[detours.vertex])
+        state = detours.state[lost]
+        row, source = np.divmod(detours.vertex[lost], paths.wiring.routers)
+        unexcused = np.zeros(len(detours.vertex), bool)
+        unexcused[lost] = islands[state, source] == islands[state, paths.targets[row]]
+
+        if (table := detours.table(self._stranded, unexcused)) is None:
+            return None
+        joined = islands[:, None, :] == islands[:, paths.targets, None]  # [state, row, router]
+        return table & joined.reshape(table.shape)
 
 
 class Tally:
@@ -75,8 +91,8 @@ class Tally:
         self._counts: dict[str, np.ndarray] = {}
         self._examples: dict[tuple[str, int], list[tuple[str, str]]] = {}
 
-    def add(self, breach: Breach, targets: np.ndarray) -> None:
-        rule, first, broken = breach
+    def add(self, breach: Breach) -> None:
+        rule, first, targets, broken = breach
         counts = self._counts.setdefault(rule, np.zeros(len(self._states), int))[first : first + len(broken)]
         more = broken.view(np.uint8).sum(axis=1, dtype=np.int32)
         for state in np.flatnonzero((more > 0) & (counts < _MOST_PER_KIND)).tolist():
@@ -87,7 +103,7 @@ class Tally:
         counts += more
 
     def lines(self) -> Iterator[str]:
-        order = [*_RULES, *(key + ending for key in _LIMITS for ending in ("", "_on_failure"))]
+        order = [*_RULES, *(key + ending for key in _LIMITS for ending in ("", _ON_FAILURE))]
         for rule, state in sorted(self._examples, key=lambda entry: (entry[1], order.index(entry[0]))):
             text = _RULES.get(rule, f"the demand from {{source}} to {{target}} breaks its {rule}")
             lines = [text.format(source=source, target=target) for source, target in self._examples[rule, state]]

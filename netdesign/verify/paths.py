@@ -82,7 +82,7 @@ def passed_on(step: csr_array, own: np.ndarray) -> np.ndarray:
     """[place, matrix]: own traffic plus what arrives, where step[here, there] is the share that goes on."""
     backwards = step.T
     passing, moving = own.copy(), backwards @ own
-    while moving.any():
+    while moving.max(initial=0) > 0:
         passing += moving
         moving = backwards @ moving
     return passing
@@ -108,24 +108,27 @@ class Paths:
         self.vertices = len(self.distance)
         self.own = volume[targets].reshape(self.vertices, -1)
         """[vertex, matrix]: the traffic that starts there."""
+        self.wanted = np.any(self.own, axis=1)
+        """[vertex]"""
 
         # The hops on shortest paths, in the order of their vertices.
         router, by_router = wiring.leaving(np.arange(wiring.routers))
         through = distance[:, wiring.end[by_router]] + wiring.weight[by_router]
         row, position = np.nonzero((through == distance[:, router]) & (through < np.inf))
-        self.row, self.direction = row, by_router[position]
+        self.direction = by_router[position]
         self.here = row * wiring.routers + router[position]
         self.there = row * wiring.routers + wiring.end[self.direction]
 
         self.next_hops = np.bincount(self.here, minlength=self.vertices)
         """[vertex]"""
-        self._share = 1 / self.next_hops[self.here]
-        self._step = sorted_matrix(self._share, self.here, self.there, (self.vertices, self.vertices))
-        self.passing = passed_on(self._step, self.own)
+        self.share = 1 / self.next_hops[self.here]
+        self.step = sorted_matrix(self.share, self.here, self.there, (self.vertices, self.vertices))
+        """[vertex, vertex]: the share of the traffic that goes from the first to the second in one hop."""
+        self.passing = passed_on(self.step, self.own)
         """[vertex, matrix]"""
         self.load = np.zeros((wiring.directions, self.own.shape[1]))
         """[direction, matrix]"""
-        np.add.at(self.load, self.direction, self.passing[self.here] * self._share[:, None])
+        np.add.at(self.load, self.direction, self.passing[self.here] * self.share[:, None])
 
     @property
     def forks(self) -> np.ndarray:
@@ -136,17 +139,27 @@ class Paths:
         """[vertex]: the largest sum of amount[direction] over its shortest paths."""
         return longest(np.zeros(self.vertices), self.here, self.there, amount[self.direction])
 
-    @cached_property
-    def visits(self) -> csr_array:
-        """[vertex, vertex]: the share of the first one's traffic that comes by the second."""
-        total, power = eye_array(self.vertices, format="csr"), self._step
+
+class Routes:
+    """Whole paths as sparse matrices, with which traffic is sent to its target in one product."""
+
+    def __init__(self, paths: Paths) -> None:
+        self.paths = paths
+        visits, power = eye_array(paths.vertices, format="csr"), paths.step
         while power.nnz:  # 1 + S + S^2 + ... = (1 + S)(1 + S^2)(1 + S^4)...
-            total = total + power @ total
+            visits = visits + power @ visits
             power = power @ power
-        return total
+        self._visits = visits  # [vertex, vertex]: the share of the first one's traffic that comes by the second
+
+        first_hops = sorted_matrix(paths.share, paths.here, paths.direction, (paths.vertices, paths.wiring.directions))
+        self.crossings = visits @ first_hops
+        """[vertex, direction]: the share of the vertex's traffic that takes the direction."""
+        self.users = self.crossings.T.tocsr()
+        """[direction, vertex]: the same."""
+        self.idle_forks = np.flatnonzero((paths.next_hops > 1) & ~paths.wanted)
+        """The vertices with several next hops, and no traffic of their own."""
 
     @cached_property
-    def crossings(self) -> csr_array:
-        """[vertex, direction]: the share of the vertex's traffic that takes the direction."""
-        shape = self.vertices, self.wiring.directions
-        return self.visits @ sorted_matrix(self._share, self.here, self.direction, shape)
+    def by_idle_forks(self) -> csr_array:
+        """[vertex, idle fork]: 1 if the vertex has a shortest path by the fork."""
+        return (self._visits[:, self.idle_forks] > 0).astype(float)

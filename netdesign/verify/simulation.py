@@ -2,30 +2,28 @@
 
 import os
 import threading
-from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from itertools import chain
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from netdesign.scenario import Link, Scenario
 from netdesign.verify.demands import Demands
-from netdesign.verify.detours import Detours, new_scratch
+from netdesign.verify.detours import Detours, Failures, new_scratch
 from netdesign.verify.hardware import could_be_built
-from netdesign.verify.path_rules import Breach, Tally, breaches
-from netdesign.verify.paths import Paths, Wiring
+from netdesign.verify.path_rules import Breach, PathRules, Tally
+from netdesign.verify.paths import Paths, Routes, Wiring
 from netdesign.verify.states import State, islands, links_down, operating_states
 
 __all__ = ["Outcome", "Simulation", "State", "operating_states"]
 
+_VERTICES_PER_BATCH = 16_000
 _CELLS_PER_BATCH = 3_000_000
-"""Targets are routed in batches of about this many states x vertices, whose arrays stay in the processor's cache."""
-_LEAST_STATES_PER_BATCH = 20
-"""The intact network takes about as much room as this many failures."""
+"""Of states x vertices. Batches of this size are worth NumPy's calls, and stay in the processor's cache."""
 _LEAST_REST = 1e-3
 """A failure's load is the intact one plus a difference. Below this share of the intact one, rounding could matter."""
 _MOST_THREADS = 4
@@ -40,17 +38,6 @@ class Outcome:
     """In how many states each kind of fault occurs: `cut off`, `tie` or `too long`."""
 
 
-class _Batch(NamedTuple):
-    """What the traffic to some targets does."""
-
-    targets: np.ndarray
-    load: np.ndarray
-    """[direction, matrix], in the intact network."""
-    changes: list[list[tuple[np.ndarray, np.ndarray]]]
-    """For each matrix, as in `Detours.changes`."""
-    breaches: list[Breach]
-
-
 class Simulation:
     """One scenario, under any weights."""
 
@@ -61,6 +48,7 @@ class Simulation:
         self.demands = Demands(scenario)
         self.single_path = scenario.routing.mode != "ecmp"
         self._number = {name: index for index, name in enumerate(self.names)}
+        self._rows = max(1, min(len(self.names), _VERTICES_PER_BATCH // len(self.names)))  # targets in a batch
 
     def wiring(self, links: Sequence[Link], weight: np.ndarray) -> Wiring:
         """weight[direction] is infinite for a link that is out of service."""
@@ -94,17 +82,12 @@ class Simulation:
         wiring, down = self.wiring(links, weight), np.repeat(links_down(self.states, links), 2, axis=1)
         matrices = self.demands.volume.shape[2]
         intact = np.zeros((wiring.directions, matrices))
-        change = np.zeros((matrices, down.size))
+        change = np.zeros((matrices, *down.shape))
         tally = Tally(self.names, self.states)
-        for batch in self._batches(wiring, down):
-            intact += batch.load
-            for total, parts in zip(change, batch.changes, strict=False):
-                for index, amount in parts:
-                    np.add.at(total, index, amount)
-            for breach in batch.breaches:
-                tally.add(breach, batch.targets)
+        for breach in self._route(wiring, down, intact, change):
+            tally.add(breach)
 
-        load = np.moveaxis(change.reshape(matrices, *down.shape), 0, 2)
+        load = np.moveaxis(change, 0, 2)
         load += intact
         np.maximum(load, 0, out=load)
         load[down] = 0
@@ -123,41 +106,36 @@ class Simulation:
         return sum((paths.load for paths in self.paths(wiring, self.demands.targets)), nothing)
 
     def paths(self, wiring: Wiring, targets: np.ndarray) -> Iterator[Paths]:
-        return (Paths(wiring, some, self.demands.volume) for some in self._split(targets, 1))
+        """The paths to the targets, in batches."""
+        for first in range(0, len(targets), self._rows):
+            yield Paths(wiring, targets[first : first + self._rows], self.demands.volume)
 
-    def _split(self, targets: np.ndarray, states: int) -> list[np.ndarray]:
-        size = max(1, _CELLS_PER_BATCH // (max(states, _LEAST_STATES_PER_BATCH) * len(self.names)))
-        return [targets[first : first + size] for first in range(0, len(targets), size)]
+    def _route(self, wiring: Wiring, down: np.ndarray, intact: np.ndarray, change: np.ndarray) -> Iterator[Breach]:
+        """Add up intact[direction, matrix] and change[matrix, state, direction].
 
-    def _batches(self, wiring: Wiring, down: np.ndarray) -> Iterator[_Batch]:
-        groups = self._split(self.demands.targets, len(down))
-        sparse_down, own = csr_array(down).astype(float), threading.local()
-        labels = self._islands
+        Threads share out the states, and a state takes the targets in order: the sums are the same on any machine.
+        """
+        vertices = self._rows * wiring.routers
+        size = min(max(1, _CELLS_PER_BATCH // vertices), len(down))
+        groups = [Failures(first, down[first : first + size]) for first in range(1, len(down), size)]
+        own = threading.local()
 
-        def route(targets: np.ndarray) -> _Batch:
-            paths = Paths(wiring, targets, self.demands.volume)
-            detours = None
-            if len(down) > 1:
-                if not hasattr(own, "scratch"):
-                    own.scratch = new_scratch(len(down), len(groups[0]) * wiring.routers)
-                detours = Detours(paths, down, sparse_down, own.scratch)
-            changes = [detours.changes(matrix) for matrix in range(paths.load.shape[1])] if detours else []
-            found = breaches(self.demands, self.single_path, labels, paths, detours)
-            return _Batch(targets, paths.load, changes, list(found))
+        def route(routes: Routes, rules: PathRules, failures: Failures) -> list[Breach]:
+            if not hasattr(own, "scratch"):
+                own.scratch = new_scratch(size * vertices)
+            detours = Detours(routes, failures, own.scratch)
+            detours.add_changes(change[:, failures.states])
+            return rules.in_failures(failures.states, detours)
 
-        return _in_threads(route, groups)
-
-
-def _in_threads(route: Callable[[np.ndarray], _Batch], groups: list[np.ndarray]) -> Iterator[_Batch]:
-    """In order, so that sums come out the same on any machine, and with few results waiting."""
-    threads = min(len(groups), _MOST_THREADS, os.cpu_count() or 1)
-    if threads < 2:
-        yield from map(route, groups)
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        waiting: deque[Future[_Batch]] = deque()
-        for targets in groups:
-            waiting.append(pool.submit(route, targets))
-            if len(waiting) > threads:
-                yield waiting.popleft().result()
-        yield from (future.result() for future in waiting)
+        with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as pool:
+            each = pool.map if len(groups) > 1 else map
+            running: Iterable[list[Breach]] = ()
+            for paths in self.paths(wiring, self.demands.targets):  # the next paths are found while the threads work
+                rules = PathRules(self.demands, self.single_path, self._islands, paths)
+                intact += paths.load
+                yield from rules.intact()
+                if groups:
+                    work = partial(route, Routes(paths), rules)
+                    yield from chain.from_iterable(running)
+                    running = each(work, groups)
+            yield from chain.from_iterable(running)

@@ -1,5 +1,7 @@
 """The checker's routing, which repairs failures and steps, against routing each state from scratch."""
 
+from unittest.mock import patch
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -48,12 +50,9 @@ def test_every_state_is_as_from_scratch(seed):
 @given(seeds)
 def test_batches_in_threads_find_the_same(seed):
     design = awkward_design(seed)
-    whole, cells = simulated(*design), module._CELLS_PER_BATCH
-    try:
-        module._CELLS_PER_BATCH = 1
+    whole = simulated(*design)
+    with patch.multiple(module, _VERTICES_PER_BATCH=20, _CELLS_PER_BATCH=100):
         parts = simulated(*design)
-    finally:
-        module._CELLS_PER_BATCH = cells
     assert parts.faults == whole.faults
     assert (np.abs(parts.load - whole.load) <= 1e-11 * whole.load.max(axis=0)).all()
 
