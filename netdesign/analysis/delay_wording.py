@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from netdesign.analysis.delays import Delays, PairDelay, StateDelay
+from netdesign.scenario import Scenario
 from netdesign.text import MISSING, amount, labelled
 
 _BASIS = {
@@ -37,6 +38,13 @@ def basis(delays: Delays) -> str:
         "`evaluate --all` and the CSV export cover every failure."
     )
     return f"{_BASIS[delays.measure]} {sample}".lstrip()
+
+
+def stretch_limit(scenario: Scenario) -> str:
+    """A sentence on the scenario's `max_stretch`; none if it has none."""
+    if (limit := scenario.routing.max_stretch) is None:
+        return ""
+    return f"Stretch is limited to {limit:g} in the intact network, unless a demand has its own limit."
 
 
 def figure(delay: float | None, unit: str | None = None) -> str:

@@ -4,9 +4,10 @@ from netdesign.analysis import delay_wording as wording
 from netdesign.analysis.delays import Delays
 from netdesign.cli.tables import table
 from netdesign.cli.terminal import say
+from netdesign.scenario import Scenario
 
 
-def print_delay(delays: Delays, most_pairs: int | None) -> None:
+def print_delay(scenario: Scenario, delays: Delays, most_pairs: int | None) -> None:
     """Mean and worst delay, and the pairs that are stretched most. A plan's figures stand beside today's."""
     if delays.intact.mean is None:
         return
@@ -18,7 +19,7 @@ def print_delay(delays: Delays, most_pairs: int | None) -> None:
         table((wording.heading(delays), ">Today", ">Plan", "Where in the plan"), cells)
     else:
         table((wording.heading(delays), ">", "Where"), rows)
-    for sentence in filter(None, (wording.basis(delays), wording.slowed_most(delays))):
+    for sentence in filter(None, (wording.basis(delays), wording.stretch_limit(scenario), wording.slowed_most(delays))):
         say(sentence)
 
     _print_stretched(delays, most_pairs, failures=False)

@@ -120,7 +120,7 @@ def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
         say()
         ranked = sorted(evaluation.matrices.items(), key=lambda entry: -entry[1])
         table(("Worst matrices", ">Utilization"), ((name, percent(used)) for name, used in ranked), most=most)
-    print_delay(evaluation.delay if most else evaluation.delay.in_all_failures(), most and most // 2)
+    print_delay(scenario, evaluation.delay if most else evaluation.delay.in_all_failures(), most and most // 2)
     for kind in dict.fromkeys(finding.kind for finding in evaluation.findings):
         say()
         rows = ((f.state, f"{f.source} -> {f.target}", f.detail) for f in evaluation.findings if f.kind == kind)

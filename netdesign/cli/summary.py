@@ -92,7 +92,7 @@ def _print_backbone(plan: BackbonePlan, scenario: Scenario) -> None:
         table(("Load group", ">Utilization"), ((name, percent(used)) for name, used in plan.load_groups.items()))
     say()
     print_busiest(scenario, _busier_directions(directions)[:_BUSIEST], None, failures=has_failures)
-    print_delay(delays, _MOST_PAIRS)
+    print_delay(scenario, delays, _MOST_PAIRS)
     if plan.rollout:
         print_rollout(plan, has_failures)
     if plan.unprotectable:

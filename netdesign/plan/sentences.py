@@ -44,8 +44,9 @@ def preferred_values(plan: BackbonePlan, scenario: Scenario, delay_unit: str | N
 def _preference(name: str, values: dict[str, float], delay_unit: str | None) -> str:
     value = values[name]
     if name == "overload" and value:
-        intact = percent(values.get("intact_overload", 0))
-        return f"overload {intact} on the worst intact link, and {percent(value)} summed over the links' worst states"
+        summed = f"an overload of {percent(value)}, summed over each link direction's worst state"
+        intact = values.get("intact_overload")
+        return f"the intact network {percent(intact)} over its limit, and {summed}" if intact else summed
     wordings = {
         "overload": "no overload",
         "intact": f"{percent(value)} in the intact network",

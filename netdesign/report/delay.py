@@ -23,11 +23,10 @@ def delay_section(view: PlanView, delays: Delays) -> Section:
     if view.failures:
         tables.append(_stretched(view, delays, failures=True))
 
-    limit = view.plan.scenario.routing.max_stretch
     text = prose(
         wording.basis(delays),
         "The mean is weighted by volume. A pair's stretch is its delay over the least that the links allow.",
-        f"The scenario limits it to {limit:g} while nothing fails, unless a demand has its own limit." if limit else "",
+        wording.stretch_limit(view.plan.scenario),
         wording.slowed_most(delays),
         f"Up to {_MOST_PAIRS} pairs are listed, each once if its way back is the same.",
         "Choose a pair to see its path.",
