@@ -13,6 +13,7 @@ from netdesign.sdk.backbone import Bound, BranchingRule, Heuristic, Method, Node
 from tests.plugins.support import SCENARIOS, errors, optimum, tree
 
 NAME = "full mesh of demands"  # its tree has several nodes
+FAR = np.arange(12) + 10  # valid weights, far from the optimum
 
 
 def boom(*_):
@@ -140,3 +141,32 @@ def test_a_package_that_fails_to_load_is_named_and_spares_the_others(source, cau
     notices = []
     assert tree(SCENARIOS["asymmetric"], on_notice=notices.append).status == "optimal"
     assert any("'cuts' of package stranger failed to load" in notice and cause in notice for notice in notices)
+
+
+def test_a_bound_that_crashes_takes_its_claims_along():
+    def run(_, task):
+        task.prove(optimum(NAME) * 0.9)
+        boom()
+
+    plugins = [faulty(Bound, run=run), faulty(Method, name="idle", role="search", run=lambda _, task: task.offer(FAR))]
+    result = tree(NAME, plugins=plugins, method="idle", no_plugins=True, enable=["faulty"])
+    assert (result.status, result.bound) == ("feasible", 0)
+    assert not any(entry.bound for entry in result.history)
+
+
+@pytest.mark.parametrize("method", ["branch-and-cut", "compact"])
+def test_a_separator_that_crashes_takes_its_cuts_along(method):
+    """Its one cut spares the first plan, so that no audit can catch it, and removes the optimum."""
+    calls = itertools.count()
+
+    def separate(_, point, task):
+        if next(calls):
+            boom()
+        least = (task.objective + optimum(NAME)) / 2 / point.columns.utilization_unit
+        return [Row(point.columns.utilization[-1:], lower=least)]
+
+    plugins = [
+        faulty(Separator, separate=separate, serves=(method,)),
+        faulty(Heuristic, name="relaxed", start=giving([FAR]), serves=(method,)),
+    ]
+    assert_survived(tree(NAME, plugins=plugins, method=method, no_plugins=True, enable=["faulty", "relaxed"]), "boom")

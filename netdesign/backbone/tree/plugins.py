@@ -44,7 +44,11 @@ class TreePlugins:
         self.relied_on = False
         """Whether any plugin's row has been passed on."""
         self.caught = 0
-        """How many separators were caught with an invalid row after others of theirs had been passed on."""
+        """How many plugins have failed, or given an invalid row, after rows of theirs had been passed on.
+
+        When it rises, the method's bound is dropped, and the method must prove nothing more from those rows.
+        """
+        self._relied_upon: set[str] = set()
 
     def of(self, kind: type[Kind]) -> list[Kind]:
         return [plugin for plugin in self._plugins if isinstance(plugin, kind) and not self._task._failed(plugin.name)]
@@ -58,10 +62,23 @@ class TreePlugins:
                 task.spend(1e-4 + 3e-8 * point.columns.flow.size)
                 found = _violated(separator.separate(point, task), point, most - len(rows))
                 self._audit(separator, found, point, task)
-                task._shared.count(separator.name, cuts=len(found))
-                rows += found
-        self.relied_on |= bool(rows)
+                rows += self._passed_on(separator.name, found)
+        self._catch_failures()
         return rows
+
+    def _passed_on(self, name: str, rows: list[Row]) -> list[Row]:
+        self._task._shared.count(name, cuts=len(rows))
+        if rows:
+            self.relied_on = True
+            self._relied_upon.add(name)
+        return rows
+
+    def _catch_failures(self) -> None:
+        """What a plugin gave before it failed is no more to be trusted than the plugin."""
+        for name in [name for name in self._relied_upon if self._task._failed(name)]:
+            self._relied_upon.remove(name)
+            self.caught += 1
+            self._task._shared.withdraw(self._task._name)
 
     def _audit(self, separator: Separator, rows: list[Row], point: Point, task: BackboneTask) -> None:
         """A row may cut off the best plan, as only better ones matter; not so if the target is that plan's own."""
@@ -76,7 +93,6 @@ class TreePlugins:
         self._audits[separator.name, best.objective] += 1
         relaxed = point._with_target(best.objective)
         if any(_breaks(values, row) for row in _violated(separator.separate(relaxed, task), relaxed, len(rows))):
-            self.caught += task._shared.counts[separator.name]["cuts"] > 0
             raise ValueError(_INVALID)
 
     def audit_early_rows(self) -> None:
@@ -84,8 +100,8 @@ class TreePlugins:
         while self._unaudited and (best := self._task.best):
             name, formulation, rows = self._unaudited.popleft()
             if not self._task._failed(name) and any(_breaks(self._values(formulation, best), row) for row in rows):
-                self.caught += 1
                 self._task._shared.fail(name, _INVALID)
+                self._catch_failures()
 
     def _values(self, formulation: Formulation, best: Solution) -> np.ndarray:
         if self._best[0] is not best or self._best[1] is not formulation:
@@ -97,9 +113,8 @@ class TreePlugins:
         for tightener in self.of(Tightener):
             with self._task._calling(tightener.name) as task:
                 found = list(_checked_rows(tightener.tighten(point, task), point))
-                task._shared.count(tightener.name, cuts=len(found))
-                rows += found
-        self.relied_on |= bool(rows)
+                rows += self._passed_on(tightener.name, found)
+        self._catch_failures()
         return rows
 
     def start(self) -> None:

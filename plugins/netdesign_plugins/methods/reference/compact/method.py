@@ -45,8 +45,13 @@ class Compact(Method):
                 f"compact tries weights up to {max_weight} of the {network.max_weight} allowed, so it proves no bound"
             )
         plugins.start()
-        if task.should_stop():
-            return
+        caught = -1
+        while caught < plugins.caught and not task.should_stop():  # again, without the rows of a plugin that failed
+            caught = plugins.caught
+            self._solve(task, plugins, max_weight, restricted)
+
+    def _solve(self, task: BackboneTask, plugins: TreePlugins, max_weight: int, restricted: bool) -> None:
+        network, caught = task.network, plugins.caught
         formulation = compact_model(task, max_weight, by_target=self._by_target(network))
         cost, unit = np.array(formulation.model.cost), formulation.hardware.objective_unit
 
@@ -60,10 +65,11 @@ class Compact(Method):
             return plugins.separate(point, self.options.cuts_per_round)
 
         def prove(bound: float) -> None:
-            if not restricted and bound > -math.inf:
+            plugins.audit_early_rows()
+            if not restricted and plugins.caught == caught and bound > -math.inf:
                 task.prove(min(bound * unit, task.cutoff))
 
         outcome = solve_checked(formulation, task, cutoff=task.cutoff / unit, separate=separate, on_bound=prove)
         prove(outcome.bound)
-        if outcome.status == "optimal" and not restricted and not task.should_stop():
+        if outcome.status == "optimal" and not restricted and plugins.caught == caught and not task.should_stop():
             task.notice("compact stopped at a solution of its model that fails the exact check, so a gap remains")
