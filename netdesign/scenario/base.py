@@ -46,9 +46,11 @@ def names_as_mapping(value: Any) -> Any:
     return value
 
 
+MOST_UNITS = 10**9
+
 Id = Annotated[str, Field(min_length=1)]
 Amount = Annotated[float, Field(ge=0, le=1e30)]
-Count = Annotated[int, Field(ge=0, le=10**9), BeforeValidator(_whole)]
+Count = Annotated[int, Field(ge=0, le=MOST_UNITS), BeforeValidator(_whole)]
 Positive = Annotated[int, Field(ge=1, le=10**9), BeforeValidator(_whole)]
 Weight = Annotated[int, Field(ge=1, le=2**24 - 1), BeforeValidator(_whole)]
 AmountPerDirection = Annotated[tuple[Amount, Amount], BeforeValidator(_both_ways)]

@@ -8,6 +8,8 @@ import numpy as np
 from netdesign.backbone.model.scaling import (
     LEAST_FACTOR,
     MOST_FACTOR,
+    is_wide,
+    narrowed,
     scaled_prices,
     scaled_weights,
     utilization_unit,
@@ -99,11 +101,24 @@ class Dimensioning:
         """What is provided - what is used >= 0, equations (10) to (12); and cost <= budget."""
         catalogue = self._network.catalogue
         for balance in catalogue.balances:
-            scale = np.abs(balance.net).min()
-            self._model.add_row(self.counts[balance.items], balance.net / scale, lower=-balance.free / scale)
-        if math.isfinite(catalogue.budget):
+            if is_wide(balance.net):
+                self._wide_row(balance.items, balance.net, balance.free)
+            else:
+                scale = np.abs(balance.net).min()
+                self._model.add_row(self.counts[balance.items], balance.net / scale, lower=-balance.free / scale)
+        if not math.isfinite(catalogue.budget):
+            return
+        if is_wide(catalogue.price):
+            allowed = catalogue.budget + catalogue.price @ catalogue.installed
+            self._wide_row(np.arange(len(self.counts)), -catalogue.price, allowed)
+        else:
             allowed = catalogue.budget / self.cost_unit + self._prices @ catalogue.installed
             self._model.add_row(self.counts, self._prices, upper=allowed)
+
+    def _wide_row(self, items: np.ndarray, net: np.ndarray, free: float) -> None:
+        catalogue = self._network.catalogue
+        factors, spare = narrowed(net, free, catalogue.least[items], catalogue.most[items])
+        self._model.add_row(self.counts[items], factors, lower=-spare)
 
     def _building(self, link: int, carriers: np.ndarray) -> None:
         """count / most <= built <= sum of counts;  room <= all traffic x built."""

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from netdesign.network import Network
+from netdesign.network import TOLERANCE, Network
 from netdesign.network.states import parts
 
 _ORDINARY_SPREAD = 100
+_WIDEST_ROW = 1e6  # the inverse of a solver's tolerance
 LEAST_FACTOR, MOST_FACTOR = 1e-6, 1e9
 _LEAST_PRICE, _MOST_PRICE = 1e-3, 1e12
 
@@ -44,6 +45,29 @@ def utilization_unit(network: Network, traffic_unit: float) -> float:
         squeezed = (required & (part[:, target] != part[:, source])).any(axis=0)
         unit = max(unit, volume[squeezed].max(initial=0) / step)
     return unit
+
+
+def is_wide(amounts: np.ndarray) -> bool:
+    """Whether a solver cannot be trusted with these factors in one row."""
+    sizes = np.abs(amounts[amounts != 0])
+    return bool(len(sizes) and sizes.max() > _WIDEST_ROW * sizes.min())
+
+
+def narrowed(net: np.ndarray, free: float, least: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, float]:
+    """`free + net @ counts >= 0` with moderate factors. Whole counts from `least` to `most` that meet it still do."""
+    # What the rule leaves for the units above `least`, with room for the rounding that the exact check allows.
+    spare = free + net @ least + TOLERANCE * (abs(free) + np.abs(net) @ least)
+    net = np.where(most > least, net, 0.0)
+    if spare + net[net < 0] @ (most - least)[net < 0] >= 0:
+        return np.zeros(len(net)), 0.0
+    shortfall = -net[net < 0] @ (most - least)[net < 0] - spare
+    net = np.minimum(net, shortfall)  # one unit that covers all need is as good as a larger one
+    if not net.any():
+        return net, -1.0
+    unit = max(np.abs(net[net != 0]).min(), np.abs(net).max() / _WIDEST_ROW)
+    # Too small a use is left out, and too small a supply is raised.
+    factors = np.where(net > 0, np.maximum(net / unit, 1), np.where(net <= -unit, net / unit, 0))
+    return factors, spare / unit - factors @ least
 
 
 def visible(capacities: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 from netdesign.backbone.model.formulation import Formulation
 
 _SMALLEST_VOLUME = 0.05  # relative to the largest: below this, a path's costs would be lost in the LP's tolerance
+_LP_ERROR = 1e-5  # on the scale of a poor plan, prices can sink below that tolerance, and lift the LP's value
 
 
 class Perturbation:
@@ -19,7 +20,7 @@ class Perturbation:
     def __init__(self, formulation: Formulation, objective: float, share: float, rng: np.random.Generator) -> None:
         network, flow = formulation.network, formulation.columns.flow
         self.cost = np.array(formulation.model.cost)
-        self.most, self.scale = 0.0, 1.0
+        self.most, self.scale, self._error = 0.0, 1.0, 0.0
         if not (share and 0 < objective < math.inf and (flow >= 0).any()):
             return
         volume = (network.commodities.volume + network.commodities.back).max(axis=1)
@@ -30,11 +31,12 @@ class Perturbation:
         self.scale = 0.1 * longest.sum() / self.most
         self.cost[flow[flow >= 0]] += lengths[flow >= 0] * self.most / longest.sum()
         self.cost *= self.scale
+        self._error = _LP_ERROR
 
     def upper(self, objective: float) -> float:
         """The highest value in the LP of a design with this objective."""
-        return (objective + self.most) * self.scale
+        return (objective + self.most) * self.scale + self._error
 
     def lower(self, value: float) -> float:
         """The lowest objective of a design with this value in the LP."""
-        return value / self.scale - self.most
+        return (value - self._error) / self.scale - self.most
