@@ -37,6 +37,8 @@ class Direction:
 
 @dataclass(frozen=True)
 class StateSummary:
+    """The highest utilization in one operating state, and what goes wrong in it."""
+
     state: str
     utilization: float
     link: str | None
@@ -52,6 +54,8 @@ class StateSummary:
 
 @dataclass(frozen=True)
 class Hop:
+    """One link direction on the paths of a demand."""
+
     link: str
     source: str
     target: str

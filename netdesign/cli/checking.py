@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from netdesign.cli.flags import Json, PlanFile
-from netdesign.cli.tables import number, table
+from netdesign.cli.tables import table
 from netdesign.cli.terminal import Exit, note, say
+from netdesign.text import number
 
 if TYPE_CHECKING:
     from netdesign.plan import Plan

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netdesign.cli.tables import percent, table
+from netdesign.cli.tables import table
 from netdesign.cli.terminal import say
+from netdesign.text import percent
 
 if TYPE_CHECKING:
     from netdesign.plan.backbone import BackbonePlan, FewestChanges

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from netdesign.plan.phase import Phase
     from netdesign.scenario import Scenario
 
-_MOST_ROWS, _BUSIEST, _MOST_PAIRS = 25, 5, 3
+# A summary stays within about two screens; the report and the exports have every row.
+_MOST_ROWS = 25
+_BUSIEST = 5
+_MOST_PAIRS = 3
 
 
 def print_plan(plan: Plan) -> None:
@@ -96,14 +99,20 @@ def _print_backbone(plan: BackbonePlan, scenario: Scenario) -> None:
     if plan.rollout:
         print_rollout(plan, has_failures)
     if plan.unprotectable:
-        states = list(dict.fromkeys(entry.state for entry in plan.unprotectable))
-        say()
-        say("Unprotectable: no candidate link can save these demands in these failures.")
-        rows = []
-        for state in states[:_BUSIEST]:
-            lost = [f"{entry.source} -> {entry.target}" for entry in plan.unprotectable if entry.state == state]
-            rows.append((state, str(len(lost)), ", ".join(lost[:2]) + ", ..." * (len(lost) > 2)))
-        table(("Failure", ">Demands", ""), rows + [("", "", "")] * (len(states) - len(rows)), most=_BUSIEST)
+        _unprotectable(plan)
+
+
+def _unprotectable(plan: BackbonePlan) -> None:
+    by_state: dict[str, list[str]] = {}
+    for entry in plan.unprotectable:
+        by_state.setdefault(entry.state, []).append(f"{entry.source} -> {entry.target}")
+    rows = []
+    for state, lost in by_state.items():
+        examples = lost if len(lost) <= 2 else [*lost[:2], "..."]
+        rows.append((state, str(len(lost)), ", ".join(examples)))
+    say()
+    say("Unprotectable: no candidate link can save these demands in these failures.")
+    table(("Failure", ">Demands", ""), rows, most=_BUSIEST)
 
 
 def _before_and_after(before: Baseline, plan: BackbonePlan) -> None:

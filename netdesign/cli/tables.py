@@ -2,9 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from netdesign.text import labelled, number, percent, table_lines
-
-__all__ = ["labelled", "number", "percent", "table"]
+from netdesign.text import table_lines
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, most: int | None = None, indent: str = "") -> None:

@@ -19,6 +19,8 @@ from netdesign.report.sites import listed
 from netdesign.report.view import PlanView
 from netdesign.text import visible
 
+_INFINITE = 1e308  # JSON has no infinity; the script reads this as one
+
 
 def page_data(view: PlanView, sections: Sequence[Section], state: str) -> dict[str, Any]:
     tables = {table.id: _table(table) for section in sections for table in section.tables}
@@ -112,15 +114,17 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist() if value.dtype.kind == "i" else _plain(value.tolist())
     if isinstance(value, float):
-        return (
-            1e308
-            if not math.isfinite(value)
-            else int(value)
-            if value.is_integer() and value < 1e15
-            else float(f"{value:.12g}")
-        )
+        return _short(value)
     if isinstance(value, str):
         return visible(value)
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _short(value: float) -> float:
+    if not math.isfinite(value):
+        return _INFINITE
+    if value.is_integer() and value < 1e15:
+        return int(value)
+    return float(f"{value:.12g}")

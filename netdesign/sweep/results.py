@@ -19,6 +19,8 @@ _COLUMNS = ("status", "cost", "utilization", "gap", "changes", "seconds")
 
 @dataclass(frozen=True)
 class Run:
+    """One combination of a sweep's values, and the figures of its plan. A figure is None if it has no design."""
+
     values: dict[str, Any]
     """Its place in the grid."""
     status: str
@@ -48,6 +50,8 @@ class Run:
 
 @dataclass(frozen=True)
 class Sweep:
+    """The runs of a sweep, as `run_sweep` returns them."""
+
     scenario: Scenario
     folder: Path
     runs: tuple[Run, ...]
