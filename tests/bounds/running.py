@@ -19,10 +19,14 @@ def enumerated(mode):
     return [(scenario, enumerated_optimum(scenario)) for scenario in scenarios]
 
 
+def new_task(scenario, work=30):
+    network = with_hardware_limits(compile_network(scenario))
+    return BackboneTask(SharedState(Settings(work_limit=work)), Job(network, Conditions(scenario, new_registry())))
+
+
 def after(plugin, scenario, work=30):
     """The shared state that the plugin leaves."""
-    network = with_hardware_limits(compile_network(scenario))
-    shared = SharedState(Settings(work_limit=work))
-    if not plugin.declines(network):
-        plugin.run(BackboneTask(shared, Job(network, Conditions(scenario, new_registry()))))
-    return shared
+    task = new_task(scenario, work)
+    if not plugin.declines(task.network):
+        plugin.run(task)
+    return task._shared

@@ -7,7 +7,7 @@ import numpy as np
 
 from netdesign.sdk.backbone import Network, Routing, common_unit, load_ceiling
 from netdesign_plugins.methods.cp.paths import Paths
-from netdesign_plugins.methods.cp.sat import Formula
+from netdesign_plugins.sat import Formula
 
 _STEPS = 10**9
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from netdesign.sdk.backbone import Forwarding
 from netdesign_plugins.methods.cp.parts import Part
-from netdesign_plugins.methods.cp.sat import FALSE, TRUE, Formula
+from netdesign_plugins.sat import FALSE, TRUE, Formula
 
 _DELAY_STEPS = 10**9
 

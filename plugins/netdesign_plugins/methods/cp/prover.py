@@ -19,7 +19,7 @@ from netdesign_plugins.methods.cp import conditions
 from netdesign_plugins.methods.cp.levels import Levels
 from netdesign_plugins.methods.cp.parts import ROOMY_WEIGHTS, Part, parts_of
 from netdesign_plugins.methods.cp.paths import Paths
-from netdesign_plugins.methods.cp.sat import Formula
+from netdesign_plugins.sat import Formula
 
 MOST_CLAUSES = 2_500_000  # about 1 GB in CP-SAT
 _CONFLICTS_PER_SOLUTION = 12
