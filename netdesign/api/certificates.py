@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from netdesign.plan import Plan
-from netdesign.verify.claims import CERTIFICATE
+from netdesign.verify.claims import CERTIFICATE, claim_faults
 
 
 def checked(plan: Plan, check: Callable[[Plan], list[str]], notify: Callable[[str], None]) -> tuple[Plan, list[str]]:
@@ -16,5 +16,9 @@ def checked(plan: Plan, check: Callable[[Plan], list[str]], notify: Callable[[st
             phase = getattr(plan, name)
             bare = phase.model_copy(update={"certificate": None, "notices": (*phase.notices, notice)})
             plan = plan.model_copy(update={name: bare})
-            faults = check(plan)
+            if name == "access":  # its faults keep the backbone from being checked at all
+                faults = check(plan)
+            else:  # the design is not routed again: only what is claimed about the bound has changed
+                faults = [fault for fault in faults if not fault.startswith(f"{name}: {CERTIFICATE}")]
+                faults += [f"{name}: {fault}" for fault in claim_faults(bare, plan.scenario.slack)]
     return plan, faults

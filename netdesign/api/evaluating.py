@@ -15,6 +15,7 @@ from netdesign.plan.file import is_plan_file
 from netdesign.routing.loads import route
 from netdesign.scenario import Scenario
 from netdesign.scenario.overrides import with_overrides
+from netdesign.solving.settings import available_cores
 
 
 def evaluate(
@@ -42,4 +43,4 @@ def evaluate(
     names = [fail] if isinstance(fail, str) else list(fail)
     network = compile_network(scenario, [joint_outage(scenario, names)] if names else None)
     weights, counts = as_planned(network, planned) if planned else as_today(network, default_weight)
-    return Evaluation(route(network, weights), counts, planned=planned is not None)
+    return Evaluation(route(network, weights, available_cores()), counts, planned=planned is not None)

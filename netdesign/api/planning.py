@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
+from netdesign.activity import busy_with
 from netdesign.api.certificates import checked
 from netdesign.api.checkpoints import Checkpoints
 from netdesign.api.phases import Request, run_phases
@@ -28,6 +29,7 @@ from netdesign.solving.settings import Settings, available_cores
 from netdesign.verify import plan_faults
 
 _MOST_DEFAULT_THREADS = 4
+_LEAST_SECONDS = 1.0
 _ROLLOUT_EFFORT = 0.2  # a long roll-out is replayed in part; `verify` replays every step
 
 
@@ -147,6 +149,7 @@ def _guarded_run(scenario: Scenario, request: Request, cancel: threading.Event, 
             checkpoints = stack.enter_context(Checkpoints(checkpoint, scenario, request.registry, settings.on_notice))
             request = replace(request, on_plan=checkpoints.update)
         plan = run_phases(scenario, request)
+        busy_with("checking the plan")
         plan, faults = checked(plan, partial(_design_faults, registry=request.registry), settings.on_notice)
         if faults:
             raise VerificationError("\n".join(["the solver's plan failed the independent check:", *faults[:20]]))
@@ -169,8 +172,8 @@ def _forgiving(callback: Callable[..., None] | None) -> Callable[..., None]:
 
 
 def time_left(limit: float, began: float) -> float:
-    """What loading has left of a time limit; never less than half, so that a short limit still gets a plan."""
-    return max(limit - (time.monotonic() - began), limit / 2) if limit > 0 else limit
+    """What loading has left of a time limit; even a short limit keeps a moment in which to find a plan."""
+    return max(limit - (time.monotonic() - began), min(limit / 2, _LEAST_SECONDS)) if limit > 0 else limit
 
 
 def _design_faults(plan: Plan, registry: Registry) -> list[str]:

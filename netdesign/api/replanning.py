@@ -1,9 +1,12 @@
 """The backbone phase of a network that is in service: the plan, and the way to it."""
 
+import time
 from dataclasses import replace
 
+from netdesign.activity import busy_with
 from netdesign.analysis.rollout import with_rollout
 from netdesign.api.fewest_changes import fewest_changes
+from netdesign.api.time_limit import Overheads
 from netdesign.backbone import solve_backbone
 from netdesign.backbone.result.finishing import sample_network
 from netdesign.network import compile_network
@@ -20,10 +23,19 @@ _LEAST_SECONDS = 0.3
 
 def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, registry: Registry) -> BackbonePlan:
     """With a `target`, the plan answers the scenario as `fewest_changes.restricted` makes it."""
+    busy_with("preparing the backbone")
+    began = time.monotonic()
+    overheads = Overheads.of(scenario, settings.threads) if settings.work_limit is None else Overheads(0.0, 0.0)
+    if reason := overheads.shortfall(settings):
+        settings.on_notice(reason)
+        return BackbonePlan(status="unknown", method=settings.method, seed=settings.seed, reason=reason)
+
     seconds = _ordering_seconds(scenario, target, settings.work_limit or settings.time_limit)
+    left = overheads.search_seconds(settings.time_limit) - (time.monotonic() - began)
     if any(link.weight for link in scenario.links):
         reserve = seconds + 2e-6 * sum(map(len, scenario.traffic.values()))  # the network is compiled again
-        settings = replace(settings, time_limit=max(settings.time_limit - reserve, settings.time_limit / 2))
+        left = max(left - reserve, left / 2)
+    settings = replace(settings, time_limit=max(left, min(settings.time_limit / 2, _LEAST_SECONDS)))
     if target is None:
         plan = solve_backbone(scenario, settings, registry)
     else:
@@ -32,6 +44,7 @@ def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, 
         if plan.found and (target is not None or scenario.routing.max_changes is not None):
             settings.on_notice("the plan has no roll-out: that needs links in service, each with today's `weight`")
         return plan
+    busy_with("ordering the roll-out")
     try:
         with announcing_compilation(settings.on_notice):
             LiveRouting(sample_network(), sample_network().today)

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from netdesign.activity import busy_with
 from netdesign.cli.flags import Json, PlanFile
+from netdesign.cli.progress import live_progress
 from netdesign.cli.tables import table
 from netdesign.cli.terminal import Exit, note, say
 from netdesign.text import number
@@ -21,8 +23,11 @@ def verify(file: PlanFile) -> None:
     from netdesign.registry import Registry
     from netdesign.verify import plan_faults
 
-    plan = load_plan(file)
-    if faults := plan_faults(plan, Registry()):
+    with live_progress("reading the plan"):
+        plan = load_plan(file)
+        busy_with("checking the plan")
+        faults = plan_faults(plan, Registry())
+    if faults:
         say(f"{file} FAILS the check:")
         for fault in faults:
             say(f"  {fault}")

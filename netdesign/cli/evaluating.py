@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from netdesign.activity import busy_with
 from netdesign.cli.flags import Capacity, Failures, Json, Routing, flag, word
 from netdesign.cli.inputs import Reading, read, reading_flags
+from netdesign.cli.progress import live_progress
 from netdesign.cli.summary import print_busiest
 from netdesign.cli.tables import table
 from netdesign.cli.terminal import say
@@ -48,14 +50,17 @@ def evaluate(
     from netdesign.analysis.evaluation import as_data
     from netdesign.api.evaluating import evaluate as run
 
-    evaluation = run(
-        _scenario_or_plan(file, reading),
-        fail=fail or (),
-        routing=word(routing),
-        failures=word(failures),
-        capacity=capacity,
-        default_weight=default_weight,
-    )
+    with live_progress("reading the input"):
+        subject = _scenario_or_plan(file, reading)
+        busy_with("routing the traffic")
+        evaluation = run(
+            subject,
+            fail=fail or (),
+            routing=word(routing),
+            failures=word(failures),
+            capacity=capacity,
+            default_weight=default_weight,
+        )
     states = [summary.state for summary in evaluation.states[: 2 if fail else 1]]
     paths = {state: evaluation.path(*path, state) for state in states} if path else {}
     if as_json:

@@ -72,9 +72,10 @@ def plan(
     from netdesign.api.planning import solve, time_left
 
     destination = Destination(output, named_files(file, reading), start)
-    scenario = read(file, reading)
+    with live_progress("reading the input", quiet):
+        scenario = read(file, reading)
     with guarded(destination), ExitStack() as progress:
-        on_progress = progress.enter_context(live_progress(quiet))
+        on_progress = progress.enter_context(live_progress("preparing", quiet, began))
         result = solve(
             scenario,
             word(phase),

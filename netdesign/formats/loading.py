@@ -1,17 +1,15 @@
 """From any input to a checked scenario."""
 
 import copy
-import gc
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from netdesign.errors import InputError, Problem
-from netdesign.files import StrPath
+from netdesign.files import StrPath, collector_paused
 from netdesign.formats.assembly.gravity import with_gravity
 from netdesign.formats.assembly.joining import Joiner, demand_files, folder_tables
 from netdesign.formats.assembly.opening import Opener, guarded
@@ -64,7 +62,7 @@ def load(
     def notice(text: str) -> None:
         notify(f"{path}: {text}")
 
-    with _collector_paused():
+    with collector_paused():
         if is_folder := os.path.isdir(path):  # noqa: PTH112, never raises
             draft, reader = Draft(), None
             draft.data = folder_tables(Path(path))
@@ -189,15 +187,3 @@ def _allowing_todays_weights(scenario: Scenario, notice: Notify) -> Scenario:
         changes["max_weight"] = max(largest, _WIDE_METRIC)
         notice(f"a weight is {largest}, so `max_weight` is set to that of wide IS-IS metrics")
     return scenario._derive(routing=scenario.routing.model_copy(update=changes)) if changes else scenario
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Loading makes many objects and no garbage, so the cycle collector would only scan them again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

@@ -1,5 +1,6 @@
 """Links as arcs, and demands as matrices."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -50,15 +51,20 @@ def build_traffic(scenario: Scenario, index: dict[str, int]) -> Traffic:
     limits = np.full((4, size, size), np.inf)
     keys = ("max_hops", "max_hops_on_failure", "max_delay", "max_delay_on_failure")
     for number, demands in enumerate(matrices.values()):
-        rows = [row for row in demands if row.volume > 0 and row.source != row.target]
-        targets = np.array([index[row.target] for row in rows], int)
-        sources = np.array([index[row.source] for row in rows], int)
-        np.add.at(volume[:, :, number], (targets, sources), [row.volume for row in rows])
+        targets = np.array([index[row.target] for row in demands], int)
+        sources = np.array([index[row.source] for row in demands], int)
+        amounts = np.array([row.volume for row in demands], float)
+        real = (amounts > 0) & (sources != targets)
+        pairs = targets[real], sources[real]
+        np.add.at(volume[:, :, number], pairs, amounts[real])
+
         for limit, key in zip(limits, keys, strict=True):
-            own = np.array([getattr(row, key) for row in rows], float)  # None becomes NaN
             default = getattr(scenario.routing, key)
-            np.minimum.at(
-                limit, (targets, sources), np.where(np.isnan(own), np.inf if default is None else default, own)
-            )
+            each = np.full(len(demands), np.inf if default is None else default, float)
+            own = list(map(attrgetter(key), demands))
+            if own.count(None) < len(own):  # most tables set no limit, and may have a million rows
+                stated = np.array(own, float)  # None becomes NaN
+                each = np.where(np.isnan(stated), each, stated)
+            np.minimum.at(limit, pairs, each[real])
     max_delay = limits[2:] * DELAY_ROUNDING
     return Traffic(volume, np.any(volume, axis=2), limits[:2].copy(), max_delay, bool(np.isfinite(limits).any()))

@@ -69,6 +69,12 @@ class OperatingState:
         return self._network.traffic.wanted & up[:, None] & up[None, :]
 
     @property
+    def is_split(self) -> bool:
+        """Whether some routers that work have no path to each other, in any design."""
+        part = self._network.states.part[self.number, self.routers_up]
+        return bool((part != part[:1]).any())
+
+    @property
     def volume(self) -> np.ndarray:
         """[target, source, matrix]: the traffic that must be carried."""
         return self._network.traffic.volume * self.required[:, :, None]

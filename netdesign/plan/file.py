@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError, field_serializer
 
 from netdesign.errors import InputError, Problem
-from netdesign.files import YAML, StrPath, check_writable, read_bytes, write_atomically
+from netdesign.files import YAML, StrPath, check_writable, collector_paused, read_bytes, write_atomically
 from netdesign.plan.access import AccessPlan
 from netdesign.plan.backbone import BackbonePlan
 from netdesign.scenario import Scenario, build_scenario
@@ -87,6 +87,7 @@ def _plan_bytes(path: StrPath) -> bytes:
     raise InputError(Problem(f"the file is too large for a plan: the limit is {MAX_PLAN_BYTES >> 20} MiB", str(path)))
 
 
+@collector_paused()
 def load_plan(path: StrPath) -> Plan:
     """Read a plan file. This checks its form; `verify` checks its content."""
     file = str(path)
@@ -104,10 +105,18 @@ def load_plan(path: StrPath) -> Plan:
         cause = f"this netdesign reads plan format {FORMAT_VERSION}, not {data['netdesign_plan']!r}"
         raise InputError(Problem(cause, file))
     try:
-        plan = Plan.model_validate(data, extra="ignore")  # other tools may annotate a plan
+        scenario = build_scenario(data.get("scenario", {}), lambda _: (file, None))
+    except InputError:
+        _validated(data, file)  # its errors come first, as they give the place in the plan
+        raise
+    return _validated(data | {"scenario": scenario}, file)
+
+
+def _validated(data: dict[str, Any], file: str) -> Plan:
+    try:
+        return Plan.model_validate(data, extra="ignore")  # other tools may annotate a plan
     except ValidationError as error:
         raise InputError(Problem(cause, file, None, describe(at)) for at, cause in validation_faults(error)) from None
-    return plan.model_copy(update={"scenario": build_scenario(data["scenario"], lambda _: (file, None))})
 
 
 def _without_repeats(file: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def preference_faults(router: Router, plan: BackbonePlan) -> Iterator[str]:
         "overload": excess.max(axis=0).sum(),
         "intact": used[0].max(initial=0),
         "changes": len(changed),
-        "delay": _mean_delay(scenario, traffic),
+        "delay": _mean_delay(scenario, traffic, router.simulation.demands.volume.sum()),
     }
     yield from (f"there is no preference {name}" for name in plan.preferences if name not in found)
     for name, value in found.items():
@@ -51,7 +51,7 @@ def _utilization_and_excess(scenario: Scenario, inventory: Inventory, traffic: T
     return used, np.where(used > limit * (1 + SLACK), used - limit, 0)
 
 
-def _mean_delay(scenario: Scenario, traffic: Traffic) -> float:
+def _mean_delay(scenario: Scenario, traffic: Traffic, volume: float) -> float:
     lengths = {link.name: scenario.length(link) for link in scenario.links}
     if any(link.delay for link in scenario.links):
         per_link = [link.delay for link in traffic.links]
@@ -59,5 +59,4 @@ def _mean_delay(scenario: Scenario, traffic: Traffic) -> float:
         per_link = [lengths[link.name] or 0.0 for link in traffic.links]
     else:
         per_link = [1.0] * len(traffic.links)
-    volume = math.fsum(row.volume for rows in scenario.traffic.values() for row in rows if row.source != row.target)
     return float(traffic.load[0].sum(axis=(1, 2)) @ np.array(per_link)) / (volume or 1.0)

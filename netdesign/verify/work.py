@@ -1,10 +1,13 @@
 """What the checker's routing costs, in rough seconds of one core, for those who must keep a time limit."""
 
+import time
+
 import numpy as np
 
 from netdesign.scenario import Scenario
-from netdesign.verify.paths import Wiring
-from netdesign.verify.states import operating_states
+from netdesign.verify.detours import Detours, Failures, new_scratch
+from netdesign.verify.paths import Paths, Routes, Wiring
+from netdesign.verify.states import links_down, operating_states
 
 _SECONDS_PER_CALL = 1e-3
 _SECONDS_PER_DEMAND = 6e-7
@@ -13,10 +16,15 @@ _SECONDS_PER_VERTEX = 5e-7
 """For one router and one target, from scratch."""
 _SECONDS_PER_PLACE = 7e-7
 """For one router that a failure or a step gives a new path to one target."""
-_SECONDS_PER_LOAD = 3e-8
+_SECONDS_PER_LOAD = 1.3e-7
 """For one direction in one state."""
 _CALLS_PER_RUN = 4
 _SAMPLED_ROUTERS = 16
+_TIMED_SECONDS = 0.15
+"""Of work, to measure the pace by: long enough to meet the machine's other load."""
+_MOST_TIMED_CELLS = 2e7
+_UNTIMED = 1.2
+"""The factor for what the sample leaves out: adding up the loads."""
 
 
 class Work:
@@ -27,10 +35,11 @@ class Work:
         self.has_failures = len(states) > 1
 
         # A path is moved by the failure of each of its links and routers.
-        vertices = routers * min(routers, demands)
-        hops = vertices * _mean_hops(scenario)
+        vertices, mean_hops = routers * min(routers, demands), _mean_hops(scenario)
+        hops = vertices * mean_hops
         failures_per_hop = sum(len(state.links) / links + (state.node is not None) / routers for state in states)
-        per_place = _SECONDS_PER_PLACE * (3 + matrices) / 4
+        per_place = _SECONDS_PER_PLACE * (3 + matrices) / 4  # about a quarter of the time is spent for each matrix
+        self._for_one_target = _SECONDS_PER_PLACE * routers * mean_hops * failures_per_hop
 
         self.intact = _SECONDS_PER_CALL + _SECONDS_PER_VERTEX * vertices
         """To route the intact network."""
@@ -43,9 +52,34 @@ class Work:
         """To check a design."""
 
 
-def _mean_hops(scenario: Scenario) -> float:
+def pace(scenario: Scenario) -> float:
+    """The factor on all figures of `Work`, timed on a few targets: this machine may be slow, or busy."""
+    routers, states, expected = len(scenario.nodes), list(operating_states(scenario)), Work(scenario)._for_one_target
+    if expected * routers < _TIMED_SECONDS:
+        return 1.0
+    rows = max(1, int(min(_TIMED_SECONDS / expected, _MOST_TIMED_CELLS / (len(states) * routers))))
+    targets = np.linspace(0, routers, rows, endpoint=False).astype(int)
+
+    # Planned weights lie within a small factor of each other and, under ECMP, have ties.
+    least = 2 if scenario.routing.mode == "ecmp" else 10_000
+    weight = np.random.default_rng(0).integers(least, 3 * least, len(scenario.links)).repeat(2)
+    wiring = _unit_wiring(scenario).weighted(weight.astype(float))
+    failures = Failures(1, links_down(states[1:], scenario.links).repeat(2, axis=1))
+    volume = np.broadcast_to(1.0, (routers, routers, 1))
+    scratch = new_scratch(len(states) * rows * routers)
+
+    began = time.perf_counter()
+    Detours(Routes(Paths(wiring, targets, volume)), failures, scratch)
+    return _UNTIMED * (time.perf_counter() - began) / (expected * rows)
+
+
+def _unit_wiring(scenario: Scenario) -> Wiring:
     number = {node.id: index for index, node in enumerate(scenario.nodes)}
     ends = np.array([[number[end] for end in link.ends] for link in scenario.links], int).reshape(-1, 2)
-    wiring = Wiring(len(number), ends, np.ones(ends.size), np.zeros(ends.size))
-    hops = wiring.distances(np.arange(0, len(number), 1 + len(number) // _SAMPLED_ROUTERS))
+    return Wiring(len(number), ends, np.ones(ends.size), np.zeros(ends.size))
+
+
+def _mean_hops(scenario: Scenario) -> float:
+    routers = len(scenario.nodes)
+    hops = _unit_wiring(scenario).distances(np.arange(0, routers, 1 + routers // _SAMPLED_ROUTERS))
     return float(hops[hops < np.inf].mean())
