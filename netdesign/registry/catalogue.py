@@ -39,7 +39,7 @@ class Registry:
 
     def _discover(self) -> None:
         # The bundled ones come first, so that a stranger cannot take their names.
-        for entry in sorted(entry_points(group="netdesign"), key=lambda e: (_package(e) != "netdesign", e.value)):
+        for package, entry in sorted(_entries(), key=lambda pair: (pair[0] != "netdesign", pair[1].value)):
             # One manager for each module, so that a fault names its package and spares the others.
             manager = pluggy.PluginManager("netdesign")
             manager.add_hookspecs(specification)
@@ -50,11 +50,9 @@ class Registry:
                     raise ValueError(f"{entry.value} has no function `netdesign_plugins` marked with @hookimpl")
                 for plugins in manager.hook.netdesign_plugins():
                     for plugin in plugins:
-                        self._add(plugin, _package(entry))
+                        self._add(plugin, package)
             except (Exception, SystemExit):
-                self.failures.append(
-                    f"plugin {entry.name!r} of package {_package(entry)} failed to load: {last_error()}"
-                )
+                self.failures.append(f"plugin {entry.name!r} of package {package} failed to load: {last_error()}")
 
     def _add(self, plugin: type[Plugin], package: str) -> None:
         if not (isinstance(plugin, type) and issubclass(plugin, Plugin) and hasattr(plugin, "kind")):
@@ -121,8 +119,11 @@ def last_error() -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
-def _package(entry: Any) -> str:
-    return entry.dist.name if entry.dist else entry.module
+def _entries() -> list[tuple[str, Any]]:
+    """Each entry point with its package's name, which is asked for once: that parses all the package's metadata."""
+    entries = entry_points(group="netdesign")
+    names = {dist: dist.name for dist in {entry.dist for entry in entries} if dist}
+    return [(names[entry.dist] if entry.dist else entry.module, entry) for entry in entries]
 
 
 def _checked(plugin: type[Plugin], values: Mapping[str, Any]) -> Options:
