@@ -25,6 +25,8 @@ class Feature(StrEnum):
     PINS = "pinned weights"
     MAX_CHANGES = "a limit on changes"
     CONSTRAINTS = "side constraints"
+    SAFE_ROLLOUT = "safe roll-outs"
+    """A search must not take a refused plan for proof of anything. Other plugins get the problem without the rule."""
 
 
 FIRST_RELEASE = frozenset(
@@ -76,6 +78,7 @@ _IS_USED: dict[Feature, Callable[["Scenario"], object]] = {
     Feature.PINS: lambda scenario: any(link.pinned for link in scenario.links),
     Feature.MAX_CHANGES: lambda scenario: scenario.routing.max_changes is not None,
     Feature.CONSTRAINTS: lambda scenario: scenario.constraints,
+    Feature.SAFE_ROLLOUT: lambda scenario: scenario.routing.safe_rollout,
 }
 
 

@@ -50,6 +50,7 @@ def solve(
     capacity: float | None = None,
     max_changes: int | None = None,
     max_stretch: float | None = None,
+    safe_rollout: bool | None = None,
     prefer: str | Iterable[str] | None = None,
     slack: float | str | None = None,
     target_utilization: float | None = None,
@@ -90,6 +91,7 @@ def solve(
         prefer: What decides between plans with much the same objective, the most important first: any of `overload`,
             `intact`, `changes` and `delay`, as a list or with commas between them; or `none`.
         slack: The share of the objective that may be given up for the preferences, such as 0.01 or "1%".
+        safe_rollout: Admits only plans whose steps can be ordered so that none is worse than both today and the plan.
         target_utilization: Asks for the fewest new weights that keep every link at or under this fraction.
         time_limit: Seconds on the wall clock, for both phases together. Compiling kernels does not count.
         work_limit: Counted work, roughly in seconds, in place of the time limit. With one thread, runs repeat exactly.
@@ -123,6 +125,7 @@ def solve(
         capacity=capacity,
         max_changes=max_changes,
         max_stretch=max_stretch,
+        safe_rollout=safe_rollout,
         prefer=prefer,
         slack=slack,
     )

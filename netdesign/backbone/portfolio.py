@@ -1,11 +1,15 @@
 """Who works when: `auto`, or one named method."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from netdesign.backbone.kinds import BackbonePlugin, Bound, Method, PreferenceSearch
 from netdesign.backbone.model.formulation import model_size
 from netdesign.backbone.preferring import Preferring
+from netdesign.backbone.rollout.relaxation import without_safe_rollout
+from netdesign.backbone.rollout.search import SafeSteps
+from netdesign.backbone.rollout.turns import in_turns
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.backbone.tree.branch_and_cut import BranchAndCut
@@ -112,13 +116,18 @@ class Portfolio:
                 for number, plugin in enumerate(own):
                     _call(plugin, task.within(task.remaining / (len(own) - number)))
 
-            return run
+            return in_turns(run, partial(_call, SafeSteps())) if self._job.guard else run
+
+        def prove_then_search(task: BackboneTask) -> None:
+            """What an exact method finds has a safe roll-out by luck only."""
+            prove(task.within(task.remaining * _PROOF_SHARE_ALONE))
+            search(0)(task)
 
         preferring = Preferring(
             shared, [type(p) for p in self._plugins if isinstance(p, PreferenceSearch)], self._registry
         )
         if not searches:
-            return [lambda: preferring.run(tasks[0], prove, resumes=False)]
+            return [lambda: preferring.run(tasks[0], prove_then_search if self._job.guard else prove, resumes=False)]
         searchers = [search(thread) for thread in range(len(tasks))]
 
         def routine(number: int) -> None:
@@ -142,4 +151,5 @@ def _hopeless(network: Network, seconds: float) -> bool:
 def _call(plugin: Method | Bound, task: BackboneTask) -> None:
     if not task.should_stop() and not task._failed(plugin.name):
         with task._calling(plugin.name) as own:
-            plugin.run(own)
+            is_search = isinstance(plugin, SafeSteps) or getattr(plugin, "role", None) == "search"
+            plugin.run(own if is_search else without_safe_rollout(own))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netdesign.network import TOLERANCE, Network
+from netdesign.plan.rollout import RolloutStart, Step
 from netdesign.routing.loads import Routing
 
 
@@ -16,6 +17,9 @@ class Solution:
     counts: np.ndarray
     """[item]"""
     objective: float
+    steps: tuple[Step, ...] = ()
+    """Under `safe_rollout`, if it takes several: its steps in a safe order."""
+    rollout_start: RolloutStart | None = None
 
     @property
     def weights(self) -> np.ndarray:

@@ -44,6 +44,8 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
     task = BackboneTask(shared, job)
     today = todays_routing(job.network)
     valid_today = BackboneTask(shared, job, "today")._consider(today, None) if today else None
+    if job.guard and settings.start and settings.start.backbone:
+        job.guard.suggest_steps(settings.start.backbone.rollout)
     if start and (valid_start := offer_start(start, BackboneTask(shared, job, "start"))):
         job.shortlist.most = valid_start.objective
         task._keep(valid_start)
@@ -53,6 +55,8 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
         task.offer(np.maximum(job.network.today, job.network.always_built.repeat(2)))
     run_threads(shared, portfolio.thread_routines(shared))
 
+    if job.guard and (text := job.guard.price_of_safety(shared.objective)):
+        shared.closing_notice(text)
     outcome = shared.outcome()
     if (preferred := shared.result) is None:
         if job.constraint_error:

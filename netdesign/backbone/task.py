@@ -13,6 +13,7 @@ from netdesign.backbone.model.lattice import Lattice
 from netdesign.backbone.model.side_rows import SideRow, side_rows
 from netdesign.backbone.preferences import Preferences, Shortlist
 from netdesign.backbone.result.describe import bare_plan
+from netdesign.backbone.rollout.guard import RolloutGuard
 from netdesign.backbone.solution import Solution, assess
 from netdesign.conditions import Conditions
 from netdesign.errors import PluginError
@@ -34,6 +35,7 @@ class Job:
         self.side_rows = side_rows(network, conditions.rules)
         self.lattice = Lattice(network)
         self.shortlist = Shortlist(network)
+        self.guard = RolloutGuard.of(network)
         self.constraint_error: PluginError | None = None
 
 
@@ -125,7 +127,10 @@ class BackboneTask(Task[Solution]):
             counts = fit_hardware(network, routing.peak, self.side_rows, self.within(_HARDWARE_SECONDS), self.cutoff)
         if counts is None or routing.faulty.any():
             return None
-        solution = self._checked(routing, np.rint(counts).astype(int))
+        return self._admitted(routing, np.rint(counts).astype(int))
+
+    def _admitted(self, routing: Routing, counts: np.ndarray) -> Solution | None:
+        solution = self._checked(routing, counts)
         if solution:
             self._keep(solution)
         return solution
@@ -140,6 +145,20 @@ class BackboneTask(Task[Solution]):
                     shared.prefer(preferred, preferred.objective)
 
     def _checked(self, routing: Routing, counts: np.ndarray) -> Solution | None:
+        return self._with_safe_order(self._assessed(routing, counts))
+
+    def _with_safe_order(self, solution: Solution | None) -> Solution | None:
+        guard = self._job.guard
+        if solution is None or guard is None:
+            return solution
+        guard.note(solution)
+        if solution.objective > max(self._shared.objective, self.ceiling):  # it is not worth the search
+            return None
+        # Workers make their last offer as their own allowance ends, so this has that of the solve.
+        return guard.ordered(solution, Task(self._shared)._past_the_proof())
+
+    def _assessed(self, routing: Routing, counts: np.ndarray) -> Solution | None:
+        """The solution, if it meets every rule but `safe_rollout`."""
         network = self.network
         built = np.repeat(network.built(counts), 2)
         if routing.peak[:, ~built].any():

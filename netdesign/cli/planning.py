@@ -47,6 +47,10 @@ def plan(
     slack: Annotated[
         str | None, flag("The share of the objective that may be given up for them, such as 0.01.", metavar="FRACTION")
     ] = None,
+    safe_rollout: Annotated[
+        bool | None,
+        flag("Allow no step that is worse than both today and the plan.", "--safe-rollout/--no-safe-rollout"),
+    ] = None,
     target_utilization: Annotated[
         float | None, flag("Find the fewest new weights that keep every link at or under U.", metavar="U")
     ] = None,
@@ -88,6 +92,7 @@ def plan(
             capacity=capacity,
             max_changes=max_changes,
             max_stretch=max_stretch,
+            safe_rollout=safe_rollout,
             prefer=prefer,
             slack=slack,
             target_utilization=target_utilization,

@@ -66,7 +66,7 @@ def _print_backbone(plan: BackbonePlan, scenario: Scenario) -> None:
     from netdesign.analysis.stored import planned_directions
     from netdesign.cli.delay_summary import print_delay
     from netdesign.network import compile_network
-    from netdesign.plan.sentences import preferred_values
+    from netdesign.plan.sentences import bottleneck_sentences, preferred_values
 
     network = compile_network(scenario)
     arc_weights, counts = as_planned(network, plan)
@@ -88,6 +88,8 @@ def _print_backbone(plan: BackbonePlan, scenario: Scenario) -> None:
         say(preferred)
     if plan.worst_matrix:
         say(f"Worst of {len(plan.matrices)} traffic matrices: {plan.worst_matrix}.")
+    for finding in bottleneck_sentences(plan, scenario.units.traffic):
+        say(finding)
     if plan.purchases:
         _purchases(plan.purchases, scenario)
     if len(scenario.load_groups) > bool(plan.fewest_changes):  # a target adds a group of its own

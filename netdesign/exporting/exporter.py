@@ -10,7 +10,7 @@ from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.materials import Material, bill_of_materials
 from netdesign.exporting.protocols import Protocol
 from netdesign.plan import Plan
-from netdesign.plan.sentences import rollout_warnings
+from netdesign.plan.sentences import bottleneck_sentences, rollout_warnings
 from netdesign.registry import Plugin
 
 
@@ -60,7 +60,10 @@ class Export:
 
     def warnings(self) -> list[str]:
         """Sentences on what an operator should look at twice, as the summary and the report give them."""
-        return rollout_warnings(self._deployed.plan) if self._deployed else []
+        if not self._deployed:
+            return []
+        plan = self._deployed.plan
+        return [*bottleneck_sentences(plan, self.plan.scenario.units.traffic), *rollout_warnings(plan)]
 
     def paths(self, state: str = "normal") -> Iterator[tuple[str, str, float, list[Hop]]]:
         """Source, target, largest volume and hops of every backbone demand. One without a path has no hops."""

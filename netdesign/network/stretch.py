@@ -20,7 +20,7 @@ def stretch_factors(scenario: Scenario, index: dict[str, int]) -> np.ndarray | N
         return None
     factors = np.full((len(index), len(index)), np.inf)
     pairs = np.array([index[row.target] for row in rows]), np.array([index[row.source] for row in rows])
-    np.minimum.at(factors, pairs, [row.max_stretch or default for row in rows])
+    np.minimum.at(factors, pairs, np.array([row.max_stretch or default for row in rows], float))
     return factors
 
 

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from netdesign.plan.bottleneck import Bottleneck
 from netdesign.plan.certificate import BackboneCertificate
 from netdesign.plan.phase import Phase
 from netdesign.plan.rollout import RolloutStart, Step, step_warnings
@@ -89,6 +90,8 @@ class BackbonePlan(Phase):
     worst_matrix: str | None = None
     certificate: BackboneCertificate | None = None
     """Evidence for the bound, or for a part of it."""
+    bottlenecks: tuple[Bottleneck, ...] = ()
+    """Under the utilization objective: cuts that fix the worst utilization, whatever the weights."""
     before: Baseline | None = None
     fewest_changes: FewestChanges | None = None
     rollout: tuple[Step, ...] = ()

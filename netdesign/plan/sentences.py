@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 
 from netdesign.plan.backbone import BackbonePlan
+from netdesign.plan.bottleneck import Bottleneck
 from netdesign.plan.phase import OPTIMALITY_GAP, Phase
 from netdesign.scenario import Scenario
-from netdesign.text import amount, counted, number, percent, some
+from netdesign.text import amount, counted, number, percent, some, state_words
 
 _MOST_SPELLED_OUT = 3  # of the warnings; the table of steps marks them all
 
@@ -80,3 +81,33 @@ def rollout_warnings(plan: BackbonePlan) -> list[str]:
     if rest := sorted(position for position, _, _ in flagged[_MOST_SPELLED_OUT:]):
         sentences.append(f"Warning: there is harm after {counted(len(rest), 'more step')}: {some(map(str, rest), 10)}.")
     return sentences
+
+
+def bottleneck_sentences(plan: BackbonePlan, traffic_unit: str | None) -> list[str]:
+    """What fixes the worst utilization and what would relieve it; nothing if no cut does."""
+    if not plan.bottlenecks:
+        return []
+    hardware = " with this hardware" * bool(plan.purchases)
+    opening = f"No weights can bring the worst utilization below {percent(plan.utilization)}{hardware}."
+    return [opening, *(_cause_and_relief(cut, traffic_unit) for cut in plan.bottlenecks)]
+
+
+def _cause_and_relief(cut: Bottleneck, unit: str | None) -> str:
+    traffic, capacity, extra = (amount(value, unit) for value in (cut.traffic, cut.capacity, cut.extra_capacity))
+    when = state_words(cut.state) + (f", with matrix {cut.matrix}" if cut.matrix else "")
+    several = len(cut.links) > 1
+    links = f"link{'s' * several} {some(cut.links)}"
+    if cut.demand:
+        cause = (
+            f"the demand of {traffic} from {cut.demand[0]} to {cut.demand[1]} cannot be split, and must cross "
+            f"{'one of the ' * several}{links}, with a capacity of {'at most ' * several}{capacity}"
+        )
+        place = "on the widest" if several else "there"
+    else:
+        cause = (
+            f"traffic of {traffic} must {'leave' if cut.direction == 'out' else 'reach'} {some(cut.nodes)} "
+            f"over {links}, with a capacity of {capacity}{' in all' * several}"
+        )
+        place = "across this cut"
+    relief = f"It takes {extra} more {place} to come down to {percent(cut.relieved_utilization)}."
+    return f"{when[0].upper()}{when[1:]}, {cause}. {relief}"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from netdesign.analysis import delay_wording
 from netdesign.exporting.deployed import Deployed
-from netdesign.plan.sentences import preferred_values, rollout_warnings
+from netdesign.plan.sentences import bottleneck_sentences, preferred_values, rollout_warnings
 from netdesign.report.quality import gap_of, verdicts
 from netdesign.report.section import prose
 from netdesign.report.sites import listed
@@ -41,9 +41,10 @@ def decision(view: PlanView) -> Decision:
         cards += [_metrics_card(view, deployed), *_rollout_cards(view, deployed), *_delay_cards(deployed)]
         cards += _load_cards(view, deployed)
         warnings = [*_overloads(deployed), *rollout_warnings(deployed.plan)]
+        beyond_help = " ".join(bottleneck_sentences(deployed.plan, deployed.scenario.units.traffic))
         delays = deployed.evaluation.delay
         arrows = "An arrow leads from today's figure to the plan's." if view.today else ""
-        remarks = [prose(arrows, delay_wording.slowed_most(delays))]
+        remarks = [beyond_help, prose(arrows, delay_wording.slowed_most(delays))]
         remarks.append(preferred_values(deployed.plan, deployed.scenario, delays.unit))
     elif view.levels:
         opened = ", ".join(f"{len(level.stages):,} {level.name}" for level in view.levels)

@@ -8,6 +8,7 @@ from netdesign.scenario.hardware import Component, Hardware, Scope
 from netdesign.scenario.model import Scenario
 from netdesign.scenario.names import Names, unknown
 from netdesign.scenario.topology import Demand, Link, Node
+from netdesign.text import some
 
 Faults = Iterator[tuple[Location, str]]
 
@@ -31,6 +32,8 @@ def faults(scenario: Scenario) -> Faults:
     if scenario.routing.max_changes is not None and not any(link.weight for link in scenario.links):
         yield ("routing", "max_changes"), "needs today's weights, and no link has a `weight`"
     yield from _stretch_without_delays(scenario)
+    if scenario.routing.safe_rollout and (cause := _no_start_for_a_rollout(scenario)):
+        yield ("routing", "safe_rollout"), cause
     if scenario.access:
         ends = {end for rows in scenario.traffic.values() for row in rows for end in (row.source, row.target)}
         yield from access_faults(scenario.access, by_id, ends)
@@ -130,6 +133,19 @@ def _stretch_without_delays(scenario: Scenario) -> Faults:
         limited = (index for index, demand in enumerate(demands) if demand.max_stretch is not None)
         if (first := next(limited, None)) is not None:
             yield (*at, first, "max_stretch"), cause
+
+
+def _no_start_for_a_rollout(scenario: Scenario) -> str | None:
+    in_service = [
+        link
+        for link in scenario.links
+        if any(link.capacity) or any(part.capacity and part.installed for part in scenario.offered(link).values())
+    ]
+    if not in_service:
+        return "needs a network that is in service, and no link has capacity today"
+    if missing := [link.name for link in in_service if link.weight is None]:
+        return f"needs today's `weight` on every link in service, and there is none on {some(missing, 3)}"
+    return None
 
 
 def _selections(scenario: Scenario, nodes: Names) -> Faults:

@@ -83,6 +83,8 @@ class Scenario(Model):
         """Plain data in the file's terms, which loads as an equal scenario."""
         data = self.model_dump(mode="json", exclude_defaults=True)
         spelled_out = self.model_dump(mode="json", include={"netdesign", "routing", "failures"}, exclude_none=True)
+        if not self.routing.safe_rollout:
+            del spelled_out["routing"]["safe_rollout"]
         return {key: (data | spelled_out)[key] for key in Scenario.model_fields if key in data or key in spelled_out}
 
     @cached_property

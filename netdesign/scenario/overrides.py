@@ -27,12 +27,14 @@ def with_overrides(
     capacity: float | None = None,
     max_changes: int | None = None,
     max_stretch: float | None = None,
+    safe_rollout: bool | None = None,
     prefer: str | Iterable[str] | None = None,
     slack: float | str | None = None,
 ) -> Scenario:
     """The scenario with each setting that is not None applied, checked again."""
     data: dict[str, Any] = {name: getattr(scenario, name) for name in Scenario.model_fields}
     rules = {"mode": routing, "symmetric": symmetric, "max_changes": max_changes, "max_stretch": max_stretch}
+    rules["safe_rollout"] = safe_rollout
     data["routing"] = dict(scenario.routing) | {key: value for key, value in rules.items() if value is not None}
     if failures is not None:
         if failures not in _FAILURES:

@@ -29,6 +29,8 @@ class Routing(PathLimits):
     max_weight: Weight = 65534
     max_changes: Count | None = None
     """At most this many links get a weight other than today's."""
+    safe_rollout: bool = False
+    """Only plans whose steps never take the intact or the worst utilization above both today's and the plan's."""
 
 
 class Failures(Model):

@@ -184,6 +184,12 @@ class SharedState(Generic[Solution]):
                 self._notices.append(text)
                 self.settings.on_notice(text)
 
+    def closing_notice(self, text: str) -> None:
+        """From the core, once the workers are stopped."""
+        with self.lock:
+            self._notices.append(text)
+            self.settings.on_notice(text)
+
     def count(self, source: str, **amounts: float) -> None:
         with self.lock:
             self.counts[source].update(amounts)

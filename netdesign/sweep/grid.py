@@ -38,6 +38,7 @@ class Flags(Model):
     max_stretch: Stretch | None = None
     prefer: Preferred | None = None
     slack: Slack | None = None
+    safe_rollout: bool | None = None
     target_utilization: _Above0 | None = None
     time_limit: _Above0 = 60
     work_limit: _Above0 | None = None
@@ -58,6 +59,7 @@ _OVERRIDES = (
     "capacity",
     "max_changes",
     "max_stretch",
+    "safe_rollout",
     "prefer",
     "slack",
 )

@@ -9,6 +9,7 @@ from netdesign.registry import Registry
 from netdesign.scenario import Scenario
 from netdesign.verify.backbone import backbone_faults
 from netdesign.verify.baseline import baseline_faults
+from netdesign.verify.bottlenecks import bottleneck_faults
 from netdesign.verify.certificate import certificate_faults
 from netdesign.verify.claims import claim_faults
 from netdesign.verify.preferences import preference_faults
@@ -51,6 +52,7 @@ def _backbone_faults(scenario: Scenario, plan: BackbonePlan, registry: Registry,
     faults += preference_faults(router, plan)
     conditions = Conditions(scenario, registry)
     faults += conditions.violations(plan)
+    faults += bottleneck_faults(router, plan)
     faults += certificate_faults(router, plan)
     if plan.before and Work(scenario).all_states <= effort:
         faults += baseline_faults(router, plan, conditions)

@@ -15,17 +15,40 @@ from netdesign.verify.traffic import Router
 from netdesign.verify.work import Work
 
 _MOST_FAULTS = 10
+_SAFETY_ROUNDING = 1 + 1e-7
 
 
 def rollout_faults(
     scenario: Scenario, plan: BackbonePlan, effort: float = math.inf, router: Router | None = None
 ) -> list[str]:
     """For a plan that is valid otherwise. With an `effort`, roughly in seconds, only so many steps are simulated."""
-    if not plan.rollout:
-        return []
     today = {link.name: link.weight for link in scenario.links if in_service(scenario, link)}
-    faults = list(_list_faults(today, plan)) or list(_figure_faults(router or Router(scenario), today, plan, effort))
+    faults = []
+    if plan.rollout:
+        router = router or Router(scenario)
+        faults = list(_list_faults(today, plan)) or list(_figure_faults(router, today, plan, effort))
+    if scenario.routing.safe_rollout and today and not faults:
+        faults = list(_safety_faults(today, plan))
     return [f"roll-out: {fault}" for fault in faults[:_MOST_FAULTS]]
+
+
+def _safety_faults(today: dict[str, tuple[int, int] | None], plan: BackbonePlan) -> Iterator[str]:
+    """By the stated figures, which are checked against the simulation."""
+    if sum(link.weight != today.get(name) for name, link in plan.links.items()) <= 1:
+        return
+    if not plan.rollout or plan.rollout_states == "normal" or plan.rollout_start is None:
+        yield "`safe_rollout` needs the steps, and their figures in all states from before the first"
+        return
+    for name, key in (("utilization", "utilization"), ("peak utilization", "peak_utilization")):
+        stated = (getattr(level, key) for level in (plan.rollout_start, *plan.rollout))
+        figures = [math.inf if figure is None else figure for figure in stated]
+        ceiling = max(figures[0], figures[-1])
+        for number, figure in enumerate(figures):
+            if figure > ceiling * _SAFETY_ROUNDING:
+                yield (
+                    f"the {name} after step {number} is {figure:.10g}, but `safe_rollout` allows at most "
+                    f"{ceiling:.10g}, the larger of today's and the plan's"
+                )
 
 
 def _list_faults(today: dict[str, tuple[int, int] | None], plan: BackbonePlan) -> Iterator[str]:

@@ -1,8 +1,11 @@
 """Seeded small networks that are in service, and what their weights do by listing every path."""
 
+import functools
 import itertools
 import math
 import random
+
+import numpy as np
 
 import netdesign
 from netdesign.scenario import build_scenario
@@ -47,6 +50,70 @@ def live_scenario(seed, mode=None, plain=False, **routing):
             {"name": "second", "weight": 0.5},
         ]
     return build_scenario(data)
+
+
+def swap(**routing):
+    """The large demand is on the thin path and the small one on the thick. To swap them, both must share one."""
+    links = [
+        ("big-thin", "big", "thin", 99, 1),
+        ("big-thick", "big", "thick", 99, 2),
+        ("small-thin", "small", "thin", 99, 2),
+        ("small-thick", "small", "thick", 99, 1),
+        ("thin-sink", "thin", "sink", 10, 1),
+        ("thick-sink", "thick", "sink", 12, 1),
+    ]
+    data = {
+        "nodes": ["big", "small", "thin", "thick", "sink"],
+        "links": [{"id": name, "ends": ends, "capacity": c, "weight": w} for name, *ends, c, w in links],
+        "demands": [{"from": "big", "to": "sink", "volume": 9}, {"from": "small", "to": "sink", "volume": 6}],
+        "routing": {"max_changes": 2} | routing,
+        "failures": "none",
+    }
+    return build_scenario(data)
+
+
+def crowded(seed, mode, changes, failures):
+    """Five routers with few weights to choose from, and enough traffic for changes to get in each other's way."""
+    rng = random.Random(seed)
+    ends = [*itertools.pairwise("ABCDEA"), ("A", "C"), ("B", "D")]
+    links = [{"ends": pair, "capacity": rng.choice([10, 14, 20]), "weight": rng.randint(1, 4)} for pair in ends]
+    pairs = rng.sample(list(itertools.permutations("ABCDE", 2)), 6)
+    return build_scenario(
+        {
+            "nodes": list("ABCDE"),
+            "links": links,
+            "demands": [{"from": source, "to": target, "volume": rng.randint(2, 9)} for source, target in pairs],
+            "routing": {"mode": mode, "max_weight": 4, "max_changes": changes, "safe_rollout": True},
+            "failures": {"links": ["A-C", "D-E"]} if failures else "none",
+        }
+    )
+
+
+def best_with_and_without_safety(scenario):
+    """The least utilization over all weights with a safe order of their steps, and over all weights."""
+    routing = scenario.routing
+    strict, splitting = Judge(scenario), Judge(scenario.replace(routing={"mode": "ecmp"}))
+
+    @functools.cache
+    def levels(changes):
+        used = splitting.used(strict.today | dict(changes))
+        return np.array([max(value for key, value in used.items() if key[0] == 0), max(used.values())])
+
+    def is_safe(order):
+        stages = np.array([levels(frozenset(order[:made])) for made in range(len(order) + 1)])
+        return (stages <= np.maximum(stages[0], stages[-1]) + 1e-9).all()
+
+    options = [
+        [(link, (weight, weight)) for weight in range(1, routing.max_weight + 1) if weight != today[0]]
+        for link, today in strict.today.items()
+    ]
+    plans = sorted(
+        (strict.objective(strict.today | dict(changes)), changes)
+        for count in range(routing.max_changes + 1)
+        for links in itertools.combinations(options, count)
+        for changes in itertools.product(*links)
+    )
+    return next(value for value, changes in plans if any(map(is_safe, itertools.permutations(changes)))), plans[0][0]
 
 
 class Judge:

@@ -15,7 +15,7 @@ from netdesign.scenario import build_scenario
 from netdesign.solving.orders import prefixes
 from netdesign.solving.task import allowance
 from netdesign.verify.rollout import rollout_faults
-from tests.replanning.networks import Judge, live_scenario
+from tests.replanning.networks import Judge, live_scenario, swap
 
 
 def worst(order, measure):
@@ -179,26 +179,6 @@ def test_the_command_lists_the_steps_and_the_plan_keeps_them(tmp_path, capsys):
     assert "the worst utilization after a step is 75.0%, the least of any order" in capsys.readouterr().out
     assert netdesign.load_plan(saved).backbone.rollout[0].link == "A-C"
     assert run(["verify", str(saved)]) == 0
-
-
-def swap(**routing):
-    """The large demand is on the thin path and the small one on the thick. To swap them, both must share one."""
-    links = [
-        ("big-thin", "big", "thin", 99, 1),
-        ("big-thick", "big", "thick", 99, 2),
-        ("small-thin", "small", "thin", 99, 2),
-        ("small-thick", "small", "thick", 99, 1),
-        ("thin-sink", "thin", "sink", 10, 1),
-        ("thick-sink", "thick", "sink", 12, 1),
-    ]
-    data = {
-        "nodes": ["big", "small", "thin", "thick", "sink"],
-        "links": [{"id": name, "ends": ends, "capacity": c, "weight": w} for name, *ends, c, w in links],
-        "demands": [{"from": "big", "to": "sink", "volume": 9}, {"from": "small", "to": "sink", "volume": 6}],
-        "routing": {"max_changes": 2} | routing,
-        "failures": "none",
-    }
-    return build_scenario(data)
 
 
 WARNING = "the intact network is at 125.0%, worse than both today (90.0%) and the plan (75.0%)"

@@ -43,6 +43,15 @@ def one_demand(**sections):
     return {"nodes": ["A", "B"], "links": links, "demands": [{"from": "A", "to": "B", "volume": 19}]} | sections
 
 
+def two_thin_links():
+    links = [{"ends": ["A", "B"], "capacity": capacity} for capacity in (10, 8)]
+    matrices = [
+        {"name": name, "demands": [{"from": "A", "to": "B", "volume": volume}]}
+        for name, volume in (("day", 12), ("night", 3))
+    ]
+    return {"nodes": ["A", "B"], "links": links, "matrices": matrices, "failures": "none"}
+
+
 def with_direct_homing():
     """The large town passes the lower level."""
     lower = {"name": "lower", "sites": {"x": ["hub"]}, "connect": {"cost": 1, "unit_cost": {"traffic": 1}}}
@@ -57,6 +66,7 @@ def with_direct_homing():
 SOLVED = {
     "new weights": (square(matrices=[{"name": "night", "demands": [{"from": "C", "to": "A", "volume": 2}]}]), {}),
     "a target": (square(), {"target_utilization": 1.0}),
+    "a demand that cannot be split": (two_thin_links(), {}),
     "hardware": (with_hardware(), {}),
     "one demand": (one_demand(), {"failures": "none"}),
     "purchases": (one_demand(hardware=with_hardware()["hardware"]), {"failures": "links"}),

@@ -39,7 +39,7 @@ FALSE_VALUES = {
 # Fields that a plan with a design must not have.
 ABSENT = dict.fromkeys(in_both_phases("reason"), "there is none")
 # Lists that stay true with an entry more or less.
-LOGS = in_both_phases("history")
+LOGS = in_both_phases("history") | {"backbone.bottlenecks"}
 REGISTRY = Registry()
 
 

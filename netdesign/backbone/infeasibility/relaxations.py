@@ -74,6 +74,8 @@ class _Trials:
 
 def _as_cost_problem(scenario: Scenario) -> Scenario:
     """The same designs are valid, and hardware that a relaxation leaves unlimited does no harm."""
+    # What is proved infeasible is always the problem without `safe_rollout`.
+    scenario = scenario.model_copy(update={"routing": scenario.routing.model_copy(update={"safe_rollout": False})})
     default = min(objective_of(scenario).default_limit, _NO_LIMIT)
     groups = [
         group.model_copy(update={"max": default if group.max is None else group.max}) for group in scenario.load_groups

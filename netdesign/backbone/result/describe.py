@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.backbone.preferences import Preferences
+from netdesign.backbone.result.bottlenecks import bottlenecks
 from netdesign.backbone.solution import Solution, group_utilization, utilization
 from netdesign.network import Network
 from netdesign.plan.backbone import BackbonePlan, Baseline, Equipment, LinkPlan, Purchase, Unprotectable
@@ -65,8 +66,11 @@ def full_plan(solution: Solution, outcome: dict[str, Any], before: Baseline | No
         "utilization": float(utilization(routing.peak, capacity).max(initial=0)),
         "load_groups": {name: used[group] for group, name in enumerate(network.groups.names) if filled[group]},
         "preferences": Preferences(network).figures(solution)._asdict(),
+        "bottlenecks": bottlenecks(solution) if network.objective.counts_utilization else (),
         "before": before,
     }
+    if solution.steps:
+        details |= {"rollout": solution.steps, "rollout_start": solution.rollout_start, "rollout_states": "all"}
     if len(matrices := network.scenario.traffic) > 1:
         each = utilization(routing.load.max(axis=0).T, capacity).max(axis=1, initial=0)
         details["matrices"] = dict(zip(matrices, each.tolist(), strict=True))

@@ -1,24 +1,18 @@
-"""How busy the network is while some links have their new weights, and the others today's."""
+"""The network while some links have their new weights, and the others today's."""
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.backbone.rollout.meter import Levels, Meter, Reading
 from netdesign.backbone.solution import utilization
-from netdesign.network import NORMAL, Network
-from netdesign.routing.live import LiveRouting, Snapshot
-from netdesign.solving.task import Task
+from netdesign.network import Network
+from netdesign.plan.rollout import RolloutStart, Step
+from netdesign.solving.orders import allowed_order, prefixes
 
-_SAMPLED_FAILURES = 8
-
-
-class Level(NamedTuple):
-    """The busiest link of one operating state, or of several."""
-
-    utilization: float
-    tie: bool
-    """Whether there are equal-cost paths where one path is required."""
+_ROUNDING = 1 + 1e-9
 
 
 def todays_weights(network: Network) -> np.ndarray:
@@ -26,89 +20,102 @@ def todays_weights(network: Network) -> np.ndarray:
     return network.today * np.repeat(network.built(network.catalogue.installed), 2)
 
 
+def stepped_links(before: np.ndarray, after: np.ndarray) -> list[int]:
+    """The links that take a step: they get other weights, or come into service."""
+    return np.flatnonzero((before != after).reshape(-1, 2).any(axis=1)).tolist()
+
+
 class Stages:
-    """A stage is a bit mask over `links`: those that have their new weights. The design's hardware is in place."""
+    """A stage is a bit mask over `links`: those that have their new weights. The meter's hardware is in place."""
 
-    def __init__(self, network: Network, weights: np.ndarray, counts: np.ndarray, task: Task) -> None:
-        self._network, self._task = network, task
-        self.before, self.after = todays_weights(network), weights  # [arc]
-        self.links = np.flatnonzero((self.before != self.after).reshape(-1, 2).any(axis=1)).tolist()
+    def __init__(self, meter: Meter, before: np.ndarray, after: np.ndarray) -> None:
+        self.meter, self.before, self.after = meter, before, after
+        self.links = stepped_links(before, after)
         self.last = (1 << len(self.links)) - 1
-        self._failures = range(1, len(network.state_names))
-        self._counts = counts
-        self._capacity: dict[int, np.ndarray] = {}  # [arc], by state
-        self._in_group = np.repeat(network.membership(counts)[:, NORMAL], 2, axis=1)  # [group, arc]
-        self._intact: dict[int, Level] = {}
-        self._by_group: dict[int, np.ndarray] = {}
-        self._worst: dict[int, Level] = {}
+        self._arcs = 2 * np.array(self.links, int)[:, None] + [0, 1]  # [change, direction]
+        self._readings: dict[int, Reading] = {}
 
-    @cached_property
-    def _live(self) -> LiveRouting:
-        return LiveRouting(self._network, self.before)
+    def weights(self, stage: int) -> np.ndarray:
+        """[arc]"""
+        packed = np.frombuffer(stage.to_bytes(len(self.links) // 8 + 1, "little"), np.uint8)
+        arcs = self._arcs[np.unpackbits(packed, count=len(self.links), bitorder="little").view(bool)]
+        weights = self.before.copy()
+        weights[arcs] = self.after[arcs]
+        return weights
 
-    def intact(self, stage: int) -> Level:
-        """In the normal state."""
-        if stage not in self._intact:
-            self._go_to(stage)
-        return self._intact[stage]
-
-    def worst(self, stage: int) -> Level:
-        """Over all operating states."""
-        if not self._failures:
-            return self.intact(stage)
-        if stage not in self._worst:
-            self._go_to(stage)
-            levels = [self._intact[stage], *map(self._failing, self._failures)]
-            self._worst[stage] = Level(max(level.utilization for level in levels), any(level.tie for level in levels))
-        return self._worst[stage]
+    def read(self, stage: int, *, complete: bool = False) -> Reading:
+        """In the normal state at least; if `complete`, in all states."""
+        known = self._readings.get(stage)
+        if known is None or (complete and not known.complete):
+            self._readings[stage] = (self.meter.read_all if complete else self.meter.read)(self.weights(stage))
+        return self._readings[stage]
 
     def excess(self, stage: int) -> float:
         """The intact network's load as a multiple of what it may carry on the way: at most 1 is fine."""
-        self.intact(stage)
-        used, ceiling = self._by_group[stage], self._group_ceilings
-        return float(utilization(used, ceiling)[np.isfinite(ceiling)].max(initial=0))
+        ceilings = self._group_ceilings
+        return float(utilization(self.read(stage).by_group, ceilings)[np.isfinite(ceilings)].max(initial=0))
 
     @cached_property
     def _group_ceilings(self) -> np.ndarray:
         """[group]: its limit, which is 1 if it has none, unless the first or the last stage is above that."""
-        self.intact(0)
-        self.intact(self.last)
-        limit = self._network.groups.limit
-        return np.max([np.where(np.isfinite(limit), limit, 1), self._by_group[0], self._by_group[self.last]], axis=0)
+        limit = self.meter.network.groups.limit
+        stated = np.where(np.isfinite(limit), limit, 1)
+        return np.max([stated, self.read(0).by_group, self.read(self.last).by_group], axis=0)
 
-    def failure_seconds(self) -> float:
-        """Roughly how long one stage takes in all failures. On a busy machine the clock knows better than the count."""
-        sample = self._failures[:: 1 + len(self._failures) // _SAMPLED_FAILURES]
-        work, began = self._live.work, self._task.elapsed
-        for state in sample:
-            self._failing(state)
-        seconds = max(self._live.work - work, self._task.elapsed - began)
-        return seconds * len(self._failures) / max(len(sample), 1)
+    def keeps_to(self, stage: int, ceiling: Levels, failures: Sequence[int] | None = None) -> bool:
+        """Whether a stage stays within the ceiling, intact and in these failures: by default, in all."""
+        reading, limit = self.read(stage), ceiling.worst * _ROUNDING
+        if reading.intact > ceiling.intact * _ROUNDING:
+            return False
+        if failures is None:
+            reading = self.read(stage, complete=True)
+        elif failures:
+            reading = self.meter.read(self.weights(stage), failures, limit)
+        return reading.worst <= limit
 
-    def _go_to(self, stage: int) -> None:
-        packed = np.frombuffer(stage.to_bytes(len(self.links) // 8 + 1, "little"), np.uint8)
-        done = np.zeros(len(self._network.links), bool)
-        done[self.links] = np.unpackbits(packed, count=len(self.links), bitorder="little")
+    def order_within(self, ceiling: Levels, failures: list[int], hint: Sequence[int], tries: int) -> list[int] | None:
+        """An order of the changes that keeps to the ceiling, if so many stages tried show one. `hint` ranks links."""
+        position = {link: number for number, link in enumerate(hint)}
+        ranking = sorted(range(len(self.links)), key=lambda change: position.get(self.links[change], len(hint)))
 
-        work = self._live.work
-        snapshot = self._live.change(np.where(np.repeat(done, 2), self.after, self.before))
-        self._task.spend(self._live.work - work)
-        if stage not in self._intact:  # loads drift by rounding, and a figure must stay what it was
-            used = self._used(snapshot)
-            self._intact[stage] = self._level(used, snapshot)
-            self._by_group[stage] = np.where(self._in_group, used, 0).max(axis=1)
+        def allowed(stage: int) -> bool:
+            nonlocal tries
+            if (tries := tries - 1) < 0:
+                raise TimeoutError
+            return stage == self.last or self.keeps_to(stage, ceiling, failures)
 
-    def _failing(self, state: int) -> Level:
-        work = self._live.work
-        snapshot = self._live.failing(state)
-        self._task.spend(self._live.work - work)
-        return self._level(self._used(snapshot, state), snapshot)
+        try:
+            return allowed_order(ranking, allowed, self.meter.task)
+        except TimeoutError:
+            return None
 
-    def _used(self, snapshot: Snapshot, state: int = 0) -> np.ndarray:
-        """[arc]"""
-        if state not in self._capacity:
-            self._capacity[state] = self._network.state(state).capacity(self._counts)
-        return utilization(snapshot.load.max(axis=1), self._capacity[state])
+    def start(self, *, complete: bool) -> RolloutStart:
+        return RolloutStart(**self._figures(0, complete))
 
-    def _level(self, used: np.ndarray, snapshot: Snapshot) -> Level:
-        return Level(float(used.max()), snapshot.ties > 0 and not self._network.ecmp)
+    def steps(self, order: Sequence[int], *, complete: bool) -> tuple[Step, ...]:
+        """With their figures: if `complete` for all states, else for the normal one."""
+        steps = []
+        for change, stage in zip(order, prefixes(order), strict=True):
+            arcs, reading = self._arcs[change], self.read(stage, complete=complete)
+            steps.append(
+                Step(
+                    link=self.meter.network.links[self.links[change]],
+                    before=self.before[arcs].tolist() if self.before[arcs].any() else None,
+                    after=self.after[arcs].tolist(),
+                    tie=reading.tie if complete else reading.intact_tie,
+                    **self._figures(stage, complete),
+                )
+            )
+        return tuple(steps)
+
+    def _figures(self, stage: int, complete: bool) -> dict[str, float | None]:
+        reading = self.read(stage, complete=complete)
+        return {
+            "utilization": plan_figure(reading.intact),
+            "peak_utilization": plan_figure(reading.worst) if complete else None,
+        }
+
+
+def plan_figure(used: float) -> float | None:
+    """A utilization as a plan states it: without the drift of incremental routing, and None if it is infinite."""
+    return float(f"{used:.12g}") if math.isfinite(used) else None

@@ -8,7 +8,7 @@ from netdesign.backbone.solution import utilization
 from netdesign.backbone.task import BackboneTask
 from netdesign.backbone.tree.driver import Driver, Rounds
 from netdesign.backbone.tree.plugins import TreePlugins
-from netdesign.features import FIRST_RELEASE
+from netdesign.features import FIRST_RELEASE, Feature
 from netdesign.network import Network
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
 from netdesign.registry import Options
@@ -26,7 +26,7 @@ class BranchAndCut(Method):
     """Bley and Koch's algorithm in SCIP: exact for every scenario, and extended by the other kinds of plugin."""
 
     name = "branch-and-cut"
-    understands = FIRST_RELEASE
+    understands = FIRST_RELEASE | {Feature.SAFE_ROLLOUT}
 
     class Options(Options):
         rounds: Positive = 5
