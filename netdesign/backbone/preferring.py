@@ -13,7 +13,7 @@ from netdesign.solving.shared import SharedState
 # Shares of the time limit, for an objective that is not proved.
 _OBJECTIVE_FIRST = 0.94  # where only overloads and delay are left to choose, which a short search mends
 _OBJECTIVE_BESIDE_TODAY = 0.65  # few changes are another routing altogether, and take a search of their own
-_OBJECTIVE_IMPROVING = 0.9  # while it still falls, any work on the preferences would be overtaken
+_OBJECTIVE_IMPROVING = 0.8  # while it still falls, any work on the preferences would be overtaken
 _RECENT = 0.15
 _WORTH_RESUMING = 0.03
 _RESUMED = 0.7  # of the time that the preferences have left over
@@ -44,7 +44,8 @@ class Preferring:
             solve(task._yielding_from(_OBJECTIVE_FIRST * limit))
         elif _takes_a_search_of_its_own(task):
             solve(until(_OBJECTIVE_BESIDE_TODAY))
-            if task.best is None or task.elapsed - self._shared.improved_at < _RECENT * limit:
+            improving = task.elapsed - self._shared.improved_at < _RECENT * limit
+            if task.best is None or (improving and not task.network.scenario.slack):
                 solve(until(_OBJECTIVE_IMPROVING))
         else:
             solve(until(_OBJECTIVE_FIRST))
@@ -98,4 +99,4 @@ class Preferring:
 
 def _takes_a_search_of_its_own(task: BackboneTask) -> bool:
     order, network = task.preferences.order, task.network
-    return "intact" in order or ("changes" in order and network.today.any() and network.max_changes is None)
+    return "intact" in order or network.scenario.slack > 0 or ("changes" in order and network.today.any() and network.max_changes is None)

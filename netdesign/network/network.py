@@ -17,6 +17,8 @@ from netdesign.network.states import Outage, States, build_states, outages
 from netdesign.network.stretch import least_sums, stretch_factors, with_stretch
 from netdesign.scenario import Scenario
 
+_INTACT_HEADROOM = 10  # the preference for a low intact utilization may spend its slack on spare capacity
+
 
 class Commodities(NamedTuple):
     """The node pairs that each need one path. Under symmetric routing both directions share it."""
@@ -112,6 +114,13 @@ class Network:
     def total_traffic(self) -> float:
         """No arc can carry more."""
         return float(self.traffic.volume.sum(axis=(0, 1)).max())
+
+    @cached_property
+    def ample_capacity(self) -> float:
+        """More than this on one link can lower no cost, and is of little use to the preferences."""
+        limits = self.groups.limit
+        headroom = _INTACT_HEADROOM if "intact" in self.scenario.prefer else 1
+        return headroom * self.total_traffic / limits[limits > 0].min(initial=1)
 
     def capacity(self, counts: np.ndarray) -> np.ndarray:
         """[arc]"""

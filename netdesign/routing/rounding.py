@@ -70,11 +70,16 @@ def roundest(low: int, high: int, aim: int) -> int:
     closest = min(max(aim, low), high)
     if closest == aim:
         return aim
-    scale = max(aim, _LEAST_SCALE)
-    steps = [step for step in _STEPS if step <= max(aim, closest, _LEAST_SCALE) / 2]
-    multiples = {rounding(closest / step) * step for step in steps for rounding in (math.floor, math.ceil)}
+    return next(value for value in round_values(closest, aim) if low <= value <= high)
 
-    def oddness(value: int) -> float:
-        return abs(value - closest) / max(scale, closest) + _ROUNDNESS * sum(value % step > 0 for step in steps)
 
-    return min(sorted(value for value in {closest, *multiples} if low <= value <= high), key=oddness)
+def round_values(value: int, aim: int) -> list[int]:
+    """The value and the round numbers on either side of it, those that look best beside `aim` first."""
+    scale = max(aim, value, _LEAST_SCALE)
+    steps = [step for step in _STEPS if step <= scale / 2]
+    multiples = {rounding(value / step) * step for step in steps for rounding in (math.floor, math.ceil)}
+
+    def oddness(candidate: int) -> float:
+        return abs(candidate - aim) / scale + _ROUNDNESS * sum(candidate % step > 0 for step in steps)
+
+    return sorted(sorted({value, *multiples} - {0}), key=oddness)

@@ -27,6 +27,7 @@ def report(case, runs):
         figure(case.bound),
         both([plan.bound * case.scale for plan in plans], worst=min),
         both([plan.gap for plan in plans], show_gap),
+        both([run.seconds_to_proof for run in runs], "{:.1f}".format),
         both([run.seconds for run in runs], "{:.1f}".format),
         f"{max(run.megabytes for run in runs):.0f}",
     )
@@ -39,7 +40,9 @@ def main():
     parser.add_argument("--only", nargs="+", metavar="NETWORK")
     chosen = parser.parse_args()
     for table in chosen.tables:
-        print_header(table, "Reference", "Plan", "Reference bound", "Bound", "Gap", "Seconds", "MB")
+        print_header(
+            table, "Reference", "Plan", "Reference bound", "Bound", "Gap", "To the proof (s)", "In all (s)", "MB"
+        )
         for case in TABLES[table]:
             if not chosen.only or case.name in chosen.only:
                 report(case, [measure(case, seed=seed) for seed in range(chosen.seeds)])

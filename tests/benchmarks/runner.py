@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from typing import NamedTuple
 
 import netdesign
+from netdesign.plan.phase import OPTIMALITY_GAP
 from tests.data import ROOT
 
 
@@ -18,6 +19,19 @@ class Run(NamedTuple):
     seconds: float
     """Wall time of `solve`, with the libraries loaded and the kernels compiled."""
     megabytes: float
+
+    @property
+    def seconds_to_proof(self):
+        """The wall time less what the preferences took after the proof; all of it, if there was none."""
+        proved = proof_seconds(self.phase)
+        return self.seconds if proved is None else self.seconds - (self.phase.seconds - proved)
+
+
+def proof_seconds(phase):
+    """When the objective was proved, on the solve's own clock; None if it never was."""
+    return next(
+        (entry.seconds for entry in phase.history if entry.gap is not None and entry.gap <= OPTIMALITY_GAP), None
+    )
 
 
 def measure(case, core=None, **settings):

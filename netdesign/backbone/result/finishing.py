@@ -12,7 +12,9 @@ from netdesign.backbone.task import BackboneTask, Job
 from netdesign.network import Network, compile_network
 from netdesign.routing.fitting import complete_part, small_weights
 from netdesign.routing.forwarding import forwarding_of
-from netdesign.routing.loads import distances, route, routing_work
+from netdesign.routing.loads import distances, route
+from netdesign.routing.rounding import round_values
+from netdesign.routing.work import forwarding_work, routing_work
 from netdesign.scenario import build_scenario
 from netdesign.solving.settings import Settings
 from netdesign.solving.shared import SharedState
@@ -21,13 +23,13 @@ from netdesign.solving.task import allowance
 LEAST_SECONDS = 0.7
 """What the time limit's tolerance leaves room for."""
 _SHARE_BESIDE_TODAY = 0.04  # of the time limit: those who have weights today mean to type in the new ones
-_ROUTINGS = 100  # more time than for this many is of no use
+_PASSES = 200  # over all states; more time than for these is of no use
 _ROUNDING = 1e-12
 
 
 def finishing_seconds(network: Network, settings: Settings) -> float:
     limit = settings.work_limit or settings.time_limit
-    wanted = min(_SHARE_BESIDE_TODAY * limit, _ROUTINGS * routing_work(network))
+    wanted = min(_SHARE_BESIDE_TODAY * limit, _PASSES * forwarding_work(network))
     return max(LEAST_SECONDS, wanted * network.today.any())
 
 
@@ -98,7 +100,23 @@ class _Finisher:
         if network.max_changes is None and network.changed_links(self.solution.weights).any():
             self._try_weights(weights_near_today(self.solution, task.within(task.remaining / 3)))
         self._take_changes_back(task.within(task.remaining / 3))
-        self._try_weights(sane_weights(self.solution, task))
+        self._try_weights(sane_weights(self.solution, task.within(task.remaining * 0.7)))
+        self._round_one_by_one(task)
+
+    def _round_one_by_one(self, task: BackboneTask) -> None:
+        """The same paths in every failure may leave no room for a round weight, where other paths do as well."""
+        network = self._network
+        differing = np.flatnonzero((self.solution.weights != network.today) & (self.solution.weights > 0))
+        for arc in differing[differing % 2 == 0] if network.symmetric else differing:
+            arcs, own = [arc, arc ^ 1] if network.symmetric else [arc], int(self.solution.weights[arc])
+            for value in round_values(own, int(network.today[arc]) or own):
+                if value == self.solution.weights[arc] or task.remaining <= routing_work(network):
+                    break
+                weights = self.solution.weights.copy()
+                weights[arcs] = value
+                self._try_weights(weights)
+                if self.solution.weights[arc] == value:
+                    break
 
     def _take_changes_back(self, task: BackboneTask) -> None:
         network = self._network

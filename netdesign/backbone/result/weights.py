@@ -13,11 +13,11 @@ from netdesign.routing.rounding import round_weights
 from netdesign.routing.work import forwarding_work, routing_work
 from netdesign.solving.task import Task
 
-_ROUTINGS_PER_FIT = 20  # about what a fit takes, in the time of routing all states once from scratch
+_PASSES_PER_FIT = 20  # over all states, roughly from scratch
 
 
 def _can_fit(network: Network, task: Task) -> bool:
-    return forwarding_work(network) * _ROUTINGS_PER_FIT < task.remaining
+    return forwarding_work(network) * _PASSES_PER_FIT < task.remaining
 
 
 def smaller_weights(solution: Solution, task: Task) -> np.ndarray | None:

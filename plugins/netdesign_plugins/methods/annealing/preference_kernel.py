@@ -11,6 +11,8 @@ from netdesign_plugins.methods.annealing.score_kernel import OVERLOAD_PENALTY, V
 INTACT_OVERLOAD, OVERLOAD, INTACT, CHANGES, DELAY = range(5)
 """The figures, in the order of the fields of `Figures`."""
 FIGURES = 5
+TEMPERATURES_PER_CHANGE = 4.0
+"""Enough to keep the many changes that gain nothing from piling up."""
 
 _SAME = 1e-9  # as in the core: closer figures are equal
 _DELAY_PENALTY = 3.0  # for the share by which the mean delay is too high; one move changes it by a percent or less
@@ -36,11 +38,13 @@ class Aim(NamedTuple):
     """[arc]: what a unit of load adds to the mean delay."""
     intact_reference: float
     """Near the largest term of the intact network's norm."""
+    temperatures_per_change: float
+    """The gain asked of a move that makes one more of the changes that are counted."""
 
 
 def no_aim() -> Aim:
     none = np.zeros(0)
-    return Aim(np.zeros(0, np.int64), none, none, 0.0, 0.0, 1.0, 0.0, none, none, 1.0)
+    return Aim(np.zeros(0, np.int64), none, none, 0.0, 0.0, 1.0, 0.0, none, none, 1.0, TEMPERATURES_PER_CHANGE)
 
 
 @inline_kernel
@@ -51,7 +55,14 @@ def _above(value: float, ceiling: float, slope: float) -> float:
 
 @inline_kernel
 def watches_intact(aim: Aim) -> bool:
+    """Whether the run is for the intact network's worst link."""
     return len(aim.order) > 0 and aim.factor[INTACT_OVERLOAD] + aim.factor[INTACT] > 0
+
+
+@inline_kernel
+def wants_capacity(aim: Aim) -> bool:
+    """Whether more hardware than the load needs can do good, even where the objective is cost."""
+    return len(aim.order) > 0 and (aim.factor[INTACT] > 0 or aim.ceiling[INTACT] < np.inf)
 
 
 @hot_kernel

@@ -14,6 +14,7 @@ from netdesign_plugins.methods.annealing.preference_kernel import (
     INTACT,
     INTACT_OVERLOAD,
     OVERLOAD,
+    TEMPERATURES_PER_CHANGE,
     Aim,
 )
 from netdesign_plugins.methods.annealing.schedule import OFFER_PAUSE, SECONDS_PER_CALL, SECONDS_PER_STEP
@@ -30,9 +31,11 @@ from netdesign_plugins.methods.annealing.walker import Walker
 _DRIFT = 1e-10  # room for the kernel's rounding under a ceiling, within what the core takes for equal
 _EQUAL = 1e-9  # the share that the core has added to its ceiling for that
 
-_HOT = (0.002, 0.02)  # the range of a run's first temperature
+_HOT = (0.003, 0.03)  # the range of a run's first temperature
 _HOT_INTACT = (0.0008, 0.004)  # as for the objective where only weights are chosen
 _COOLING = 0.15
+_SMALL = 24  # with fewer links one move changes the score by much, and a walk needs far more heat to get anywhere
+_MOST_HEAT = 70
 _FULL_EFFORT = 200  # moves for each link; a run with fewer could not undo a hot start
 _CALLS = 40
 _LEAST_CALLS, _LEAST_CALL_MOVES = 6, 200  # so that the Python around a call stays small
@@ -44,11 +47,13 @@ _SMOOTHING, _SCREENING = 0.3, 0.8
 _HISTORY_STEP = 0.015
 _FOCUS, _FOCUS_FOR_DELAY = 0.4, 0.1  # the share of moves that start at a busy arc
 _RELAX, _TIGHTEN = 0.8, 1.3  # factors on the penalty weight after a call that ends valid, or does not
+_TIGHTEN_AT_FIRST = 1.04  # until a valid position is found; faster, and the walk would freeze on its way there
 _PENALTY_WEIGHTS = (0.2, 200)
 
 _PRICE_OF_A_CHANGE = (0.002, 0.03)  # from a fifth of a broken rule to three of them
 _DELAY_FACTOR = (0.5, 8)  # on the delay as a share of the incumbent's
 _GUIDE = 0.5
+_FITTING_GAIN = 0.01  # what an exact fit of the hardware may gain on the greedy one; more on small networks
 
 
 class Recipe(NamedTuple):
@@ -69,6 +74,10 @@ class PreferenceRun:
         self._order = [Figures._fields.index(name) for name in task.preferences.order]
         self._figure = Figures._fields.index(figure)
         self._earlier = self._order[: self._order.index(self._figure)]
+        smallness = max(1.0, _SMALL / len(task.network.links))
+        self._heat = self._between(1, min(smallness**3, _MOST_HEAT))
+        greedy = not walker.tables.exact and not walker.network.fixed_hardware
+        self._leeway = _FITTING_GAIN * self._heat * (greedy and task.rng.random() < 0.5)
         self._offered = np.zeros(0)
         self._next_offer = 0.0
 
@@ -77,7 +86,7 @@ class PreferenceRun:
         task, walker = self._task, self._walker
         rules = self._begin()
         intact = self._figure in (INTACT_OVERLOAD, INTACT)
-        hot = self._between(*(_HOT_INTACT if intact else _HOT))
+        hot = self._heat * self._between(*(_HOT_INTACT if intact else _HOT))
         hot *= min(1.0, moves / len(task.network.links) / _FULL_EFFORT) ** 0.5
         call_moves = moves / np.clip(moves / _LEAST_CALL_MOVES, _LEAST_CALLS, _CALLS)
 
@@ -95,7 +104,8 @@ class PreferenceRun:
 
             if intact:
                 walker.record_congestion(_HISTORY_STEP * max(0.0, 1 - progress**4))
-            penalty_weight = float(np.clip(penalty_weight * (_RELAX if walker.valid else _TIGHTEN), *_PENALTY_WEIGHTS))
+            tighten = _TIGHTEN if walker.walk.best.evaluation[PENALTY] == 0 else _TIGHTEN_AT_FIRST
+            penalty_weight = float(np.clip(penalty_weight * (_RELAX if walker.valid else tighten), *_PENALTY_WEIGHTS))
             if walker.valid and self._is_settled():
                 break
             if task.elapsed >= self._next_offer and allowed * progress > 1:  # a short run offers only its end
@@ -185,7 +195,11 @@ class PreferenceRun:
         guide = _GUIDE * (self._figure == CHANGES)
         if tables.goal.by_cost:  # the kernel leaves out the cost of what must be bought in any case
             offset = tables.network.catalogue.cost(tables.network.catalogue.least)
-            best, highest, scale = max(best - offset, 0.0), max(highest - offset, 0.0), best + tables.goal.typical
+            best, highest, scale = (
+                max(best - offset, 0.0),
+                max(highest * (1 + self._leeway) - offset, 0.0),
+                best + tables.goal.typical,
+            )
         elif not task.network.objective.counts_utilization:  # the hardware is kept, and with it the cost
             best, highest, scale, guide = 0.0, np.inf, 1.0, 0.0
         limits = np.where(tables.goal.member, task.preferences.limit, np.inf).min(axis=1)  # [kind]
@@ -200,6 +214,7 @@ class PreferenceRun:
             limit=limits,
             delay=task.preferences.delay_per_load * tables.unit,
             intact_reference=1 + figures.intact_overload if self._figure == INTACT_OVERLOAD else figures.intact or 1.0,
+            temperatures_per_change=TEMPERATURES_PER_CHANGE / self._heat**0.5,
         )
 
     def _offer(self) -> None:
@@ -208,7 +223,10 @@ class PreferenceRun:
         if best.evaluation[PENALTY] > 0 or np.array_equal(best.figures, self._offered) or not self._is_promising():
             return
         began, self._offered = task.elapsed, best.figures.copy()
-        task.offer(best.weights, walker.tables.counts(best.chosen, best.counts))
+        routing = task.route(best.weights)
+        solution = task.offer(routing, walker.tables.counts(best.chosen, best.counts))
+        if self._leeway and (solution is None or solution.objective > task.ceiling):
+            task.offer(routing)
         self._next_offer = task.elapsed + OFFER_PAUSE * (task.elapsed - began)
 
     def _is_promising(self) -> bool:

@@ -11,7 +11,7 @@ from netdesign_plugins.methods.annealing.walker import Walker
 _FIRST_MOVES = 40  # for each link, in a run of the first round; each further round doubles them
 _MOVES_PER_LINK_SQUARED = 40  # a round with this many moves that finds nothing ends the search for a figure
 _MOST_MOVES = 6000  # for each link
-_SHARE = 0.6  # of the time left, for a figure that others follow
+_SHARE = 0.75  # of the time left, for a figure that others follow
 _PATIENCE = {"delay": 0.03}  # shares of the time limit without a gain, after which a figure is left as it is
 _USUAL_PATIENCE = 0.15
 _GAIN = 0.999  # a smaller gain is kept, but is no reason to go on

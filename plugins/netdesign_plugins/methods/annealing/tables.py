@@ -101,8 +101,7 @@ class Tables:
     def _combinations(self, carriers: np.ndarray, full_price: np.ndarray) -> np.ndarray:
         """[option, carrier]: for each capacity the cheapest counts, and those that spare each resource most."""
         network, catalogue = self.network, self.network.catalogue
-        limits = network.groups.limit
-        enough = network.total_traffic / limits[limits > 0].min(initial=1)
+        enough = network.ample_capacity
         if network.objective.counts_utilization:  # more capacity is always better
             enough = np.inf
         capacity = catalogue.capacity[carriers]

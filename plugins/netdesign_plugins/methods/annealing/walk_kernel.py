@@ -8,7 +8,13 @@ from netdesign_plugins.methods.annealing.evaluation_kernel import evaluate
 from netdesign_plugins.methods.annealing.hardware_kernel import Goal, LinkOptions, Parts
 from netdesign_plugins.methods.annealing.moves_kernel import Rules, count_changes, move_sizing, move_weights
 from netdesign_plugins.methods.annealing.position_kernel import OBJECTIVE, PENALTY, Problem, Walk, copy_position
-from netdesign_plugins.methods.annealing.preference_kernel import CHANGES, is_preferred, watches_intact
+from netdesign_plugins.methods.annealing.preference_kernel import (
+    CHANGES,
+    Aim,
+    is_preferred,
+    wants_capacity,
+    watches_intact,
+)
 from netdesign_plugins.methods.annealing.score_kernel import Tuning
 
 NO_CAPACITY = 1e-12
@@ -20,8 +26,6 @@ IMPROVEMENT = 1 - 1e-10
 _SIZING_FOR_UTILIZATION = 0.25  # nothing else decides what is bought
 _SIZING_FOR_COST = 0.1  # the cheapest option is right, unless another spares a card
 _SIZING_ALONE = 0.6  # the share of sizing moves that leave the weights as they are
-
-_TEMPERATURES_PER_CHANGE = 4  # the gain asked of a move that uses up one more of a limited number of changes
 
 # Work is counted in steps, the time of one node in a tree's repair.
 _MOVE_STEPS, _ARCS_PER_MOVE_STEP = 8, 20
@@ -46,10 +50,10 @@ def _measure_utilization(
 
 
 @inline_kernel
-def _sizing_share(goal: Goal, parts: Parts) -> float:
+def _sizing_share(goal: Goal, parts: Parts, aim: Aim) -> float:
     if not goal.choose:
         return 0.0
-    if not goal.by_cost:
+    if not goal.by_cost or wants_capacity(aim):
         return _SIZING_FOR_UTILIZATION
     return _SIZING_FOR_COST if len(parts.scope) else 0.0
 
@@ -77,8 +81,8 @@ def anneal(
     current, trial, best, trees, saved, repair, sizing, _failures, utilization, changed_arcs, repaired_targets = walk
     old, new = current.weights, trial.weights
     faults = trial.faults
-    sizing_share = _sizing_share(goal, parts)
     preferring, intact_only = len(aim.order) > 0, watches_intact(aim)
+    sizing_share = _sizing_share(goal, parts, aim)
     normal = np.int64(0)  # with a literal, Numba would compile `reroute` once more
     move_steps = _MOVE_STEPS + len(new) // _ARCS_PER_MOVE_STEP
     copy_steps = 1 + len(trees.hop) // _NODES_PER_COPY_STEP
@@ -101,7 +105,7 @@ def anneal(
                 move_weights(graph, rules, trees, utilization, old, new)
             changed = _list_changes(old, new, changed_arcs)
         trial.figures[CHANGES] = count_changes(rules, new)
-        threshold -= _TEMPERATURES_PER_CHANGE * heat * (trial.figures[CHANGES] - current.figures[CHANGES])
+        threshold -= aim.temperatures_per_change * heat * (trial.figures[CHANGES] - current.figures[CHANGES])
 
         faults[STEPS] = 0
         if changed:
