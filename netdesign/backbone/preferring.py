@@ -99,4 +99,8 @@ class Preferring:
 
 def _takes_a_search_of_its_own(task: BackboneTask) -> bool:
     order, network = task.preferences.order, task.network
-    return "intact" in order or network.scenario.slack > 0 or ("changes" in order and network.today.any() and network.max_changes is None)
+    return (
+        "intact" in order
+        or network.scenario.slack > 0
+        or ("changes" in order and network.today.any() and network.max_changes is None)
+    )

@@ -38,7 +38,7 @@ _SMALL = 24  # with fewer links one move changes the score by much, and a walk n
 _MOST_HEAT = 70
 _FULL_EFFORT = 200  # moves for each link; a run with fewer could not undo a hot start
 _CALLS = 40
-_LEAST_CALLS, _LEAST_CALL_MOVES = 6, 200  # so that the Python around a call stays small
+_LEAST_CALLS, _LEAST_CALL_MOVES = 6, 500  # so that the Python around a call stays small
 _LONGEST_CALL = 0.05  # seconds
 _LEAST_EVALUATIONS = 4
 

@@ -9,6 +9,7 @@ from netdesign_plugins.methods.annealing.preference_runs import PreferenceRun, R
 from netdesign_plugins.methods.annealing.walker import Walker
 
 _FIRST_MOVES = 40  # for each link, in a run of the first round; each further round doubles them
+_LEAST_MOVES = 2500  # in a run: fewer would take less time than the Python around them
 _MOVES_PER_LINK_SQUARED = 40  # a round with this many moves that finds nothing ends the search for a figure
 _MOST_MOVES = 6000  # for each link
 _SHARE = 0.75  # of the time left, for a figure that others follow
@@ -57,7 +58,8 @@ class PreferenceAnnealer:
         figure, links = task.preferences.order[position], len(self._network.links)
         patience = _PATIENCE.get(figure, _USUAL_PATIENCE) * (task.elapsed + task.remaining)
         began = last_gain = task.elapsed
-        moves, enough = _FIRST_MOVES, min(_MOVES_PER_LINK_SQUARED * links, _MOST_MOVES)
+        moves = max(_FIRST_MOVES * links, _LEAST_MOVES)
+        enough = max(min(_MOVES_PER_LINK_SQUARED * links, _MOST_MOVES) * links, 2 * moves)
         while True:
             gained = False
             for recipe in _FOR_CHANGES if figure == "changes" else _FOR_OTHERS:
@@ -65,7 +67,7 @@ class PreferenceAnnealer:
                 if task.should_stop() or not _can_fall(task, figure) or idle > max(patience, last_gain - began):
                     return
                 before = _standing(task, position + 1)
-                self._one_run(task, figure, recipe, moves * links)
+                self._one_run(task, figure, recipe, moves)
                 if (_standing(task, position + 1) < before * _GAIN).any():
                     gained, last_gain = True, task.elapsed
             if moves >= enough and not gained:
