@@ -24,6 +24,7 @@ from netdesign.solving.task import Task
 
 _TIE_BREAKING_TRIES = 4
 _HARDWARE_SECONDS = 2.0
+_SOLVER_TOLERANCE = 1e-5
 
 
 class Job:
@@ -124,7 +125,7 @@ class BackboneTask(Task[Solution]):
         elif network.fixed_hardware:
             counts = network.catalogue.least
         elif not routing.faulty.any():
-            counts = fit_hardware(network, routing.peak, self.side_rows, self.within(_HARDWARE_SECONDS), self.cutoff)
+            counts = fit_hardware(network, routing.peak, self.side_rows, self.within(_HARDWARE_SECONDS), self._worth)
         if counts is None or routing.faulty.any():
             return None
         return self._admitted(routing, np.rint(counts).astype(int))
@@ -134,6 +135,11 @@ class BackboneTask(Task[Solution]):
         if solution:
             self._keep(solution)
         return solution
+
+    @property
+    def _worth(self) -> float:
+        """Hardware is fitted only below this: to a better objective or, for the preferences, to one as good."""
+        return self.cutoff if self._ends_with_proof else self.ceiling * (1 + _SOLVER_TOLERANCE)
 
     def _keep(self, solution: Solution) -> None:
         shared, shortlist = self._shared, self._job.shortlist

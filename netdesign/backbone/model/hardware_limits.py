@@ -33,10 +33,9 @@ def with_hardware_limits(network: Network) -> Network:
 
 
 def _limit_by_traffic(network: Network, most: np.ndarray, plain: np.ndarray) -> None:
-    catalogue, limits = network.catalogue, network.groups.limit
-    enough = network.total_traffic / limits[limits > 0].min(initial=1)
+    catalogue = network.catalogue
     carriers = plain & (catalogue.capacity > 0)
-    most[carriers] = np.minimum(most[carriers], np.ceil(enough / catalogue.capacity[carriers]))
+    most[carriers] = np.minimum(most[carriers], np.ceil(network.ample_capacity / catalogue.capacity[carriers]))
 
 
 def _drop_dominated(network: Network, most: np.ndarray) -> None:
