@@ -26,7 +26,8 @@ def verify(file: PlanFile) -> None:
     with live_progress("reading the plan"):
         plan = load_plan(file)
         busy_with("checking the plan")
-        faults = plan_faults(plan, Registry())
+        # Only a constraint needs a plugin, and finding the plugins loads the solvers' libraries.
+        faults = plan_faults(plan, Registry(discover=bool(plan.scenario.constraints)))
     if faults:
         say(f"{file} FAILS the check:")
         for fault in faults:

@@ -23,14 +23,15 @@ Kind = TypeVar("Kind", bound=Plugin)
 class Registry:
     """The plugins on offer, and the user's choices among them. `extra` adds classes that no package registers."""
 
-    def __init__(self, extra: Iterable[type[Plugin]] = ()) -> None:
+    def __init__(self, extra: Iterable[type[Plugin]] = (), *, discover: bool = True) -> None:
         self.classes: dict[str, type[Plugin]] = {}
         self.packages: dict[str, str] = {}
         self.failures: list[str] = []
         self._switched: dict[str, bool] = {}
         self._bare = False
         self._options: dict[str, Options] = {}
-        self._discover()
+        if discover:
+            self._discover()
         for plugin in extra:
             try:
                 self._add(plugin, getattr(plugin, "__module__", "").partition(".")[0])

@@ -3,9 +3,12 @@
 import hashlib
 import inspect
 import os
+import subprocess
+import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,6 +18,11 @@ from numba.core import event
 
 _CORE = Path(__file__).parents[1] / "routing"
 _lock = threading.Lock()
+_uncached: set[str] = set()
+"""The kernels for which no cache folder can be written."""
+_CALL = "import importlib, sys; getattr(importlib.import_module(sys.argv[1]), sys.argv[2])()"
+_MOST_WAITING = 300.0
+"""Seconds, after which a second process is given up, and its kernels are compiled here."""
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -41,6 +49,7 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Any:
             numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent))
             return numba.njit(cache=True, **options)(function)
         except RuntimeError:  # no folder can be written
+            _uncached.add(function.__name__)
             return numba.njit(**options)(function)
         finally:
             numba.config.CACHE_DIR = previous
@@ -62,16 +71,56 @@ class Compilation(event.TimingListener):
     def __init__(self, say: Callable[[str], None]) -> None:
         super().__init__()
         self._say: Callable[[str], None] | None = say
+        self._handed_over: Callable[[], None] | None = None
+        self._process: subprocess.Popen | None = None
+        self._waited = 0.0
 
     def on_start(self, happening: object) -> None:
         super().on_start(happening)
         if self._say:
             self._say("compiling kernels for this step; they are kept, and this does not count against the time limit")
             self._say = None
+        if self._handed_over:
+            self._process, self._handed_over = _in_second_process(self._handed_over), None
+
+    @contextmanager
+    def meanwhile(self, compile_kernels: Callable[[], None] | None) -> Iterator[None]:
+        """If the body has to compile, let a second process call this module-level function, which fills the cache.
+
+        Numba compiles one kernel at a time in a process. Should the other fail, its kernels compile here at first use.
+        """
+        self._handed_over = None if _uncached else compile_kernels
+        try:
+            yield
+            if self._process:
+                began = time.monotonic()
+                with suppress(subprocess.TimeoutExpired):
+                    self._process.wait(_MOST_WAITING)
+                self._waited += time.monotonic() - began
+        finally:
+            if self._process:
+                self._process.kill()
+                self._process.wait()
+            self._handed_over = self._process = None
 
     @property
     def seconds(self) -> float:
-        return self.duration if self.done else 0.0
+        return self._waited + (self.duration if self.done else 0.0)
+
+
+def _in_second_process(function: Callable[[], None]) -> subprocess.Popen | None:
+    if not sys.executable or getattr(sys, "frozen", False):  # then there is no interpreter to start
+        return None
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", _CALL, function.__module__, function.__name__],
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+    except OSError:
+        return None
 
 
 @contextmanager

@@ -24,7 +24,8 @@ class Wiring:
         # By router, then by neighbour, so that parallel links lie side by side.
         self._by_start = np.lexsort((self.end, self.start))
         self._degree = np.bincount(self.start, minlength=routers)
-        self._first = np.cumsum(self._degree) - self._degree
+        self.first = np.cumsum(self._degree) - self._degree
+        """[router]: how many directions leave the routers before it."""
         self._parallel = len(np.unique(self.start * routers + self.end)) < self.directions
 
     def weighted(self, weight: np.ndarray) -> "Wiring":
@@ -35,10 +36,8 @@ class Wiring:
 
     def leaving(self, routers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Every direction out of each of the routers: the index in `routers` that it belongs to, and its number."""
-        degree = self._degree[routers]
-        owner = np.repeat(np.arange(len(routers)), degree)
-        shift = self._first[routers] - (np.cumsum(degree) - degree)
-        return owner, self._by_start[np.arange(len(owner)) + shift[owner]]
+        owner, position = ranges(self.first[routers], self._degree[routers])
+        return owner, self._by_start[position]
 
     def distances(self, targets: np.ndarray) -> np.ndarray:
         """[row, router]"""
@@ -69,6 +68,13 @@ class Wiring:
             first = np.flatnonzero(np.diff(here * size + there, prepend=-1))
             here, there, back = here[first], there[first], np.minimum.reduceat(back, first)
         return sorted_matrix(back, here, there, (size, size))
+
+
+def ranges(first: np.ndarray, length: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """All of range(first[i], first[i] + length[i]), one after another: the `i` of each number, and the numbers."""
+    owner = np.repeat(np.arange(len(first)), length)
+    shift = first - (np.cumsum(length) - length)
+    return owner, np.arange(len(owner)) + shift[owner]
 
 
 def sorted_matrix(values: np.ndarray, row: np.ndarray, column: np.ndarray, shape: tuple[int, int]) -> csr_array:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from netdesign.scenario import Link
+from netdesign.verify.paths import ranges
 from netdesign.verify.simulation import Simulation
 
 _DRIFT = 1e-12
@@ -53,16 +54,26 @@ class _Intact:
         self._wiring = wiring = simulation.wiring(links, weight)
         self._own = simulation.demands.volume.reshape(wiring.routers**2, -1)  # [vertex, matrix]
         self._distance = np.empty((wiring.routers, wiring.routers))  # [target, router]
-        self._forks = np.empty(self._distance.shape, bool)  # with traffic or without
+
+        # Each vertex has room for all directions out of its router, and lists there those on its shortest paths.
+        self._room = (np.arange(wiring.routers)[:, None] * wiring.directions + wiring.first).ravel()  # [vertex]
+        self._next_hops = np.zeros(wiring.routers**2, int)  # [vertex]: how many
+        self._listed = np.zeros(wiring.routers * wiring.directions, np.int32)
+
         self.load = np.zeros((wiring.directions, self._own.shape[1]))
         """[direction, matrix]"""
         for paths in simulation.paths(wiring, np.arange(wiring.routers)):
             self._distance[paths.targets] = paths.distance.reshape(len(paths.targets), -1)
-            self._forks[paths.targets] = paths.next_hops.reshape(len(paths.targets), -1) > 1
+            self._list(paths.targets[0] * wiring.routers + np.arange(paths.vertices), paths.here, paths.direction)
             self.load += paths.load
         self.most = self.load.max(axis=1)
         """[direction]: the most that it has carried."""
         self._place = np.full(wiring.routers**2, -1)
+
+    def _list(self, vertices: np.ndarray, here: np.ndarray, direction: np.ndarray) -> None:
+        """Give the vertices new next hops: `direction` from `vertices[here]`, in the order of `here`."""
+        self._next_hops[vertices] = counts = np.bincount(here, minlength=len(vertices))
+        self._listed[ranges(self._room[vertices], counts)[1]] = direction
 
     def follow(self, weight: np.ndarray) -> bool:
         """Move to other weights, unless they differ on more than one link. Returns whether it did."""
@@ -91,15 +102,14 @@ class _Intact:
             found.append(targets[row] * wiring.routers + sources[column])
         return np.unique(np.concatenate(found))
 
-    def _hops(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Every direction out of the vertices: the index of its vertex, its number, and the vertex that it leads to."""
-        router = vertices % self._wiring.routers
-        here, direction = self._wiring.leaving(router)
-        return here, direction, (vertices - router)[here] + self._wiring.end[direction]
+    def _onward(self, vertices: np.ndarray, here: np.ndarray, direction: np.ndarray) -> np.ndarray:
+        """The vertex that each direction leads to from `vertices[here]`."""
+        return (vertices - vertices % self._wiring.routers)[here] + self._wiring.end[direction]
 
     def _find_paths(self, moved: np.ndarray) -> None:
         distance = self._distance.ravel()
-        here, direction, onward = self._hops(moved)
+        here, direction = self._wiring.leaving(moved % self._wiring.routers)
+        onward = self._onward(moved, here, direction)
         weight = self._wiring.weight[direction]
         self._place[moved] = np.arange(len(moved))
         there = self._place[onward]
@@ -112,19 +122,19 @@ class _Intact:
         distance[moved] = found = self._wiring.distances_within(start, here[inner], there[inner], direction[inner])
 
         through = distance[onward] + weight
-        shortest = (through == found[here]) & (through < np.inf)
-        self._forks.ravel()[moved] = np.bincount(here[shortest], minlength=len(moved)) > 1
+        shortest = np.flatnonzero((through == found[here]) & (through < np.inf))
+        self._list(moved, here[shortest], direction[shortest])
 
     def _load_from(self, vertices: np.ndarray) -> np.ndarray:
         """[direction, matrix]: of the traffic that starts at these vertices. It takes one hop in each round."""
-        distance, load = self._distance.ravel(), np.zeros(self.load.shape)
-        vertices = vertices[distance[vertices] < np.inf]
+        load = np.zeros(self.load.shape)
         moving = self._own[vertices].T  # [matrix, index]
         while len(vertices):
-            here, direction, onward = self._hops(vertices)
-            shortest = np.flatnonzero(distance[onward] + self._wiring.weight[direction] == distance[vertices][here])
-            here, direction, onward = here[shortest], direction[shortest], onward[shortest]
-            shares = moving[:, here] / np.bincount(here)[here]
+            next_hops = self._next_hops[vertices]
+            here, position = ranges(self._room[vertices], next_hops)
+            direction = self._listed[position]
+            onward = self._onward(vertices, here, direction)
+            shares = np.take(moving, here, axis=1) / next_hops[here]
 
             # Traffic that meets at a vertex goes on as one. Of equal vertices, the last one's index stays in `_place`.
             self._place[onward] = np.arange(len(onward))
@@ -138,7 +148,8 @@ class _Intact:
         return load
 
     def has_tie(self) -> bool:
-        if (self._forks & self._simulation.demands.wanted).any():
+        forks = self._next_hops.reshape(self._distance.shape) > 1
+        if (forks & self._simulation.demands.wanted).any():
             return True
-        targets = np.flatnonzero(self._forks.any(axis=1))  # whether others' traffic comes by must be worked out
+        targets = np.flatnonzero(forks.any(axis=1))  # whether others' traffic comes by must be worked out
         return any(paths.forks.any() for paths in self._simulation.paths(self._wiring, targets))
