@@ -18,12 +18,14 @@ class Interrupts:
     """The signals so far."""
     at_once: bool = False
     """Set while there is nothing to lose: the next signal then raises KeyboardInterrupt."""
+    always: bool = False
+    """Set outside the blocks that count: every signal then raises it."""
     acknowledge: Callable[[int], None] = lambda count: None
 
     def handle(self, *_: object) -> None:
         self.count += 1
         self.acknowledge(self.count)
-        if self.at_once:
+        if self.at_once or self.always:
             self.at_once = False
             raise KeyboardInterrupt
 
@@ -40,20 +42,6 @@ class Interrupts:
 
 
 @contextmanager
-def all_signals_as_ctrl_c() -> Iterator[None]:
-    """For a program, not for a library: its clean-up then runs however it is asked to end."""
-    main = threading.current_thread() is threading.main_thread()
-    fatal = [number for number in STOP_SIGNALS if main and signal.getsignal(number) == signal.SIG_DFL]
-    try:
-        for number in fatal:
-            signal.signal(number, signal.default_int_handler)
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
-
-
-@contextmanager
 def counting_signals(signals: Iterable[int] = (signal.SIGINT,)) -> Iterator[Interrupts]:
     """Count the signals in place of their usual effect. A block inside another shares its count.
 
@@ -67,10 +55,27 @@ def counting_signals(signals: Iterable[int] = (signal.SIGINT,)) -> Iterator[Inte
     interrupts = next((owner for owner in owners if isinstance(owner, Interrupts)), Interrupts())
     usual = (signal.SIG_DFL, signal.default_int_handler)
     replaced = {number: handler for number in signals if (handler := signal.getsignal(number)) in usual}
+    always, interrupts.always = interrupts.always, False
     try:
         for number in replaced:
             signal.signal(number, interrupts.handle)
         yield interrupts
     finally:
+        interrupts.always = always and not interrupts.count  # a program that was asked to stop is left to finish
         for number, handler in replaced.items():
-            signal.signal(number, handler)
+            if signal.getsignal(number) == interrupts.handle:
+                signal.signal(number, handler)
+
+
+def run_to_the_end(program: Callable[[], int], interrupted: int) -> int:
+    """The exit status of a whole program, for which every stop signal is a Ctrl-C. Afterwards they are ignored."""
+    with counting_signals(STOP_SIGNALS) as interrupts:
+        try:
+            interrupts.always = True
+            status = program()
+            interrupts.always = False
+        except KeyboardInterrupt:
+            interrupts.always, status = False, interrupted
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+    return status

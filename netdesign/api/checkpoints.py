@@ -51,7 +51,6 @@ class Checkpoints:
         while not self._ended.wait(min(max(_PAUSE_PER_SECOND_SPENT * spent, _SHORTEST_PAUSE), _LONGEST_PAUSE)):
             latest, began = self._latest, time.thread_time()
             if latest is None or latest is written:
-                spent = 0
                 continue
             try:
                 self._write(latest())

@@ -26,7 +26,8 @@ def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, 
     busy_with("preparing the backbone")
     began = time.monotonic()
     overheads = Overheads.of(scenario, settings.threads) if settings.work_limit is None else Overheads(0.0, 0.0)
-    if reason := overheads.shortfall(settings):
+    has_start = settings.start is not None and settings.start.backbone is not None
+    if (reason := overheads.shortfall(settings)) and not has_start:  # to lose a start is worse than to be late
         settings.on_notice(reason)
         return BackbonePlan(status="unknown", method=settings.method, seed=settings.seed, reason=reason)
 

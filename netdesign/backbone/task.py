@@ -19,6 +19,7 @@ from netdesign.conditions import Conditions
 from netdesign.errors import PluginError
 from netdesign.network import Network
 from netdesign.routing.loads import Routing, route, routing_work
+from netdesign.scenario.base import MOST_UNITS
 from netdesign.solving.shared import SharedState
 from netdesign.solving.task import Task
 
@@ -127,6 +128,9 @@ class BackboneTask(Task[Solution]):
         elif not routing.faulty.any():
             counts = fit_hardware(network, routing.peak, self.side_rows, self.within(_HARDWARE_SECONDS), self._worth)
         if counts is None or routing.faulty.any():
+            return None
+        if np.max(counts, initial=0) > MOST_UNITS:
+            self.notice(f"a design with over {MOST_UNITS:,} units of a component was passed over: check the units")
             return None
         return self._admitted(routing, np.rint(counts).astype(int))
 

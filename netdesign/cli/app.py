@@ -3,7 +3,6 @@
 import gc
 import io
 import os
-import signal
 import sys
 from contextlib import redirect_stderr
 from typing import Annotated
@@ -14,7 +13,7 @@ from netdesign.cli import checking, evaluating, inputs, planning, presenting, sw
 from netdesign.cli.streams import Forgiving
 from netdesign.cli.terminal import Exit, complain
 from netdesign.errors import InputError, NetdesignError
-from netdesign.interrupts import STOP_SIGNALS, all_signals_as_ctrl_c
+from netdesign.interrupts import run_to_the_end
 
 app = typer.Typer(
     help="Design survivable IP networks: hubs, links, cards and OSPF/IS-IS weights, with proved bounds.",
@@ -46,7 +45,7 @@ def _options(
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    with all_signals_as_ctrl_c(), redirect_stderr(Forgiving(sys.stderr)):
+    with redirect_stderr(Forgiving(sys.stderr)):
         return _run(arguments)
 
 
@@ -72,9 +71,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    status = run()
-    for number in STOP_SIGNALS:  # the work is done, and a late signal must not change the exit status
-        signal.signal(number, signal.SIG_IGN)
+    status = run_to_the_end(run, Exit.INTERRUPTED)
     workers = sys.modules.get("netdesign.solving.workers")
     if workers and workers.stragglers():  # a solver thread in native code could crash the interpreter's shutdown
         for stream in (sys.stdout, sys.stderr):

@@ -20,14 +20,11 @@ def verify(file: PlanFile) -> None:
     """Check a plan, with code that the solvers do not use."""
     from netdesign.plan import load_plan
     from netdesign.plan.sentences import trust_in_bound
-    from netdesign.registry import Registry
-    from netdesign.verify import plan_faults
 
     with live_progress("reading the plan"):
         plan = load_plan(file)
         busy_with("checking the plan")
-        # Only a constraint needs a plugin, and finding the plugins loads the solvers' libraries.
-        faults = plan_faults(plan, Registry(discover=bool(plan.scenario.constraints)))
+        faults = _faults(plan)
     if faults:
         say(f"{file} FAILS the check:")
         for fault in faults:
@@ -44,6 +41,15 @@ def verify(file: PlanFile) -> None:
         say(f"  backbone: the worst of {len(plan.scenario.traffic)} traffic matrices is {worst}")
     if plan.backbone and plan.backbone.rollout:
         say("  backbone: the roll-out leads to the plan, and each step is as stated")
+
+
+def _faults(plan: "Plan") -> list[str]:
+    """Its imports come after the reading, so that a bad file is refused at once."""
+    from netdesign.registry import Registry
+    from netdesign.verify import plan_faults
+
+    # Only a constraint needs a plugin, and finding the plugins loads the solvers' libraries.
+    return plan_faults(plan, Registry(discover=bool(plan.scenario.constraints)))
 
 
 def _worst_matrix(plan: "Plan") -> str:

@@ -67,3 +67,9 @@ def test_amounts_far_apart_in_one_rule(goal, prices, uses, optimum):
 def test_a_component_that_is_as_good_as_unlimited_is_refused():
     with pytest.raises(netdesign.InputError, match="1,000,000,000 or less was found on the number of 'small'"):
         two_modules("utilization", (1e-9, 1e15), (1, 1e15))
+
+
+def test_more_units_than_a_plan_can_state_are_named():
+    result = planned("cost", 1e12, 0, {"components": {"line": {"at": "link", "capacity": 100, "cost": 1}}})
+    assert not result.found
+    assert any("check the units" in notice for notice in result.notices)

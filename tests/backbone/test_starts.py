@@ -35,7 +35,7 @@ def detour(part="small"):
 
 def without_search(scenario, start, **settings):
     """All that this result has comes from the start."""
-    settings = {"threads": 1, "work_limit": 5} | settings
+    settings = {"threads": 1, "work_limit": 5, "prefer": "none"} | settings
     return netdesign.solve(scenario, start=start, plugins=[IDLE], method="idle", **settings).backbone
 
 
@@ -104,3 +104,11 @@ def test_a_start_keeps_its_hubs_where_cheaper_ones_cost_more_in_all():
     both = scenario(("near", 2), ("far", 1))
     assert costs(both)[1] == (1, 1, 10)
     assert costs(both, start=start)[1] == (2, 1, 1)
+
+
+def test_slack_gives_up_nothing_of_a_valid_start():
+    start = Plan.model_validate(sample("a target"))
+    settings = {"prefer": "changes", "slack": 1, "threads": 1, "work_limit": 1}
+    alone = netdesign.solve(build_scenario(square()), **settings).backbone
+    started = netdesign.solve(build_scenario(square()), start=start, **settings).backbone
+    assert started.objective <= start.backbone.objective < alone.objective

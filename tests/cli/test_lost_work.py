@@ -16,7 +16,7 @@ from netdesign import load_plan, save_scenario, verify_plan
 from netdesign.api import checkpoints, phases, planning
 from netdesign.cli import planning as command
 from netdesign.cli.app import run
-from netdesign.interrupts import STOP_SIGNALS
+from netdesign.interrupts import STOP_SIGNALS, run_to_the_end
 from netdesign.registry import Registry
 from netdesign.scenario import build_scenario
 from netdesign.sdk.backbone import Method
@@ -70,6 +70,14 @@ def send(number=signal.SIGINT):
     os.kill(os.getpid(), number)
 
 
+def whole_program(program):
+    """As the `netdesign` command runs it, which leaves the signals ignored."""
+    before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
+    status = run_to_the_end(program, 130)
+    assert {signal.signal(number, handler) for number, handler in before.items()} == {signal.SIG_IGN}
+    return status
+
+
 def files():
     return sorted(file.name for file in Path().iterdir())
 
@@ -109,8 +117,18 @@ def test_a_signal_between_the_phases_saves_the_first_at_once(monkeypatch):
 
 def test_a_signal_before_any_plan_leaves_nothing(monkeypatch):
     before_each_call(monkeypatch, command, "read", lambda: send(signal.SIGTERM))
-    assert run([*QUICK, "-o", "out.json"]) == 130
+    assert whole_program(lambda: run([*QUICK, "-o", "out.json"])) == 130
     assert files() == ["in.yaml"]
+
+
+def test_signals_after_the_saving_leave_the_exit_status(midway):
+    def program():
+        status = run([*ENDLESS, "-o", "out.json"])
+        send()
+        return status + 1
+
+    midway(lambda _: send())
+    assert whole_program(program) == 131
 
 
 def test_a_hangup_that_nohup_ignores_stays_ignored(monkeypatch):
