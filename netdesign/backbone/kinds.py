@@ -123,7 +123,14 @@ class Method(BackbonePlugin):
     role: ClassVar[Literal["search", "proof"] | None] = None
     """Its part in `auto`, if any. A search is called again and again; a proof once, before branch-and-cut."""
     share: ClassVar[float] = 0.5
-    """As a proof in `auto`: the part of the remaining time that it may take."""
+    """In `auto`: the part of the remaining time that it may take as a proof.
+
+    Searches share the time evenly, in the order of their priority. One with a share of 1 may take all that it needs.
+    """
+
+    def suits_auto(self, network: Network) -> bool:
+        """Whether it is worth its time in `auto` on this network. If not, it is not even prepared."""
+        return True
 
     def run(self, task: BackboneTask) -> None:
         """Call `task.offer` and `task.prove` until done, or until `task.should_stop()`."""

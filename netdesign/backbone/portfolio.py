@@ -68,11 +68,14 @@ class Portfolio:
         return plugin
 
     def _ready(self, made: type[Kind]) -> Kind | None:
-        if unknown := unknown_features(made, self._job.network.scenario):
-            self._left_out.setdefault(unknown, []).append(made.name)
-            return None
+        unknown = unknown_features(made, self._job.network.scenario)
         try:
             plugin = self._registry.make(made)
+            if isinstance(plugin, Method) and not plugin.suits_auto(self._job.network):
+                return None
+            if unknown:
+                self._left_out.setdefault(unknown, []).append(made.name)
+                return None
             if reason := plugin.declines(self._job.network):
                 if made is BranchAndCut:
                     self._notices.append(f"the network is too large for branch-and-cut, which is skipped: {reason}")
@@ -114,7 +117,8 @@ class Portfolio:
 
             def run(task: BackboneTask) -> None:
                 for number, plugin in enumerate(own):
-                    _call(plugin, task.within(task.remaining / (len(own) - number)))
+                    sharing = 1 if plugin.share == 1 else len(own) - number
+                    _call(plugin, task.within(task.remaining / sharing))
 
             return in_turns(run, partial(_call, SafeSteps())) if self._job.guard else run
 

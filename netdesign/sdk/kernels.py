@@ -1,7 +1,7 @@
 """Compiled routing, for use inside a plugin's own kernels."""
 
 from netdesign.network import Graph, States, Traffic
-from netdesign.routing.paths_kernel import CUT_OFF, TIES, TOO_LONG, Tree, grow_tree, new_tree
+from netdesign.routing.paths_kernel import CUT_OFF, TIES, TOO_LONG, Tree, drop_top, grow_tree, new_tree, push
 from netdesign.routing.repair_kernel import STEPS, Change, Repair, Trees, copy_tree, empty_trees, new_repair, reroute
 
 __all__ = [
@@ -17,9 +17,11 @@ __all__ = [
     "Tree",
     "Trees",
     "copy_tree",
+    "drop_top",
     "empty_trees",
     "grow_tree",
     "new_repair",
     "new_tree",
+    "push",
     "reroute",
 ]

@@ -9,7 +9,7 @@ from netdesign import sdk
 from netdesign.sdk.backbone import BackboneTask, Heuristic, Method, Network, PreferenceSearch
 from netdesign_plugins.features import SEARCHES
 from netdesign_plugins.methods.annealing.preferences import PreferenceAnnealer
-from netdesign_plugins.methods.annealing.schedule import Annealer, compile_kernels
+from netdesign_plugins.methods.annealing.schedule import Annealer, compile_kernels, has_time
 
 _SECONDS_PER_SIZE = 2e-3  # times arcs ** 1.5: a tiny network needs only a moment to find its optimum
 
@@ -33,7 +33,7 @@ class Search(Method):
         compile_kernels()
 
     def run(self, task: BackboneTask) -> None:
-        if not _nothing_to_search(task.network):
+        if not _nothing_to_search(task.network) and has_time(task):
             self._annealer = self._annealer or Annealer(task)
             self._annealer.run(task)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netdesign.sdk.backbone import BackboneTask, sample_network
+from netdesign.sdk.backbone import BackboneTask, Network, sample_network
 from netdesign_plugins.methods.annealing.cooling import draw_cooling
 from netdesign_plugins.methods.annealing.moves_kernel import Rules
 from netdesign_plugins.methods.annealing.position_kernel import FAULTS, OBJECTIVE, PENALTY, Position
@@ -16,6 +16,9 @@ SECONDS_PER_STEP = 1e-7
 SECONDS_PER_CALL = 3e-4  # the Python around one call of the kernel
 _INSTANT = 1e-6  # keeps a duration above 0
 
+_SECONDS_PER_SIZE = 1e-8  # of one full evaluation, until one has been counted
+_LARGE = 4_000_000  # the size from which a run from random weights does not converge within a minute
+
 # Runs.
 _FIRST_RUN = 0.02  # seconds: small networks get a plan at once, and each further run is twice as long
 _LAST_RUN = 2.5  # with no more than this many runs' time left, one run takes it all
@@ -27,6 +30,7 @@ _RESUME = 0.4  # the share of longer runs that start from the best position
 _CALLS_PER_RUN = 100
 _SHORTEST_CALL, _LONGEST_CALL = 2e-3, 0.05  # seconds: the Python around it stays small, and a stop is seen soon
 _LEAST_EVALUATIONS = 4  # a call's work in full evaluations, as it begins with two of them
+_START_EVALUATIONS = 10  # with those of the start and of an offer
 
 # The score and the moves.
 _SMOOTHING = 0.3  # the true cost is flat between two modules, and the envelope alone ignores them
@@ -42,6 +46,21 @@ OFFER_PAUSE = 10  # times the last check's duration, which keeps checking to a t
 _FINAL_SECONDS = 0.3  # so close to the end, every better position is offered
 _FITTING_GAIN = 1.01  # what an exact fit of the hardware may gain on the greedy one
 _DRIFT = 1 + 1e-9  # between the kernel's objective and the core's
+
+
+def _size(network: Network) -> int:
+    return len(network.nodes) * network.arcs * len(network.state_names)
+
+
+def is_large(network: Network) -> bool:
+    """Whether the annealer had better polish another search's plan than start afresh."""
+    return _size(network) >= _LARGE
+
+
+def has_time(task: BackboneTask) -> bool:
+    """Whether a run's start and one call of the kernel fit. Without a plan, being late is the lesser evil."""
+    seconds = _START_EVALUATIONS * _SECONDS_PER_SIZE * _size(task.network)
+    return not is_large(task.network) or task.best is None or task.remaining > seconds
 
 
 class Annealer:
@@ -63,7 +82,7 @@ class Annealer:
         self._runs = 0
 
     def run(self, task: BackboneTask) -> None:
-        while not task.should_stop():
+        while not task.should_stop() and has_time(task):
             duration = self._duration if task.remaining > _LAST_RUN * self._duration else task.remaining
             self._one_run(task, max(duration, _INSTANT))  # time may have run out since the loop asked
             enough = _ENOUGH_MOVES * len(self.network.links) / max(self._moves_per_second, 1)
@@ -73,6 +92,7 @@ class Annealer:
         walker, began = self.walker, task.elapsed
         effort = self._moves_per_second * duration / len(self.network.links)  # moves for each link
         resume = self._elite is not None and (effort < _FEW_MOVES or task.rng.random() < _RESUME)
+        resume |= is_large(self.network) and task.best is not None
         rules = self._begin(task, resume)
         cooling = draw_cooling(task, effort, resume)
         call_steps = int(np.clip(duration / _CALLS_PER_RUN, _SHORTEST_CALL, _LONGEST_CALL) / SECONDS_PER_STEP)
@@ -104,13 +124,17 @@ class Annealer:
     def _begin(self, task: BackboneTask, resume: bool) -> Rules:
         """Put the walker at the start of a run."""
         network, walker, elite = self.network, self.walker, self._elite
-        rules = move_rules(network, highest_weight(network), 0.0 if self._by_cost and task.best else _FOCUS)
-        if resume and elite is not None:
-            incumbent = (0, task.objective * _DRIFT - self._offset)
-            if task.best and incumbent < _rank(elite):
-                walker.start(rules, adopted_weights(network, task.best.weights, rules), -1, elite.design_utilization)
-            else:
-                walker.start(rules, elite.weights, elite.preferred, elite.design_utilization)
+        incumbent, highest = task.best, highest_weight(network)
+        if incumbent and is_large(network):  # its weights may be finer than those of the moves
+            highest = max(highest, incumbent.weights.max())
+        rules = move_rules(network, highest, 0.0 if self._by_cost and incumbent else _FOCUS)
+
+        if resume and incumbent and (elite is None or (0, incumbent.objective * _DRIFT - self._offset) < _rank(elite)):
+            design = elite.design_utilization if elite else self._design_utilization_of(incumbent.objective)
+            walker.start(rules, adopted_weights(network, incumbent.weights, rules), -1, design)
+            return rules
+        if resume and elite:
+            walker.start(rules, elite.weights, elite.preferred, elite.design_utilization)
             return rules
 
         weights = random_weights(network, rules, task.rng, first_run=not self._runs)
@@ -120,6 +144,9 @@ class Annealer:
             design_utilization = walker.mean_utilization * _DESIGN_RANGE ** task.rng.random() or 1.0
         walker.start(rules, weights, -1, design_utilization)
         return rules
+
+    def _design_utilization_of(self, objective: float) -> float:
+        return objective / (self.network.groups.weight.sum() or 1) if self._sizes_for_utilization else np.inf
 
     def _offer(self, task: BackboneTask) -> None:
         """Hand over the run's best position, if it promises a better plan."""

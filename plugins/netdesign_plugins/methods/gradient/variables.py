@@ -1,0 +1,78 @@
+"""The numbers that the descent moves, and the whole weights that they stand for."""
+
+import numpy as np
+
+from netdesign.sdk.backbone import Network
+from netdesign_plugins.resource_prices import capacity_prices
+
+_BELOW_MEDIAN, _ABOVE_MEDIAN = 3.0, 2.0  # the range of a weight's logarithm; a higher weight draws no more traffic away
+_JITTER = 0.02  # in the logarithm: equal weights would tie
+_START_RANGE = 1.5  # in the logarithm, so that one odd price or capacity does not set the scale
+_MOST_WEIGHT = 2**24  # sums of such weights stay exact, and hardly ever tie
+
+
+class Variables:
+    """Each variable is the logarithm of a weight. Arcs that must have the same weight share one."""
+
+    def __init__(self, network: Network, rng: np.random.Generator) -> None:
+        self._network = network
+        self._open = np.repeat(network.built(network.catalogue.most), 2)
+        self._pinned = np.repeat(network.pinned, 2) & self._open
+        self.twin = twins(network, self._open & ~self._pinned)
+        """[arc]: the first of the parallel arcs over which ECMP is to split its traffic; mostly itself."""
+
+        leader = np.minimum(self.twin, self.twin[np.arange(network.arcs) ^ 1]) if network.symmetric else self.twin
+        self.free_arcs = np.flatnonzero(self._open & ~self._pinned)
+        _, first, self.of_free_arc = np.unique(leader[self.free_arcs], return_index=True, return_inverse=True)
+        self.count = len(first)
+        self.highest = min(network.max_weight, _MOST_WEIGHT)
+
+        self._jitter = rng.uniform(0, _JITTER, self.count)
+        start = np.log(_natural_lengths(network)[self.free_arcs[first]])
+        start = np.clip(start - np.median(start), -_START_RANGE, _START_RANGE)
+        if self._pinned.any():
+            start += np.log(np.median(network.today[self._pinned]))
+        self.start = start + self._jitter
+        """[variable]"""
+
+    def clipped(self, logs: np.ndarray) -> np.ndarray:
+        """[variable]: within range of the median and, where pinned weights set the scale, within the legal weights."""
+        median = np.median(logs)
+        logs = np.clip(logs, median - _BELOW_MEDIAN + self._jitter, median + _ABOVE_MEDIAN - self._jitter)
+        return np.clip(logs, 0, np.log(self.highest) - self._jitter) if self._pinned.any() else logs
+
+    def whole(self, logs: np.ndarray) -> np.ndarray:
+        """[variable]: the weights. They are as large as they may be, since large ones seldom tie."""
+        weights = np.exp(logs) if self._pinned.any() else np.exp(logs - logs.max()) * self.highest
+        return np.clip(np.rint(weights), 1, self.highest)
+
+    def by_arc(self, whole: np.ndarray) -> np.ndarray:
+        """[arc], from [variable]; infinity where no link can be built."""
+        weights = np.where(self._pinned, self._network.today, np.inf)
+        weights[self.free_arcs] = whole[self.of_free_arc]
+        return weights
+
+    def summed(self, by_arc: np.ndarray) -> np.ndarray:
+        """[variable], from [arc]."""
+        return np.bincount(self.of_free_arc, by_arc[self.free_arcs], self.count)
+
+
+def twins(network: Network, free: np.ndarray) -> np.ndarray:
+    """[arc]: under ECMP, the first of the free[arc] with the same ends and capacity; otherwise the arc itself."""
+    twin = np.arange(network.arcs)
+    if network.ecmp:
+        capacity = network.capacity(network.catalogue.least)
+        traits = np.column_stack([network.graph.tail, network.graph.head, capacity, capacity[twin ^ 1]])[free]
+        _, first, kind = np.unique(traits, axis=0, return_index=True, return_inverse=True)
+        twin[free] = twin[free][first[kind.ravel()]]
+    return twin
+
+
+def _natural_lengths(network: Network) -> np.ndarray:
+    """[arc]: the price of capacity where that counts, or else 1 / capacity."""
+    lengths = np.repeat(capacity_prices(network), 2)
+    if network.fixed_hardware or not network.objective.counts_cost:
+        with np.errstate(divide="ignore"):
+            lengths = 1 / network.capacity(network.catalogue.least)
+    known = np.isfinite(lengths) & (lengths > 0)
+    return np.where(known, lengths, np.median(lengths[known]) if known.any() else 1.0)
