@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import netdesign
+from netdesign.backbone.model.hardware_limits import with_hardware_limits
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.conditions import Conditions
 from netdesign.errors import InputError
@@ -41,7 +42,7 @@ def network_of(seed, nodes=20, change=lambda number, link: {}, **sections):
 
 
 def task_of(scenario):
-    job = Job(compile_network(scenario), Conditions(scenario, Registry()))
+    job = Job(with_hardware_limits(compile_network(scenario)), Conditions(scenario, Registry()))
     return BackboneTask(SharedState(Settings(work_limit=1e9)), job)
 
 
@@ -108,13 +109,13 @@ def test_the_gradient_agrees_with_differences_of_the_core_s_loads():
 
 @pytest.mark.parametrize("symmetric", [True, False])
 def test_ties_go_with_small_nudges(symmetric):
-    task = task_of(network_of(2, 40, routing={"symmetric": symmetric, "max_weight": 600}))
+    task = task_of(network_of(2, 40, routing={"symmetric": symmetric, "max_weight": 200}))
     variables, router = parts_of(task)
-    whole = np.random.default_rng(0).integers(100, 601, variables.count).astype(float)
-    assert route(task.network, variables.by_arc(whole).astype(int)).ties.sum() > 100
+    whole = np.random.default_rng(0).integers(30, 201, variables.count).astype(float)
+    assert route(task.network, variables.by_arc(whole).astype(int)).ties.sum() > 20
     nudged, tied = without_ties(task, router, variables, whole)
     assert tied == 0 == route(task.network, variables.by_arc(nudged).astype(int)).ties.sum()
-    assert np.abs(nudged - whole).max() <= 10 and nudged.max() <= 600
+    assert np.abs(nudged - whole).max() <= 10 and nudged.max() <= 200
 
 
 def test_ties_that_remain_are_reported():
@@ -191,6 +192,6 @@ def test_auto_anneals_from_it_on_large_networks_only(monkeypatch):
     ("routing", "reason"), [({"max_changes": 3}, "limit on changes"), ({"max_hops": 9}, "limits on hops")]
 )
 def test_it_declines_with_a_reason(routing, reason):
-    scenario = network_of(0, 8, lambda number, link: {"weight": 10}, routing=routing)
+    scenario = network_of(0, 8, link={"capacity": 100, "weight": 10}, routing=routing)
     with pytest.raises(InputError, match=reason):
         netdesign.solve(scenario, "backbone", method="gradient")

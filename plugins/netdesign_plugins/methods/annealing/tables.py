@@ -13,6 +13,7 @@ TYPICAL_SHARE = 0.1
 """`Goal.typical` as a share of one of every item's price, or of the first utilization: small beside any real plan."""
 
 _MOST_OPTIONS = 600  # for one link; beyond it they are thinned, and the core's exact fit has the last word
+_UNTHINNED = 300  # the smallest options all stay, as nearly every link takes one of them
 _MOST_LISTED = 10**5  # more counts of one component than this are sampled without listing them first
 _SAMPLED = 400
 _PRICE_TIE_BREAK = 1e-9  # between equal burdens, the cheaper option stays
@@ -140,7 +141,9 @@ class Tables:
         groups = self.network.groups
         member = (counts > 0) @ (groups.of_item[state_class, carriers][:, None] == np.arange(len(groups.names)))
         member[:, groups.of_link[state_class, link]] |= self.network.fixed_capacity[2 * link : 2 * link + 2].any()
-        return np.array([self._kinds.setdefault(row.tobytes(), len(self._kinds)) for row in member])
+        starts_run = np.concatenate([[True], (member[1:] != member[:-1]).any(axis=1)])  # most options are alike
+        kinds = [self._kinds.setdefault(row.tobytes(), len(self._kinds)) for row in member[starts_run]]
+        return np.array(kinds)[np.cumsum(starts_run) - 1]
 
     def counts(self, chosen: np.ndarray, part_counts: np.ndarray) -> np.ndarray:
         """[item], from the kernel's choices."""
@@ -169,7 +172,8 @@ def _thinned(entries: np.ndarray) -> np.ndarray:
     """All of the first entries, and ever fewer of the later ones."""
     if len(entries) <= _MOST_OPTIONS:
         return entries
-    return entries[np.unique(np.rint(np.geomspace(1, len(entries), _MOST_OPTIONS)).astype(int)) - 1]
+    later = np.geomspace(_UNTHINNED + 1, len(entries), _MOST_OPTIONS - _UNTHINNED)
+    return np.concatenate([entries[:_UNTHINNED], entries[np.unique(np.rint(later).astype(int)) - 1]])
 
 
 def _suffix_best(merit: np.ndarray) -> np.ndarray:

@@ -13,11 +13,11 @@ from netdesign_plugins.methods.gradient.variables import Variables
 
 # Each pair is (at the start, at the end).
 _STEP_FOR_COST, _STEP_FOR_UTILIZATION = (0.3, 0.01), (0.15, 0.01)  # in a weight's logarithm
-_BLUR = (0.6, 0.15)  # of the median weight: paths longer by more than this draw no traffic
+_BLUR = (0.5, 0.1)  # of the median weight: paths longer by more than this draw no traffic
 
 # Trees for each target in one step. Under cost each link has a worst state of its own; otherwise few states matter.
 _SAMPLES_FOR_COST, _SAMPLES_FOR_UTILIZATION = 24, 8
-_MOMENTUM, _SQUARE_MOMENTUM = 0.6, 0.9  # far below the usual 0.9 and 0.999, as there is time for few steps
+_MOMENTUM, _SQUARE_MOMENTUM = 0.4, 0.9  # far below the usual 0.9 and 0.999, as there is time for few steps
 _TINY = 1e-12
 
 _SECONDS_PER_STEP = 1e-3  # the Python around the kernels

@@ -9,9 +9,9 @@ from pydantic import Field
 from netdesign import sdk
 from netdesign.sdk import FIRST_RELEASE
 from netdesign.sdk.backbone import BackboneTask, Method, Network
+from netdesign_plugins.methods.annealing.schedule import is_large
 from netdesign_plugins.methods.gradient.crew import Crew
 from netdesign_plugins.methods.gradient.descent import Descent, compile_kernels
-from netdesign_plugins.methods.annealing.schedule import is_large
 
 _crews: WeakKeyDictionary[Network, Crew] = WeakKeyDictionary()
 """Each thread has an instance of the plugin. The first to run leads, and the others find its crew here."""
