@@ -12,7 +12,7 @@ from netdesign_plugins.methods.gradient.ties import near_ties
 from netdesign_plugins.methods.gradient.variables import Variables
 
 # Each pair is (at the start, at the end).
-_STEP_FOR_COST, _STEP_FOR_UTILIZATION = (0.3, 0.01), (0.15, 0.01)  # in a weight's logarithm
+_STEP_FOR_COST, _STEP_FOR_UTILIZATION = (0.3, 0.01), (0.2, 0.01)  # in a weight's logarithm
 _BLUR = (0.5, 0.1)  # of the median weight: paths longer by more than this draw no traffic
 
 # Trees for each target in one step. Under cost each link has a worst state of its own; otherwise few states matter.

@@ -18,7 +18,7 @@ _LEAST_ALLOWED, _MOST_ALLOWED = 1e-6, 1e6  # stand in for limits of 0 and infini
 
 # Each pair is (at the start, at the end).
 _LINK_TEMPERATURE = (0.025, 0.01)  # low, or the many states that leave a link's load as it is would outweigh its worst
-_GROUP_TEMPERATURE = (0.1, 0.01)
+_GROUP_TEMPERATURE = (0.07, 0.007)
 _STEP_BLUR = (0.3, 0.08)  # of a link's smallest module: how far a step of its cost is felt
 _LEAST_STEP_BLUR = 0.5  # of the softmax's width: on a link of many modules, loads cannot be placed more exactly
 _STEP_OFFSET = 1  # blurs past a step, where its price is highest: there a little less load saves a module

@@ -32,7 +32,7 @@ def without_ties(task: BackboneTask, router: Router, variables: Variables, whole
     best, fewest, setbacks = whole, np.inf, 0
     for _ in range(_MOST_ROUNDS):
         terms, slack = near_ties(router, variables, whole, window, codes)
-        tied = np.count_nonzero(slack == 0)
+        tied = int(np.count_nonzero(slack == 0))
         if tied < fewest:
             best, fewest = whole, tied
         else:
@@ -88,7 +88,7 @@ def _nudged(task: BackboneTask, terms: csr_array, slack: np.ndarray, whole: np.n
         cycle = pending.pop()
         task.spend(_SECONDS_PER_NUDGE)
 
-        choices = []
+        choices: list[tuple[int, ...]] = []  # the fewest ties, then the smallest nudge, then at random
         for variable in task.rng.permutation(terms.indices[terms.indptr[cycle] : terms.indptr[cycle + 1]]):
             cycles, signs = cycles_through(variable)
             after = slack[cycles] + _NUDGES[:, None] * signs  # [nudge, cycle]

@@ -98,7 +98,7 @@ def list_cycles(
 
     codes[arc] are random numbers. Returns the number of cycles, and that of orphans, as work.
     """
-    count = all_orphans = np.int64(0)
+    count = all_orphans = 0
     for target in forest.targets:
         copy_tree(forest, target, work)
         for state in chosen:
