@@ -10,6 +10,7 @@ from netdesign.solving.settings import Settings
 from netdesign.verify import plan_faults
 
 _DESIGN = ("objective", "links", "idle_links", "nodes", "shared", "unprotectable")
+_ROLLOUT = ("rollout", "rollout_start", "rollout_states")  # part of the design where it must be safe
 
 
 def load_start(start: Plan | StrPath) -> Plan:
@@ -35,7 +36,8 @@ def access_to_return_to(settings: Settings, result: Plan, registry: Registry) ->
     if not (access and access.found) or not _beats(start, result):
         return None
     hubs = AccessPlan(status="feasible", objective=start.access.objective, levels=start.access.levels)
-    backbone = BackbonePlan(status="feasible", **{name: getattr(start.backbone, name) for name in _DESIGN})
+    kept = _DESIGN + _ROLLOUT * result.scenario.routing.safe_rollout
+    backbone = BackbonePlan(status="feasible", **{name: getattr(start.backbone, name) for name in kept})
     try:
         if plan_faults(Plan(scenario=result.scenario, access=hubs, backbone=backbone), registry):
             return None

@@ -10,9 +10,11 @@ from netdesign.conditions import Design, Units
 from netdesign.network import Network
 from netdesign.plan import BackbonePlan, Plan
 from netdesign.routing.loads import Routing, route
+from netdesign.solving.task import allowance
 from netdesign.text import number, percent, some
 
 _LARGEST_WEIGHT = 2**24  # above every `max_weight`, and safe from overflow
+_ORDERING_WORK = 30.0  # the order that the start holds is tried first, so this is seldom used up
 
 
 @dataclass(frozen=True)
@@ -79,16 +81,28 @@ def offer_start(start: Start, task: BackboneTask) -> Solution | None:
         task.notice("the start has none of the backbone's links, and was dropped")
         return None
     routing = route(network, start.weights * np.repeat(network.candidate, 2))
-    solution = task._consider(routing, start.counts)
+    design = task._assessed(routing, start.counts)
+    solution = design and _in_safe_order(design, task)
+    if solution:
+        task._keep(solution)
     if solution and not start.gone and (solution.weights == start.weights).all():
         task.notice(f"the start's backbone is valid, with {_valued(network, solution)}")
         return solution
-    cause = _misfit(network, start, routing)
+    cause = "no safe roll-out was found for it" if design and not solution else _misfit(network, start, routing)
     if repaired := solution or _repaired(start, task):
         task.notice(f"the start does not fit ({cause}), and was repaired to {_valued(network, repaired)}")
     else:
         task.notice(f"the start does not fit ({cause}), and was dropped")
     return solution
+
+
+def _in_safe_order(design: Solution, task: BackboneTask) -> Solution | None:
+    """On an allowance of its own: neither a short limit nor Ctrl-C may cost a valid start."""
+    guard = task._job.guard
+    if guard is None:
+        return design
+    guard.note(design)
+    return guard.ordered(design, allowance(_ORDERING_WORK, counts_work=True))
 
 
 def _repaired(start: Start, task: BackboneTask) -> Solution | None:

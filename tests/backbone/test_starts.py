@@ -112,3 +112,12 @@ def test_slack_gives_up_nothing_of_a_valid_start():
     alone = netdesign.solve(build_scenario(square()), **settings).backbone
     started = netdesign.solve(build_scenario(square()), start=start, **settings).backbone
     assert started.objective <= start.backbone.objective < alone.objective
+
+
+def test_a_start_with_a_safe_rollout_outlasts_a_cancelled_run():
+    scenario, settings = build_scenario(square()), {"safe_rollout": True, "threads": 1, "work_limit": 1}
+    start = netdesign.solve(scenario, prefer="delay", **settings)
+    assert len(start.backbone.rollout) > 1
+    (cancel := threading.Event()).set()
+    result = netdesign.solve(scenario, start=start, cancel=cancel, **settings).backbone
+    assert result.objective == start.backbone.objective < result.before.objective
