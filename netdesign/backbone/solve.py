@@ -6,7 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from netdesign.activity import busy_with
 from netdesign.backbone.infeasibility.evident import evident_cause
+from netdesign.backbone.infeasibility.no_plan import why_no_plan
 from netdesign.backbone.infeasibility.relaxations import probable_cause
 from netdesign.backbone.model.hardware_limits import with_hardware_limits
 from netdesign.backbone.portfolio import Portfolio
@@ -34,15 +36,15 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
     start = read_start(network, settings.start)
     job = Job(with_room_for(start, with_hardware_limits(network), network), Conditions(scenario, registry))
     with announcing_compilation(settings.on_notice) as compilation:
-        warm_up()
+        warm_up(failures=len(network.state_names) > 1)
         portfolio = Portfolio(job, settings, registry)
     spent = time.monotonic() - started - compilation.seconds
-    reserve = _checking_seconds(job.network) + finishing_seconds(job.network, settings) - LEAST_SECONDS
-    left = max(settings.time_limit - spent - reserve, settings.time_limit / 4)
+    reserve = finishing_seconds(job.network, settings) - LEAST_SECONDS
+    left = max(settings.time_limit - spent - reserve, min(settings.time_limit / 4, LEAST_SECONDS))
     shared = SharedState[Solution](replace(settings, time_limit=left), job.lattice.round_up)
     shared.describe = partial(full_plan, before=None)
     task = BackboneTask(shared, job)
-    today = todays_routing(job.network)
+    today = todays_routing(job.network, settings.threads)
     valid_today = BackboneTask(shared, job, "today")._consider(today, None) if today else None
     if job.guard and settings.start and settings.start.backbone:
         job.guard.suggest_steps(settings.start.backbone.rollout)
@@ -64,24 +66,23 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
         if outcome["status"] == "unknown" and settings.method in shared.errors:
             raise PluginError(f"method {settings.method!r} failed: {shared.errors[settings.method]}")
         if outcome["status"] == "infeasible" and not outcome["reason"] and explain:
+            busy_with("looking for the reason why no design exists")
             seconds = max(1.0, min(20.0, left - shared.seconds))
             quiet = Settings(time_limit=seconds, threads=settings.threads, cancelled=settings.cancelled)
             outcome["reason"] = probable_cause(
                 scenario, quiet, partial(solve_backbone, registry=registry, explain=False)
             )
+        if outcome["status"] == "unknown":
+            outcome["reason"] = why_no_plan(shared, job.refusals)
         return BackbonePlan.model_validate(outcome)
+    busy_with("finishing the plan")
     solution = finished(preferred, job, settings)
     shared.prefer(solution, solution.objective)  # taking back a change can do better than to do no harm
     outcome = shared.outcome() | {"seconds": outcome["seconds"]}
     return full_plan(solution, outcome, baseline(today, valid_today, solution) if today else None)
 
 
-def todays_routing(network: Network) -> Routing | None:
+def todays_routing(network: Network, threads: int = 1) -> Routing | None:
     """The routing in place, if every link in place has a weight."""
     built = np.repeat(network.built(network.catalogue.installed), 2)
-    return route(network, network.today * built) if built.any() and network.today[built].all() else None
-
-
-def _checking_seconds(network: Network) -> float:
-    """Time to set aside for the independent check, beyond what the limit's tolerance covers."""
-    return max(0.0, 1.2e-7 * len(network.nodes) * network.arcs * (1 + len(network.state_names)) - 0.5)
+    return route(network, network.today * built, threads) if built.any() and network.today[built].all() else None

@@ -1,6 +1,7 @@
 """A worker's view of a backbone solve, and the one gate through which every plan passes."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netdesign.backbone.infeasibility.no_plan import refusal
 from netdesign.backbone.model.dimensioning import fit_hardware
 from netdesign.backbone.model.lattice import Lattice
 from netdesign.backbone.model.side_rows import SideRow, side_rows
@@ -18,10 +20,12 @@ from netdesign.backbone.solution import Solution, assess
 from netdesign.conditions import Conditions
 from netdesign.errors import PluginError
 from netdesign.network import Network
-from netdesign.routing.loads import Routing, route, routing_work
+from netdesign.routing.loads import Routing, route
+from netdesign.routing.work import routing_work
 from netdesign.scenario.base import MOST_UNITS
 from netdesign.solving.shared import SharedState
 from netdesign.solving.task import Task
+from netdesign.solving.workers import checking
 
 _TIE_BREAKING_TRIES = 4
 _HARDWARE_SECONDS = 2.0
@@ -38,6 +42,7 @@ class Job:
         self.lattice = Lattice(network)
         self.shortlist = Shortlist(network)
         self.guard = RolloutGuard.of(network)
+        self.refusals: Counter[str] = Counter()
         self.constraint_error: PluginError | None = None
 
 
@@ -88,9 +93,10 @@ class BackboneTask(Task[Solution]):
         `counts`, hardware is fitted, and None is also returned if no fit would beat the best plan. The result of
         `route` may stand for its weights, which saves routing them again.
         """
-        if not isinstance(weights, Routing):
-            return self._consider(self.route(weights), counts)
-        return self._consider(weights if weights is self._routed else self.route(weights.weights), counts)
+        with checking(self._shared):
+            if not isinstance(weights, Routing):
+                return self._consider(self.route(weights), counts)
+            return self._consider(weights if weights is self._routed else self.route(weights.weights), counts)
 
     def route(self, weights: ArrayLike) -> Routing:
         """The routing of proposed weights, made legal and, where single paths are required, free of ties."""
@@ -101,8 +107,7 @@ class BackboneTask(Task[Solution]):
 
     def _without_ties(self, whole: np.ndarray) -> Routing:
         network = self.network
-        routing = route(network, whole)
-        self.spend(routing_work(network))
+        routing = self._routing(whole)
         if network.ecmp or network.max_changes is not None or routing.cut_off.any():
             return routing
         for _ in range(_TIE_BREAKING_TRIES):
@@ -113,8 +118,13 @@ class BackboneTask(Task[Solution]):
             noise = self.rng.integers(max(2, stretch // 8), size=network.arcs)
             noisy = np.minimum(whole * max(stretch, 1) + noise, network.max_weight)
             noisy[1::2] = noisy[::2] if network.symmetric else noisy[1::2]
-            routing = route(network, _legal(network, noisy * (whole > 0)))
-            self.spend(routing_work(network))
+            routing = self._routing(_legal(network, noisy * (whole > 0)))
+        return routing
+
+    def _routing(self, weights: np.ndarray) -> Routing:
+        with checking(self._shared) as checkpoint:
+            routing = route(self.network, weights, self._shared.settings.threads, checkpoint)
+        self.spend(routing_work(self.network))
         return routing
 
     def _consider(self, routing: Routing, counts: ArrayLike | None) -> Solution | None:
@@ -127,12 +137,15 @@ class BackboneTask(Task[Solution]):
             counts = network.catalogue.least
         elif not routing.faulty.any():
             counts = fit_hardware(network, routing.peak, self.side_rows, self.within(_HARDWARE_SECONDS), self._worth)
-        if counts is None or routing.faulty.any():
-            return None
-        if np.max(counts, initial=0) > MOST_UNITS:
-            self.notice(f"a design with over {MOST_UNITS:,} units of a component was passed over: check the units")
-            return None
-        return self._admitted(routing, np.rint(counts).astype(int))
+        solution = None
+        if counts is not None and not routing.faulty.any():
+            if np.max(counts, initial=0) > MOST_UNITS:
+                self.notice(f"a design with over {MOST_UNITS:,} units of a component was passed over: check the units")
+            else:
+                solution = self._admitted(routing, np.rint(counts).astype(int))
+        if solution is None and self.best is None:
+            self._job.refusals[refusal(routing)] += 1
+        return solution
 
     def _admitted(self, routing: Routing, counts: np.ndarray) -> Solution | None:
         solution = self._checked(routing, counts)

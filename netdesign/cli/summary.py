@@ -49,7 +49,8 @@ def _status(title: str, phase: Phase, objective: Objective, scenario: Scenario) 
         say(f"{title}: infeasible. No design exists" + (f": {phase.reason}." if phase.reason else "."))
     elif not phase.found:
         bound = f" Any design has a {goal} of at least {number(phase.bound)}." if phase.bound else ""
-        say(f"{title}: no plan found in {phase.seconds:.1f} s.{bound}")
+        reason = f" {sentence(phase.reason)}" if phase.reason and not phase.interrupted else ""
+        say(f"{title}: no plan found in {phase.seconds:.1f} s.{reason}{bound}")
     else:
         value = f"{goal} {number(phase.objective)}" + (f" {unit}" if unit else "")
         proof = (

@@ -47,7 +47,7 @@ class Phase(Model):
     seed: int | None = None
     interrupted: bool = False
     reason: str | None = None
-    """Why no plan exists, if the status is `infeasible`."""
+    """Why no plan exists, if the status is `infeasible`; why none was found, if it is `unknown`."""
     notices: tuple[str, ...] = ()
     history: tuple[Progress, ...] = ()
     plugins: dict[str, PluginRecord] = {}

@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -73,7 +72,6 @@ class Compilation(event.TimingListener):
         self._say: Callable[[str], None] | None = say
         self._handed_over: Callable[[], None] | None = None
         self._process: subprocess.Popen | None = None
-        self._waited = 0.0
 
     def on_start(self, happening: object) -> None:
         super().on_start(happening)
@@ -93,10 +91,9 @@ class Compilation(event.TimingListener):
         try:
             yield
             if self._process:
-                began = time.monotonic()
-                with suppress(subprocess.TimeoutExpired):
+                # To all who keep a time limit, the wait is compilation.
+                with event.trigger_event("numba:compile"), suppress(subprocess.TimeoutExpired):
                     self._process.wait(_MOST_WAITING)
-                self._waited += time.monotonic() - began
         finally:
             if self._process:
                 self._process.kill()
@@ -105,7 +102,7 @@ class Compilation(event.TimingListener):
 
     @property
     def seconds(self) -> float:
-        return self._waited + (self.duration if self.done else 0.0)
+        return self.duration if self.done else 0.0
 
 
 def _in_second_process(function: Callable[[], None]) -> subprocess.Popen | None:

@@ -29,6 +29,8 @@ class SharedState(Generic[Solution]):
         self.reason: str | None = None
         self.interrupted = False
         self.stopped = False
+        self.checks = 0
+        """How many checks of a design are under way."""
         self.errors: dict[str, str] = {}
         self.counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self.last_success: dict[str, float] = {}

@@ -3,12 +3,15 @@
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 from netdesign.solving.shared import SharedState
 
 _TICK = 0.02
 _GRACE = 0.4
+_SHARE_FOR_LAST_CHECK = 0.04
+"""Of the limit: so much longer is a design waited for that is being checked, which can take seconds."""
 _SWITCH = 2e-4  # a thread that leaves a kernel must not wait long for one that runs Python
 _HALF_MICROSECOND = 5e-7  # the interpreter rounds the interval down to whole microseconds
 _PREFIX = "netdesign-worker"
@@ -39,6 +42,27 @@ class _QuickSwitching:
 _quick_switching = _QuickSwitching()
 
 
+class _LeftBehindError(Exception):
+    """Ends a worker whose solve is over."""
+
+
+@contextmanager
+def checking(shared: SharedState) -> Iterator[Callable[[], None]]:
+    """Marks the check of a design. Yields a function for it to call now and then, which raises once it is too late."""
+
+    def checkpoint() -> None:
+        if shared.stopped and threading.current_thread().name == _PREFIX:
+            raise _LeftBehindError
+
+    with shared.lock:
+        shared.checks += 1
+    try:
+        yield checkpoint
+    finally:
+        with shared.lock:
+            shared.checks -= 1
+
+
 def run_threads(shared: SharedState, routines: Sequence[Callable[[], None]]) -> None:
     """Run each routine in a thread; kernels and solvers release the GIL.
 
@@ -50,6 +74,8 @@ def run_threads(shared: SharedState, routines: Sequence[Callable[[], None]]) -> 
     def guarded(routine: Callable[[], None]) -> None:
         try:
             routine()
+        except _LeftBehindError:
+            pass
         except BaseException as error:
             errors.append(error)
             shared.stopped = True
@@ -78,7 +104,8 @@ def _wait(shared: SharedState, threads: list[threading.Thread]) -> None:
         over = shared.ended if shared.overtime else shared.finished
         if give_up is None and (over or shared.now >= shared.limit):
             give_up = time.monotonic() + _GRACE
-        if give_up is not None and time.monotonic() > give_up:
+        awaits_check = shared.checks > 0 and not over and not shared.settings.cancelled()
+        if give_up is not None and time.monotonic() > give_up + _SHARE_FOR_LAST_CHECK * shared.limit * awaits_check:
             return
 
 

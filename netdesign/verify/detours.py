@@ -123,7 +123,7 @@ class Detours:
 
     def forks(self) -> np.ndarray | None:
         """[state, vertex]: whether traffic has several next hops there; None if it has nowhere."""
-        intact, active = self._intact, self._passing.any(axis=1)
+        intact, active = self._intact, self._passing.sum(axis=1) > 0
         flags = self.table(intact.next_hops > 1, (self._next_hops > 1) & active)
         wanted, idle = intact.wanted, self._routes.idle_forks
         if flags is not None and len(idle):

@@ -2,6 +2,7 @@
 
 import threading
 
+import numpy as np
 import pytest
 
 import netdesign
@@ -10,6 +11,7 @@ from netdesign.api import replanning, time_limit
 from netdesign.api.time_limit import Overheads
 from netdesign.cli import progress
 from netdesign.plan.phase import Progress
+from netdesign.sdk.backbone import Method
 from netdesign.verify import work
 from tests.networks import random_network
 
@@ -67,3 +69,17 @@ def test_the_pace_is_timed_on_a_sample(monkeypatch):
         monkeypatch.setattr(work, "time", type("Clock", (), {"perf_counter": clock.__next__}))
         paces.append(work.pace(scenario))
     assert paces[1] == pytest.approx(3 * paces[0])
+
+
+def test_a_run_without_a_plan_says_what_was_wrong_with_the_designs():
+    class Ties(Method):
+        name = "ties"
+
+        def run(self, task):
+            task.offer(np.ones(task.network.arcs))
+
+    square = random_network(0, 4, 4, routing={"max_weight": 1}, failures="none")
+    plan = netdesign.solve(square, method="ties", plugins=[Ties], work_limit=50, threads=1).backbone
+    assert plan.status == "unknown"
+    assert "nothing more to try" in plan.reason
+    assert "1 of 1 had equal-cost paths" in plan.reason

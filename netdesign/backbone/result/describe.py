@@ -81,6 +81,8 @@ def full_plan(solution: Solution, outcome: dict[str, Any], before: Baseline | No
 def unprotectable(network: Network) -> tuple[Unprotectable, ...]:
     found = []
     for state in network.operating_states[1:]:
+        if not state.is_split:  # as most are not, which then cost no look at every pair
+            continue
         lost = state.offered & ~state.required
         found += [
             Unprotectable(state=state.name, source=network.nodes[source], target=network.nodes[target])

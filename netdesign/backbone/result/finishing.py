@@ -135,9 +135,9 @@ def sample_network() -> Network:
 
 
 @cache
-def warm_up() -> None:
-    """Compile, or load, the core's kernels."""
-    network = sample_network()
+def warm_up(*, failures: bool) -> None:
+    """Compile, or load, the core's kernels: with `failures`, the one that routes those too."""
+    network = sample_network() if failures else compile_network(sample_network().scenario, failures=())
     forwarding = complete_part(network, forwarding_of(route(network, np.ones(network.arcs, int))))
     small_weights(network, forwarding, network.candidate, allowance(1e6))
     distances(network.graph, np.ones(network.arcs))
