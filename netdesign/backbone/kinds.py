@@ -26,6 +26,8 @@ class BackbonePlugin(Plugin):
 
 
 class Separator(BackbonePlugin):
+    """Gives cuts: rows that a point violates, and no design that matters does."""
+
     kind = "separator"
 
     def separate(self, point: Point, task: BackboneTask) -> Iterable[Row]:
@@ -37,6 +39,8 @@ class Separator(BackbonePlugin):
 
 
 class Tightener(BackbonePlugin):
+    """Gives rows that may cut off valid designs, as long as an optimal one is left."""
+
     kind = "tightener"
 
     def tighten(self, point: Point, task: BackboneTask) -> Iterable[Row]:
@@ -62,6 +66,8 @@ class Heuristic(BackbonePlugin):
 
 
 class BranchingRule(BackbonePlugin):
+    """Chooses the column that a node of the tree is split on."""
+
     kind = "branching rule"
 
     def branch(self, point: Point, task: BackboneTask) -> int | None:
@@ -80,6 +86,8 @@ class TreeState:
 
 
 class NodeSelector(BackbonePlugin):
+    """Chooses the node of the tree that is solved next."""
+
     kind = "node selector"
 
     def select(self, tree: TreeState) -> Literal["child", "sibling", "best"]:
@@ -88,6 +96,8 @@ class NodeSelector(BackbonePlugin):
 
 
 class Bound(BackbonePlugin):
+    """Proves lower bounds, in `auto` and beside a named search."""
+
     kind = "bound"
     serves = ()
     share: ClassVar[float] = 0.25

@@ -47,6 +47,8 @@ class Job:
 
 
 class BackboneTask(Task[Solution]):
+    """A task of the backbone phase. Designs become plans through `offer`, and nowhere else."""
+
     def __init__(self, shared: SharedState[Solution], job: Job, name: str = "core", thread: int = 0) -> None:
         super().__init__(shared, name, thread)
         self._job = job
@@ -54,6 +56,7 @@ class BackboneTask(Task[Solution]):
 
     @property
     def network(self) -> Network:
+        """The scenario as index arrays."""
         return self._job.network
 
     @property

@@ -16,6 +16,7 @@ from netdesign.solving.incremental import Undecided
 from netdesign.solving.task import allowance
 
 Protocol = Literal["ospf", "isis", "isis-narrow"]
+"""A routing protocol with its style of metric, which sets the range of the weights."""
 
 
 class Limits(NamedTuple):

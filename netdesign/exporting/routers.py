@@ -20,6 +20,8 @@ _SPACED = re.compile(r"^([A-Za-z-]+) (?=\d)")  # GigabitEthernet 0/1
 
 @dataclass(frozen=True)
 class Interface:
+    """One end of a link, as its router is to be configured."""
+
     name: str
     """Safe to put in a command."""
     metric: int

@@ -40,13 +40,18 @@ class Network:
 
     scenario: Scenario
     nodes: tuple[str, ...]
+    """Their names."""
     links: tuple[str, ...]
+    """Their names."""
     state_names: tuple[str, ...]
     graph: Graph
     traffic: Traffic
     states: States
+    """The operating states as arrays, for kernels. Other code reads `state`."""
     catalogue: Catalogue
+    """What can be installed: for each item its `link`, `capacity`, `price`, `least`, `most` and `installed`."""
     groups: LoadGroups
+    """The load groups: their `names`, `weight` and `limit`. The last is for all that the others do not match."""
     fixed_capacity: np.ndarray
     """[arc]"""
     candidate: np.ndarray
@@ -90,10 +95,12 @@ class Network:
 
     @property
     def arcs(self) -> int:
+        """How many there are: two for each link."""
         return 2 * len(self.links)
 
     @property
     def state_classes(self) -> tuple[int, ...]:
+        """Those that occur: 0 for the normal state and, with failures, 1."""
         return (NORMAL, FAILURE) if len(self.state_names) > 1 else (NORMAL,)
 
     @cached_property
@@ -103,6 +110,7 @@ class Network:
 
     @cached_property
     def always_built(self) -> np.ndarray:
+        """[link]: whether it has capacity in every design."""
         return self.built(self.catalogue.least)
 
     @property
@@ -169,6 +177,7 @@ class Network:
 
     @cached_property
     def commodities(self) -> Commodities:
+        """The pairs of nodes that each need a path: their `source`, `target`, `volume`, `back` and limits."""
         wanted, volume = self.traffic.wanted, self.traffic.volume
         target, source = np.nonzero(np.tril(wanted | wanted.T) if self.symmetric else wanted)
         hops, delay = self.traffic.max_hops, self.traffic.max_delay

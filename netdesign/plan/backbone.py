@@ -69,15 +69,22 @@ class FewestChanges(Model):
 
 
 class BackbonePlan(Phase):
+    """The result of the backbone phase: links, hardware and weights, and what they do."""
+
     links: dict[Id, LinkPlan] = {}
     """The built links only."""
     idle_links: dict[Id, Equipment] = {}
     """Links that are not built but hold components, none of which has capacity."""
     nodes: dict[Id, Equipment] = {}
+    """The hardware at each node."""
     shared: Equipment = Field(Equipment(), alias="global")
+    """The hardware that is installed once for the network; `global` in the file."""
     unprotectable: tuple[Unprotectable, ...] = ()
+    """Demands that a failure cuts off even with every candidate link built."""
     cost: float | None = None
+    """Of the new hardware."""
     purchases: tuple[Purchase, ...] | None = None
+    """The new hardware, by place."""
     utilization: float | None = None
     """The largest over all links, operating states and traffic matrices."""
     load_groups: dict[str, float] = {}
@@ -93,7 +100,9 @@ class BackbonePlan(Phase):
     bottlenecks: tuple[Bottleneck, ...] = ()
     """Under the utilization objective: cuts that fix the worst utilization, whatever the weights."""
     before: Baseline | None = None
+    """How today's weights do, if there are any."""
     fewest_changes: FewestChanges | None = None
+    """The answer to a target utilization."""
     rollout: tuple[Step, ...] = ()
     """The order in which to go from today's weights to these."""
     rollout_start: RolloutStart | None = None

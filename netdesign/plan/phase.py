@@ -23,6 +23,8 @@ class PluginRecord(Model):
 
 
 class Progress(Model):
+    """The best objective and bound at one moment of a solve; None for what is not known yet."""
+
     seconds: float
     objective: float | None = None
     bound: float | None = None
@@ -38,19 +40,25 @@ class Certificate(Model):
 
 class Phase(Model):
     status: Status
+    """`optimal` and `infeasible` are proved; `feasible` has a design, and `unknown` none."""
     objective: float | None = None
     bound: float | None = None
     """A proved lower bound on the objective of every valid plan."""
     gap: float | None = None
+    """(objective - bound) / objective."""
     seconds: float = 0
     method: str | None = None
     seed: int | None = None
     interrupted: bool = False
+    """Whether a signal or `cancel` ended the solve."""
     reason: str | None = None
     """Why no plan exists, if the status is `infeasible`; why none was found, if it is `unknown`."""
     notices: tuple[str, ...] = ()
+    """What the solve had to tell the user."""
     history: tuple[Progress, ...] = ()
+    """Objective and bound over time."""
     plugins: dict[str, PluginRecord] = {}
+    """What each plugin did."""
 
     @property
     def found(self) -> bool:

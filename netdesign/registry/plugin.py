@@ -11,6 +11,7 @@ from netdesign.scenario.base import Model
 
 hookspec = pluggy.HookspecMarker("netdesign")
 hookimpl = pluggy.HookimplMarker("netdesign")
+"""Marks a module's function `netdesign_plugins`, which returns its plugin classes."""
 
 
 class Options(Model):

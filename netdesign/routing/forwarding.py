@@ -14,11 +14,14 @@ class Forwarding(NamedTuple):
     """
 
     state: np.ndarray
+    """[table]"""
     target: np.ndarray
+    """[table]"""
     arcs: np.ndarray
     """[table, arc]"""
 
     def take(self, tables: np.ndarray) -> "Forwarding":
+        """Only these tables, by number or by mask."""
         return Forwarding(self.state[tables], self.target[tables], self.arcs[tables])
 
 

@@ -29,6 +29,8 @@ _WORTH_THREADS = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Routing:
+    """What one set of weights does to the traffic, in every operating state."""
+
     network: Network
     weights: np.ndarray
     """[arc]: whole numbers; 0 where the link is not built."""

@@ -92,6 +92,7 @@ class Scenario(Model):
         return {node.id: node for node in self.nodes}
 
     def node(self, name: str) -> Node:
+        """The node with this id."""
         return self._nodes_by_id[name]
 
     def length(self, link: Link) -> float | None:

@@ -28,6 +28,7 @@ class IncrementalLP:
         return side if math.isfinite(side) else math.copysign(self._lp.infinity(), side)
 
     def add_rows(self, rows: Iterable[Row]) -> None:
+        """Rows are numbered in the order in which they are added."""
         entries, lower, upper = [], [], []
         for row in rows:
             columns, coefficients = row.terms()
@@ -38,6 +39,7 @@ class IncrementalLP:
             self._lp.addRows(entries, lower, upper)
 
     def set_sides(self, row: int, lower: float, upper: float) -> None:
+        """Change a row's limits; infinity for none."""
         self._lp.chgSide(row, self._finite(lower), self._finite(upper))
 
     def solve(self) -> np.ndarray | None:
@@ -60,4 +62,5 @@ class IncrementalLP:
         return np.flatnonzero(ray > _NOISE * min(1.0, ray.max(initial=0)))
 
     def duals(self) -> np.ndarray:
+        """[row], after a solve that gave a point."""
         return np.array(self._lp.getDual())

@@ -36,9 +36,12 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
+    """What solving a `LinearModel` gave."""
+
     status: Literal["optimal", "infeasible", "unbounded", "stopped"]
     """With a cutoff, `infeasible` means that nothing lies below it. `stopped` is no verdict: a limit, or an error."""
     values: np.ndarray | None = None
+    """[column]: the best point found, if any."""
     objective: float = math.inf
     bound: float = -math.inf
     """A lower bound on the model's optimum; never above the cutoff."""

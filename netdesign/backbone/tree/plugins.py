@@ -51,9 +51,11 @@ class TreePlugins:
         self._relied_upon: set[str] = set()
 
     def of(self, kind: type[Kind]) -> list[Kind]:
+        """The helpers of one kind that have not failed."""
         return [plugin for plugin in self._plugins if isinstance(plugin, kind) and not self._task._failed(plugin.name)]
 
     def separate(self, point: Point, most: int) -> list[Row]:
+        """Up to `most` checked rows that the point violates."""
         rows: list[Row] = []
         for separator in self.of(Separator):
             if len(rows) >= most or self._task.should_stop():
@@ -109,6 +111,7 @@ class TreePlugins:
         return self._best[2]
 
     def tighten(self, point: Point) -> list[Row]:
+        """The checked rows of all tighteners."""
         rows: list[Row] = []
         for tightener in self.of(Tightener):
             with self._task._calling(tightener.name) as task:
@@ -118,6 +121,7 @@ class TreePlugins:
         return rows
 
     def start(self) -> None:
+        """Offer what the heuristics propose before the tree."""
         for heuristic in self._heuristics("start"):
             with self._task.within(self._task.remaining * _HEURISTIC_SHARE)._calling(heuristic.name) as task:
                 _offer_all(heuristic.start(task), task)
@@ -126,6 +130,7 @@ class TreePlugins:
         return [plugin for plugin in self.of(Heuristic) if getattr(type(plugin), hook) is not getattr(Heuristic, hook)]
 
     def propose(self, point: Point) -> None:
+        """Offer what the heuristics make of a point, if it is their turn."""
         if point.depth & (point.depth - 1) or self._heuristic_time > _HEURISTIC_SHARE * self._task.elapsed:
             return
         start = self._task.elapsed
@@ -135,6 +140,7 @@ class TreePlugins:
         self._heuristic_time += self._task.elapsed - start
 
     def branch(self, point: Point, integer: np.ndarray) -> int | None:
+        """The first rule's column, of those where integer[column] is set; None if all pass."""
         for rule in self.of(BranchingRule):
             with self._task._calling(rule.name) as task:
                 column = rule.branch(point, task)
@@ -148,6 +154,7 @@ class TreePlugins:
         return None
 
     def select(self, tree: TreeState) -> str:
+        """The first selector's choice."""
         for selector in self.of(NodeSelector):
             with self._task._calling(selector.name):
                 if (choice := selector.select(tree)) not in ("child", "sibling", "best"):

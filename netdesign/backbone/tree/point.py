@@ -61,18 +61,22 @@ class Point:
 
     @cached_property
     def flow(self) -> np.ndarray:
+        """[layer, commodity, arc]: 1 if the path has the arc; empty under ECMP."""
         return self._shared(self.columns.flow)
 
     @cached_property
     def forward(self) -> np.ndarray:
+        """[layer, target, arc]: 1 if traffic to the target takes the arc."""
         return self._shared(self.columns.forward)
 
     @cached_property
     def counts(self) -> np.ndarray:
+        """[item]"""
         return self._shared(self.columns.counts)
 
     @cached_property
     def built(self) -> np.ndarray:
+        """[link]"""
         return self._shared(self.columns.built)
 
     @cached_property
