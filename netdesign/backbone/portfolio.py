@@ -7,6 +7,7 @@ from typing import TypeVar
 from netdesign.backbone.kinds import BackbonePlugin, Bound, Method, PreferenceSearch
 from netdesign.backbone.model.formulation import model_size
 from netdesign.backbone.preferring import Preferring
+from netdesign.backbone.result.finishing import warm_up
 from netdesign.backbone.rollout.relaxation import without_safe_rollout
 from netdesign.backbone.rollout.search import SafeSteps
 from netdesign.backbone.rollout.turns import in_turns
@@ -16,7 +17,8 @@ from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError, PluginError
 from netdesign.network import Network
 from netdesign.registry import Registry, last_error, unknown_features
-from netdesign.solving.settings import Settings
+from netdesign.solving.kernels import Compilation
+from netdesign.solving.settings import Settings, available_cores
 from netdesign.solving.shared import SharedState
 
 Kind = TypeVar("Kind", bound=BackbonePlugin)
@@ -29,7 +31,7 @@ _PROOF_SHARE_ALONE = 0.5
 class Portfolio:
     """Makes and prepares the plugins that suit a job, and shares them out among the threads."""
 
-    def __init__(self, job: Job, settings: Settings, registry: Registry) -> None:
+    def __init__(self, job: Job, settings: Settings, registry: Registry, compilation: Compilation) -> None:
         self._job, self._settings, self._registry = job, settings, registry
         self._faults: dict[str, str] = {}
         self._notices: list[str] = []
@@ -47,27 +49,50 @@ class Portfolio:
             ]
         if settings.seeks_preferences and job.network.scenario.prefer:
             classes += registry.active(PreferenceSearch)
-        self._plugins = [plugin for made in classes if (plugin := self._ready(made))]
         self._tree = self.named if isinstance(self.named, BranchAndCut) else None
         if self.named is None:
-            self._tree = self._ready(BranchAndCut)
+            self._tree = self._suitable(BranchAndCut)
+            classes = [c for c in classes if self._tree or not c.serves]  # without the tree, its helpers are idle
+        self._plugins = [plugin for made in classes if (plugin := self._suitable(made))]
+        self._prepare_all(compilation)
         if helped := self._tree or self.named:
             helped.helpers = [plugin for plugin in self._plugins if plugin.serves]
+
+    def _prepare_all(self, compilation: Compilation) -> None:
+        """Compile or load all kernels. On a first run, a second process takes the largest meanwhile."""
+        plugins = [plugin for plugin in (self.named or self._tree, *self._plugins) if plugin]
+        late = [plugin for plugin in plugins if plugin._compile_apart]
+        has_spare_core = min(self._settings.threads, available_cores()) > 1
+        with compilation.meanwhile(late[0]._compile_apart if late and has_spare_core else None):
+            warm_up(failures=len(self._job.network.state_names) > 1)
+            for plugin in plugins:
+                if plugin not in late:
+                    self._prepare(plugin)
+        for plugin in late:
+            self._prepare(plugin)
+
+    def _prepare(self, plugin: BackbonePlugin) -> None:
+        try:
+            plugin.prepare(self._job.network)
+        except (Exception, SystemExit) as error:
+            if plugin is self.named:
+                raise PluginError(f"method {plugin.name!r} failed: {last_error()}") from error
+            self._faults[plugin.name] = last_error()
+            self._plugins = [other for other in self._plugins if other is not plugin]
+            self._tree = None if plugin is self._tree else self._tree
 
     def _named(self, method: type[Method]) -> Method:
         plugin = self._registry.make(method)
         unknown = unknown_features(method, self._job.network.scenario)
         try:
             reason = f"it does not understand {unknown}" if unknown else plugin.declines(self._job.network)
-            if not reason:
-                plugin.prepare(self._job.network)
         except Exception as error:
             raise PluginError(f"method {method.name!r} failed: {last_error()}") from error
         if reason:
             raise InputError(f"method {method.name!r} does not support this scenario: {reason}")
         return plugin
 
-    def _ready(self, made: type[Kind]) -> Kind | None:
+    def _suitable(self, made: type[Kind]) -> Kind | None:
         unknown = unknown_features(made, self._job.network.scenario)
         try:
             plugin = self._registry.make(made)
@@ -80,7 +105,6 @@ class Portfolio:
                 if made is BranchAndCut:
                     self._notices.append(f"the network is too large for branch-and-cut, which is skipped: {reason}")
                 return None
-            plugin.prepare(self._job.network)
         except (Exception, SystemExit):
             self._faults[made.name] = last_error()
             return None

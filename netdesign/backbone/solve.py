@@ -13,7 +13,7 @@ from netdesign.backbone.infeasibility.relaxations import probable_cause
 from netdesign.backbone.model.hardware_limits import with_hardware_limits
 from netdesign.backbone.portfolio import Portfolio
 from netdesign.backbone.result.describe import baseline, full_plan
-from netdesign.backbone.result.finishing import LEAST_SECONDS, finished, finishing_seconds, warm_up
+from netdesign.backbone.result.finishing import LEAST_SECONDS, finished, finishing_seconds
 from netdesign.backbone.solution import Solution
 from netdesign.backbone.start import offer_start, read_start, with_room_for
 from netdesign.backbone.task import BackboneTask, Job
@@ -36,8 +36,7 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
     start = read_start(network, settings.start)
     job = Job(with_room_for(start, with_hardware_limits(network), network), Conditions(scenario, registry))
     with announcing_compilation(settings.on_notice) as compilation:
-        warm_up(failures=len(network.state_names) > 1)
-        portfolio = Portfolio(job, settings, registry)
+        portfolio = Portfolio(job, settings, registry, compilation)
     spent = time.monotonic() - started - compilation.seconds
     reserve = finishing_seconds(job.network, settings) - LEAST_SECONDS
     left = max(settings.time_limit - spent - reserve, min(settings.time_limit / 4, LEAST_SECONDS))

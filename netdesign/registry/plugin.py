@@ -1,6 +1,6 @@
 """What all plugins have in common, and the hook that registers them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 import pluggy
@@ -37,6 +37,8 @@ class Plugin:
     Options: ClassVar[type[Any]] = Options
     """A subclass of `netdesign.sdk.Options`; the values are in `self.options`."""
     _speeds_up: ClassVar[bool] = True  # what --no-plugins turns off
+    _compile_apart: ClassVar[Callable[[], None] | None] = None
+    """A module-level function that compiles its kernels, if those take long enough to be worth a second process."""
 
     def __init__(self, options: Any = None) -> None:
         self.options = self.Options() if options is None else options

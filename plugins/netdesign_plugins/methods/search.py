@@ -23,6 +23,7 @@ class Search(Method):
 
     name = "search"
     understands = SEARCHES
+    _compile_apart = staticmethod(compile_kernels)
     role = "search"
 
     def __init__(self, options: Any = None) -> None:
@@ -43,6 +44,7 @@ class AnnealedPreferences(PreferenceSearch):
 
     name = "preferences"
     understands = SEARCHES
+    _compile_apart = staticmethod(compile_kernels)
 
     def __init__(self, options: Any = None) -> None:
         super().__init__(options)
@@ -64,6 +66,7 @@ class ShortSearch(Heuristic):
 
     name = "short-search"
     understands = SEARCHES
+    _compile_apart = staticmethod(compile_kernels)
     priority = 100
     serves = ("branch-and-cut", "cp")
 

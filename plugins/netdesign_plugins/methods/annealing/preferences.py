@@ -6,6 +6,7 @@ import numpy as np
 
 from netdesign.sdk.backbone import BackboneTask, Figures, Network, Solution
 from netdesign_plugins.methods.annealing.preference_runs import PreferenceRun, Recipe
+from netdesign_plugins.methods.annealing.schedule import has_time
 from netdesign_plugins.methods.annealing.walker import Walker
 
 _FIRST_MOVES = 40  # for each link, in a run of the first round; each further round doubles them
@@ -65,6 +66,8 @@ class PreferenceAnnealer:
             for recipe in _FOR_CHANGES if figure == "changes" else _FOR_OTHERS:
                 idle = task.elapsed - last_gain
                 if task.should_stop() or not _can_fall(task, figure) or idle > max(patience, last_gain - began):
+                    return
+                if not has_time(task):  # a kernel's call cannot be stopped, and would hold up the final check
                     return
                 before = _standing(task, position + 1)
                 self._one_run(task, figure, recipe, moves)
