@@ -17,14 +17,14 @@ _WORTH_TIMING = 1.0
 
 # Shares of the time that the checker takes to route all states on one core.
 _GATE = 0.35
-_DELAYS = 0.2
+_DELAYS = 0.12
 """To measure the plan's delays in all states."""
 _CHECKER_IN_THREADS = 0.7
 """Its threads wait for each other's Python."""
 
 _ROUTINGS_TO_FIRST_PLAN = 2
 _SECONDS_TO_COMPILE_DEMAND = 1.5e-6
-_SECONDS_TO_SAVE_DEMAND = 3e-6
+_SECONDS_TO_SAVE_DEMAND = 2e-6
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Overheads:
     first_plan: float
     """From the scenario to one design that has passed the gate."""
     closing: float
-    """To describe that design, check it independently, and save it."""
+    """To check that design independently, save it, and sum it up."""
 
     @classmethod
     def of(cls, scenario: Scenario, threads: int) -> "Overheads":
@@ -44,8 +44,9 @@ class Overheads:
 
         gate = _GATE * work.all_states / min(threads, cores)
         check = work.check - work.all_states * (1 - _CHECKER_IN_THREADS) * (cores > 1)
-        first_plan = _SECONDS_TO_COMPILE_DEMAND * demands + _ROUTINGS_TO_FIRST_PLAN * gate
-        closing = _DELAYS * work.all_states + check + _SECONDS_TO_SAVE_DEMAND * demands
+        compiling = _SECONDS_TO_COMPILE_DEMAND * demands
+        first_plan = compiling + _ROUTINGS_TO_FIRST_PLAN * gate
+        closing = check + _SECONDS_TO_SAVE_DEMAND * demands + compiling + _DELAYS * work.all_states
         return cls(slowness * first_plan, slowness * closing)
 
     def shortfall(self, settings: Settings) -> str | None:

@@ -115,6 +115,9 @@ def _demand_tables(scenario: Scenario) -> list[tuple[Location, tuple[Demand, ...
 
 def _demands(scenario: Scenario, nodes: Names) -> Faults:
     for at, demands in _demand_tables(scenario):
+        ends = {demand.source for demand in demands} | {demand.target for demand in demands}
+        if all(end in nodes for end in ends):  # a table may have a million rows, and mostly all are right
+            continue
         for index, demand in enumerate(demands):
             for key, end in (("from", demand.source), ("to", demand.target)):
                 if end not in nodes:

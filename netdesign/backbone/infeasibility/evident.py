@@ -31,7 +31,7 @@ def evident_cause(task: BackboneTask) -> str | None:
     for state in network.operating_states:
         if cause or task.should_stop():
             break
-        cause = _path_limit(network, state)
+        cause = _path_limit(network, state) if network.traffic.limited else None
         if binding:
             cause = cause or _thin_cut(network, state, sides, ceiling[state.state_class])
             cause = cause or (None if network.ecmp else _wide_demand(network, state, ceiling[state.state_class]))
