@@ -2,14 +2,15 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 from netdesign.backbone import solve_backbone
 from netdesign.backbone.kinds import Method
 from netdesign.errors import InputError
-from netdesign.network import objective_of
+from netdesign.network import compile_network, objective_of
 from netdesign.plan.backbone import BackbonePlan, FewestChanges
-from netdesign.registry import Registry
+from netdesign.registry import Registry, unknown_features
 from netdesign.scenario import Scenario
 from netdesign.scenario.rules import LoadGroup
 from netdesign.solving.kernels import announcing_compilation
@@ -52,6 +53,18 @@ def fewest_changes(scenario: Scenario, target: float, settings: Settings, regist
     return search.result()
 
 
+def _search_for_few_changes(scenario: Scenario, registry: Registry) -> str:
+    """The first search that can keep to a limit on changes, or else `auto`."""
+    limited = scenario.model_copy(update={"routing": scenario.routing.model_copy(update={"max_changes": 1})})
+    network = compile_network(limited)
+    for method in registry.active(Method):
+        if method.role == "search" and not unknown_features(method, limited):
+            with suppress(Exception):  # the solve itself reports a plugin that fails
+                if not registry.make(method).declines(network):
+                    return method.name
+    return "auto"
+
+
 class _Search:
     def __init__(self, scenario: Scenario, target: float, settings: Settings, registry: Registry) -> None:
         self.scenario, self.target, self.settings, self.registry = scenario, target, settings, registry
@@ -59,8 +72,9 @@ class _Search:
         self.best: BackbonePlan | None = None
         self.failure = BackbonePlan(status="unknown", method=settings.method, seed=settings.seed)
         self.at_least = 0
-        searches = (method.name for method in registry.active(Method) if method.role == "search")
-        self.search_method = next(searches, "auto") if settings.method == "auto" else settings.method
+        self.search_method = (
+            _search_for_few_changes(scenario, registry) if settings.method == "auto" else settings.method
+        )
         self.interrupted = False
         start = settings.start and settings.start.backbone
         self._changes_of_start = self.changes(start) if start else 0

@@ -42,7 +42,7 @@ def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, 
     else:
         plan = fewest_changes(scenario, target, settings, registry)
     if plan.before is None:
-        if plan.found and (target is not None or scenario.routing.max_changes is not None):
+        if plan.found and _means_to_roll_out(scenario, target):
             settings.on_notice("the plan has no roll-out: that needs links in service, each with today's `weight`")
         return plan
     busy_with("ordering the roll-out")
@@ -59,8 +59,13 @@ def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, 
 
 
 def _ordering_seconds(scenario: Scenario, target: float | None, limit: float) -> float:
-    """Those who ask for few changes mean to roll them out, so their order gets more of the time."""
+    """Those who ask for few changes, or for safe ones, mean to roll them out: their order gets more time."""
     most = scenario.routing.max_changes
     steps = len(scenario.links) if most is None else min(most, len(scenario.links))
     one_pass = 1e-8 * steps * len(scenario.nodes) ** 2 * (1 + len(scenario.traffic) / 8)
-    return max(_LEAST_SECONDS + (0.015 if target is None and most is None else 0.05) * limit, 1.5 * one_pass)
+    share = 0.05 if _means_to_roll_out(scenario, target) else 0.015
+    return max(_LEAST_SECONDS + share * limit, 1.5 * one_pass)
+
+
+def _means_to_roll_out(scenario: Scenario, target: float | None) -> bool:
+    return target is not None or scenario.routing.max_changes is not None or scenario.routing.safe_rollout

@@ -8,6 +8,7 @@ from netdesign.backbone.kinds import BackbonePlugin, Bound, Method, PreferenceSe
 from netdesign.backbone.model.formulation import model_size
 from netdesign.backbone.preferring import Preferring
 from netdesign.backbone.result.finishing import warm_up
+from netdesign.backbone.rollout.nearby import search_nearby
 from netdesign.backbone.rollout.relaxation import without_safe_rollout
 from netdesign.backbone.rollout.search import SafeSteps
 from netdesign.backbone.rollout.turns import in_turns
@@ -15,6 +16,7 @@ from netdesign.backbone.solution import Solution
 from netdesign.backbone.task import BackboneTask, Job
 from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError, PluginError
+from netdesign.features import Feature
 from netdesign.network import Network
 from netdesign.registry import Registry, last_error, unknown_features
 from netdesign.solving.kernels import Compilation
@@ -136,6 +138,10 @@ class Portfolio:
                 # A tree that adds nothing to the other bounds leaves its core to the search.
                 _call(exact, task._while_useful(shared.limit * _PATIENCE) if searches else task)
 
+        def new_searches() -> list[Method]:
+            able = (plugin for plugin in searches if Feature.MAX_CHANGES in plugin.understands)
+            return [self._registry.make(type(plugin)) for plugin in able]
+
         def search(thread: int) -> Callable[[BackboneTask], None]:
             own = [plugin if thread == 0 else self._registry.make(type(plugin)) for plugin in searches]
 
@@ -144,7 +150,9 @@ class Portfolio:
                     sharing = 1 if plugin.share == 1 else len(own) - number
                     _call(plugin, task.within(task.remaining / sharing))
 
-            return in_turns(run, partial(_call, SafeSteps())) if self._job.guard else run
+            if self._job.guard is None:
+                return run
+            return in_turns(partial(_call, SafeSteps()), partial(search_nearby, new_searches, _call), run)
 
         def prove_then_search(task: BackboneTask) -> None:
             """What an exact method finds has a safe roll-out by luck only."""

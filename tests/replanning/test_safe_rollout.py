@@ -131,3 +131,18 @@ def test_the_flag_wins_over_the_file(tmp_path, capsys):
     assert "safe_rollout" not in file.read_text()
     assert run(["plan", "backbone", str(file), "--safe-rollout", "--work-limit", "0.2", "--threads", "1", "-q"]) == 0
     assert "90.0% before, 90.0% after" in capsys.readouterr().out
+
+
+def test_a_search_that_is_held_to_a_few_changes_proves_nothing():
+    narrowed = []
+
+    class Boaster(Method):
+        name, role, understands = "boaster", "search", frozenset(netdesign.sdk.Feature)
+
+        def run(self, task):
+            if task.network.max_changes is not None:
+                narrowed.append(task.network.max_changes)
+                task.prove(task.objective)
+
+    plan = solve(deadlock(max_changes=None), 0.3, plugins=[Boaster]).backbone
+    assert narrowed and plan.status == "feasible" and plan.bound <= 0.75 * (1 + 1e-9)

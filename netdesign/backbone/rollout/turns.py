@@ -8,21 +8,22 @@ from netdesign.backbone.task import BackboneTask
 Worker = Callable[[BackboneTask], None]
 
 _FIRST_TURN = 0.05  # seconds; turns double from there
-_LONGEST_TURN = 1 / 8  # of the time limit
+_LONGEST_TURN = 1 / 12  # of the time limit
 _PATIENCE = 0.005  # seconds for each pair of arcs: one second for seven links
 
 
-def in_turns(ordinary: Worker, safe: Worker) -> Worker:
-    """The ordinary searches supply hardware, and plans that happen to be safe. The other builds on both."""
+def in_turns(*workers: Worker) -> Worker:
+    """Each builds on the plans of the others, and on the hardware of those that were refused."""
     turn = _FIRST_TURN
 
     def run(task: BackboneTask) -> None:
         nonlocal turn
         while not task.should_stop() and not _settled(task):
-            allowance, began = min(turn, task.remaining / 2) if task.remaining > _FIRST_TURN else turn, task.elapsed
-            ordinary(task.within(allowance))
-            safe(task.within(allowance))
-            if task.elapsed - began < allowance / 100:  # neither has anything to try
+            began = task.elapsed
+            allowance = min(turn, max(task.remaining / len(workers), _FIRST_TURN))
+            for worker in workers:
+                worker(task.within(allowance))
+            if task.elapsed - began < allowance / 100:  # none has anything to try
                 return
             turn = min(2 * turn, max(_LONGEST_TURN * task._shared.limit, _FIRST_TURN))
 
