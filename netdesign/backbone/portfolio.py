@@ -163,7 +163,10 @@ class Portfolio:
             shared, [type(p) for p in self._plugins if isinstance(p, PreferenceSearch)], self._registry
         )
         if not searches:
-            return [lambda: preferring.run(tasks[0], prove_then_search if self._job.guard else prove, resumes=False)]
+            solve = prove_then_search if self._job.guard else prove
+            if self.named:
+                return [lambda: preferring.after_a_proof(tasks[0], solve)]
+            return [lambda: preferring.run(tasks[0], solve, resumes=False)]
         searchers = [search(thread) for thread in range(len(tasks))]
 
         def routine(number: int) -> None:

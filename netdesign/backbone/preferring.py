@@ -30,6 +30,15 @@ class Preferring:
         self._lock = threading.Lock()
         shared.overtime = bool(kinds)
 
+    def after_a_proof(self, task: BackboneTask, solve: Callable[[BackboneTask], None]) -> None:
+        """For a method that was asked for by name: it keeps all the time, and no other search betters its objective."""
+        solve(task)
+        if self._kinds and self._shared.proved:
+            self._prefer(task, [self._registry.make(kind) for kind in self._kinds])
+        elif self._kinds and task.best:
+            task.notice("the objective is not proved, so the preferences chose among the named method's own plans only")
+        self._release()
+
     def run(self, task: BackboneTask, solve: Callable[[BackboneTask], None], resumes: bool) -> None:
         """Let `solve` work on the objective, then search for the preferences. `resumes`: it can be called again."""
         if not self._kinds:
@@ -72,7 +81,7 @@ class Preferring:
                 self._rescale(task.within(task.remaining * _RESCALING))
             for search in searches:
                 if task.best and not task.should_stop() and not task._failed(search.name):
-                    with task._calling(search.name) as own:
+                    with task._calling(search.name, recorded=False) as own:
                         search.run(own)
         finally:
             with self._lock:

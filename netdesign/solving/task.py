@@ -116,7 +116,7 @@ class Task(Generic[Solution]):
         self._shared.notice(text)
 
     @contextmanager
-    def _calling(self, name: str) -> Iterator[Self]:
+    def _calling(self, name: str, recorded: bool = True) -> Iterator[Self]:
         """Time a call to a plugin, and if it raises, turn it off and drop what it has proved."""
         task = copy.copy(self)
         task._name = name
@@ -126,7 +126,8 @@ class Task(Generic[Solution]):
         except (Exception, SystemExit):
             self._shared.distrust(name, last_error())
         finally:
-            self._shared.count(name, calls=1, seconds=time.perf_counter() - start)
+            if recorded:
+                self._shared.count(name, calls=1, seconds=time.perf_counter() - start)
 
     def _failed(self, name: str) -> bool:
         return name in self._shared.errors

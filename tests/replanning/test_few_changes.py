@@ -84,7 +84,7 @@ def test_a_change_that_does_harm_is_taken_back_and_the_figures_follow():
         def run(self, task):
             task.offer(np.ravel(list(spoilt.values())))
 
-    settings = {"method": "fixed", "plugins": [Fixed], "prefer": "none", "work_limit": 1}
+    settings = {"method": "fixed", "plugins": [Fixed], "work_limit": 1}
     result = netdesign.solve(scenario, max_changes=2, **settings).backbone
     assert (result.objective, result.before.changed_links) == (pytest.approx(best), (f"l{link}",))
 

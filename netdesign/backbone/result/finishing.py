@@ -6,6 +6,7 @@ import numpy as np
 
 from netdesign.backbone.model.dimensioning import fit_hardware
 from netdesign.backbone.model.side_rows import SideRow
+from netdesign.backbone.preferences import SAME
 from netdesign.backbone.result.weights import sane_weights, smaller_weights, weights_near_today
 from netdesign.backbone.solution import Solution, utilization
 from netdesign.backbone.task import BackboneTask, Job
@@ -53,12 +54,11 @@ class _Finisher:
         self.solution, self._task, self._network = solution, task, task.network
 
     def _take(self, candidate: Solution | None) -> None:
-        preferences = self._task.preferences
-        if (
-            candidate
-            and candidate.objective <= self.solution.objective * (1 + _ROUNDING)
-            and not preferences.precedes(preferences.figures(self.solution), preferences.figures(candidate))
-        ):
+        known, preferences = self.solution, self._task.preferences
+        if candidate is None or candidate.objective > known.objective * (1 + _ROUNDING):
+            return
+        beyond_slack = known.objective > candidate.objective * (1 + self._network.scenario.slack) * (1 + SAME)
+        if beyond_slack or not preferences.precedes(preferences.figures(known), preferences.figures(candidate)):
             self.solution = candidate
 
     def _try_weights(self, weights: np.ndarray | None) -> None:
