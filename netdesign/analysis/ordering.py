@@ -41,13 +41,15 @@ def best_order(
     `allowed`, `known` is an order that keeps to them. The functions must remember their results. `measure` is called at
     least once for each change, however late it is.
     """
-    excess_proved = True
+    excess_proved, began = True, task.elapsed
     if excess is not None:
         early = task.within(task.remaining * _EXCESS_SHARE)
         known = known or _greedy(count, lambda made: Moment(max(excess(made), 1), excess(made), False), early)
         known, excess_proved, allowed = _lowered(known, lambda made: max(excess(made), 1), allowed, early)
 
-    order = _first_order(count, measure, allowed, known, task)
+    # A greedy order cannot be cut short. On a large network, a first one may have used up the time for a second.
+    is_late = excess is not None and task.remaining < task.elapsed - began
+    order = known if known and is_late else _first_order(count, measure, allowed, known, task)
     order, peak_proved, allowed = _lowered(order, lambda made: measure(made).peak, allowed, task)
     order, _, allowed = _lowered(order, lambda made: measure(made).normal, allowed, task)
     order, _, allowed = _lowered(order, lambda made: measure(made).tie, allowed, task)

@@ -19,6 +19,8 @@ from netdesign.solving.settings import Settings
 from netdesign.solving.task import allowance
 
 _LEAST_SECONDS = 0.3
+_SECONDS_PER_PAIR_AND_STEP = 4e-9
+"""To follow one step of a roll-out in the intact network, for each pair of routers."""
 
 
 def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, registry: Registry) -> BackbonePlan:
@@ -31,11 +33,10 @@ def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, 
         settings.on_notice(reason)
         return BackbonePlan(status="unknown", method=settings.method, seed=settings.seed, reason=reason)
 
-    seconds = _ordering_seconds(scenario, target, settings.work_limit or settings.time_limit)
+    seconds = _ordering_seconds(scenario, target, settings.work_limit or settings.time_limit, overheads.slowness)
     left = overheads.search_seconds(settings.time_limit) - (time.monotonic() - began)
     if any(link.weight for link in scenario.links):
-        reserve = seconds + 2e-6 * sum(map(len, scenario.traffic.values()))  # the network is compiled again
-        left = max(left - reserve, left / 2)
+        left = max(left - seconds - overheads.compiling(scenario), min(left, overheads.first_plan))
     settings = replace(settings, time_limit=max(left, min(settings.time_limit / 2, _LEAST_SECONDS)))
     if target is None:
         plan = solve_backbone(scenario, settings, registry)
@@ -58,11 +59,13 @@ def plan_backbone(scenario: Scenario, target: float | None, settings: Settings, 
         return plan.model_copy(update={"interrupted": True})
 
 
-def _ordering_seconds(scenario: Scenario, target: float | None, limit: float) -> float:
+def _ordering_seconds(scenario: Scenario, target: float | None, limit: float, slowness: float) -> float:
     """Those who ask for few changes, or for safe ones, mean to roll them out: their order gets more time."""
     most = scenario.routing.max_changes
     steps = len(scenario.links) if most is None else min(most, len(scenario.links))
-    one_pass = 1e-8 * steps * len(scenario.nodes) ** 2 * (1 + len(scenario.traffic) / 8)
+    one_pass = (
+        slowness * _SECONDS_PER_PAIR_AND_STEP * steps * len(scenario.nodes) ** 2 * (1 + len(scenario.traffic) / 8)
+    )
     share = 0.05 if _means_to_roll_out(scenario, target) else 0.015
     return max(_LEAST_SECONDS + share * limit, 1.5 * one_pass)
 

@@ -35,6 +35,8 @@ class Overheads:
     """From the scenario to one design that has passed the gate."""
     closing: float
     """To check that design independently, save it, and sum it up."""
+    slowness: float = 1.0
+    """The factor on any estimate of seconds."""
 
     @classmethod
     def of(cls, scenario: Scenario, threads: int) -> "Overheads":
@@ -47,7 +49,11 @@ class Overheads:
         compiling = _SECONDS_TO_COMPILE_DEMAND * demands
         first_plan = compiling + _ROUTINGS_TO_FIRST_PLAN * gate
         closing = check + _SECONDS_TO_SAVE_DEMAND * demands + compiling + _DELAYS * work.all_states
-        return cls(slowness * first_plan, slowness * closing)
+        return cls(slowness * first_plan, slowness * closing, slowness)
+
+    def compiling(self, scenario: Scenario) -> float:
+        """To turn the scenario into arrays once more."""
+        return self.slowness * _SECONDS_TO_COMPILE_DEMAND * sum(map(len, scenario.traffic.values()))
 
     def shortfall(self, settings: Settings) -> str | None:
         """Why the limit cannot be kept, if even one design cannot be found and checked in it."""
