@@ -1,7 +1,8 @@
 """The checker's own reading of `max_stretch`."""
 
-import networkx as nx
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import shortest_path
 
 from netdesign.scenario import Link, Scenario
 from netdesign.verify.hardware import could_be_built, in_service
@@ -9,23 +10,23 @@ from netdesign.verify.hardware import could_be_built, in_service
 
 def stretch_limits(scenario: Scenario, factors: np.ndarray) -> np.ndarray:
     """[target, source]: the delays that factors[target, source] allow. An infinite factor allows any."""
-    today = _graph(scenario, [link for link in scenario.links if in_service(scenario, link)])
-    possible = _graph(scenario, [link for link in scenario.links if could_be_built(scenario, link)])
-    names = [node.id for node in scenario.nodes]
+    least = _least_delays(scenario, [link for link in scenario.links if in_service(scenario, link)])
+    if (apart := np.isinf(least)).any():
+        candidates = [link for link in scenario.links if could_be_built(scenario, link)]
+        least[apart] = _least_delays(scenario, candidates)[apart]
 
+    limited = np.isfinite(factors)
     limits = np.full(factors.shape, np.inf)
-    for target in np.flatnonzero(np.isfinite(factors).any(axis=1)):
-        least = nx.single_source_dijkstra_path_length(today, names[target])
-        if len(least) < len(names):
-            least = nx.single_source_dijkstra_path_length(possible, names[target]) | least
-        sources = np.flatnonzero(np.isfinite(factors[target]))
-        limits[target, sources] = factors[target, sources] * [least.get(names[source], np.inf) for source in sources]
+    limits[limited] = factors[limited] * least[limited]
     return limits
 
 
-def _graph(scenario: Scenario, links: list[Link]) -> nx.Graph:
-    graph = nx.Graph()
-    graph.add_nodes_from(node.id for node in scenario.nodes)
-    for link in sorted(links, key=lambda link: -link.delay):  # of parallel links, the quickest stays
-        graph.add_edge(*link.ends, weight=link.delay)
-    return graph
+def _least_delays(scenario: Scenario, links: list[Link]) -> np.ndarray:
+    """[router, router]"""
+    number = {node.id: index for index, node in enumerate(scenario.nodes)}
+    slowest_first = sorted(links, key=lambda link: -link.delay)  # of parallel links, the quickest stays
+    delays = {tuple(sorted(number[end] for end in link.ends)): link.delay for link in slowest_first}
+    ends = np.array(list(delays), np.int32).reshape(-1, 2)
+    # A stored 0 is a link without delay.
+    graph = csr_array((np.array(list(delays.values()), float), (ends[:, 0], ends[:, 1])), shape=(len(number),) * 2)
+    return shortest_path(graph, method="D", directed=False)

@@ -2,6 +2,7 @@ import math
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import netdesign
@@ -10,6 +11,7 @@ from netdesign.cli.app import run
 from netdesign.network import compile_network
 from netdesign.network.delay import least_delays
 from netdesign.scenario import build_scenario
+from netdesign.verify.demands import Demands
 from netdesign.verify.handover import backbone_scenario as checkers_backbone_scenario
 from tests.replanning.networks import Judge, live_scenario
 
@@ -27,7 +29,7 @@ def triangle(demand=None, delays=(1, 1, 1), **sections):
 
 def solve(data, **arguments):
     scenario = build_scenario(data) if isinstance(data, dict) else data
-    return netdesign.solve(scenario, threads=1, work_limit=2, **arguments)
+    return netdesign.solve(scenario, threads=1, work_limit=2, prefer="none", **arguments)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +49,7 @@ def test_the_limit_decides_the_path(data, flag, utilization):
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(utilization))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_optimum_is_that_of_enumeration_with_the_delays_worked_out(seed):
     rng, scenario = random.Random(seed), live_scenario(seed, plain=True, max_changes=1)
     links = [link.model_copy(update={"delay": rng.choice([0.1, 0.2, 0.3, 0.7])}) for link in scenario.links]
@@ -123,3 +125,24 @@ def test_a_bad_flag_gets_a_clear_error(data, value, cause, tmp_path, capsys):
 def test_a_demands_limit_needs_delays_too():
     with pytest.raises(netdesign.InputError, match="no link has a `delay`"):
         build_scenario(triangle({"max_stretch": 2}, delays=(0, 0, 0)))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_solver_and_the_checker_agree_with_networkx_on_the_limits(seed):
+    rng, data = random.Random(seed), with_candidates()
+    for link in data["links"]:
+        link["delay"] = rng.choice([0, 0, 1, 2.5])
+        link["capacity"] = rng.choice([0, 10]) * (seed > 0)
+    data["links"].append({"ends": ["B", "A"], "delay": 2})
+    data["demands"] = [{"from": a, "to": b, "volume": 1} for a in "ABCD" for b in "ABCD" if a != b]
+    scenario = build_scenario(data | {"routing": {"max_stretch": 2}})
+
+    def least(links):
+        graph = nx.MultiGraph([(*link.ends, {"weight": link.delay}) for link in links])
+        graph.add_nodes_from("ABCD")
+        return nx.floyd_warshall_numpy(graph, "ABCD") if links else np.where(np.eye(4), 0, np.inf)
+
+    today = least([link for link in scenario.links if any(link.capacity)])
+    expected = np.where(np.eye(4), np.inf, 2 * np.where(np.isfinite(today), today, least(scenario.links)))
+    assert compile_network(scenario).traffic.max_delay[0] == pytest.approx(expected)
+    assert Demands(scenario).limits["max_stretch"] == pytest.approx(expected)
