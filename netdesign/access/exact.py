@@ -13,7 +13,7 @@ from netdesign.solving.task import Task
 _SOLVER_ERROR = 1e-6  # SCIP's tolerance, in the model's scaled costs
 _SAME_COST = 1e-8  # relative: a design this near the solver's bound is the optimum that it found
 _CHEAPER = 1 - 1e-9  # a factor that turns a cost into a cutoff
-_RESCALE_BELOW = 1e-3  # of the cost that the model was scaled for
+_OFF_SCALE = 1e3  # a factor: an optimum this far from the cost that the model was scaled for is solved again
 _WORK_PER_MODEL, _WORK_PER_ROW = 1e-3, 1e-5  # measured seconds
 
 
@@ -56,7 +56,9 @@ def branch_and_cut(
             return outcome.status == "infeasible"
         design = model.design(outcome.values)
         cost = cost_of(problem, design)
-        if 0 < cost < reference * _RESCALE_BELOW:  # the scale was too coarse to tell such costs apart
+        too_coarse = 0 < cost < reference / _OFF_SCALE  # to tell such costs apart
+        too_fine = math.isinf(cutoff) and reference * _OFF_SCALE < cost < math.inf  # so that dear prices were capped
+        if too_coarse or too_fine:
             return branch_and_cut(problem, choices, task, cost * _CHEAPER, on_design, on_bound, most_steps)
         if cost <= (outcome.bound / model.scale + model.offset) * (1 + _SAME_COST) or cost == 0:
             return True

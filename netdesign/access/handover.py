@@ -1,5 +1,6 @@
 """The hand-over: the scenario that is left for phase two once the access design is fixed."""
 
+import math
 from collections.abc import Collection, Iterable
 from typing import Any
 
@@ -10,6 +11,7 @@ from netdesign.scenario import Demand, Node, Scenario
 from netdesign.scenario.rules import Routing
 from netdesign.scenario.topology import PathLimits
 
+_DECIMALS = 9
 _NO_ROOT = "{!r} has traffic but no way into the backbone: list it under `access.needs`, or mark it `backbone: true`"
 
 
@@ -90,9 +92,15 @@ def _unused_resources(scenario: Scenario, access: AccessPlan) -> dict[str, dict[
         for site, stage in access.levels[-1].stages.items():
             provides = top.sites[site][stage].provides
             offered = (section.stages[stage].provides if provides is None else provides).get(resource, 0.0)
-            if (amount := round(offered - load[site], 9)) > 0:  # 4 - 30 x 0.1 must leave a whole port
+            if (amount := _rest(offered, load[site])) > 0:
                 unused[site][resource] = amount
     return unused
+
+
+def _rest(offered: float, load: float) -> float:
+    """Rounded, since 4 - 30 x 0.1 must leave a whole port. Small units get more decimals."""
+    leading_zeros = -math.floor(math.log10(offered)) if 0 < offered < 1 else 0
+    return round(offered - load, _DECIMALS + leading_zeros)
 
 
 def _with(node: Node, extra: dict[str, float]) -> Node:

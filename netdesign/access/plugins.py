@@ -6,11 +6,14 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netdesign.access.certificate import Multipliers, evidence_of
 from netdesign.access.exact import branch_and_cut
 from netdesign.access.problem import AccessProblem, Choices, Design, cost_of
 from netdesign.access.shared import CORE, AccessState
 from netdesign.registry import Plugin
 from netdesign.solving.task import Task
+
+_SECONDS_PER_SITE = 2e-4  # for evaluating a certificate: measured, for the work limit
 
 
 class AccessTask(Task[Design]):
@@ -20,6 +23,16 @@ class AccessTask(Task[Design]):
 
     def __init__(self, shared: AccessState, name: str = CORE, thread: int = 0) -> None:
         super().__init__(shared, name, thread)
+        self._generation = shared.generation[name]
+
+    @property
+    def _outdated(self) -> bool:
+        """Whether this task's plugin has worked on choices that were since withdrawn."""
+        return self._generation != self._shared.generation[self._name]
+
+    def should_stop(self) -> bool:
+        """Whether to return now. Ask several times a second."""
+        return super().should_stop() or self._outdated
 
     @property
     def cutoff(self) -> float:
@@ -29,7 +42,7 @@ class AccessTask(Task[Design]):
     @property
     def choices(self) -> Choices:
         """What a design better than `best` can still use."""
-        return self._shared.choices
+        return self._shared.choices(self._name)
 
     @property
     def hint(self) -> np.ndarray | None:
@@ -48,7 +61,29 @@ class AccessTask(Task[Design]):
 
     def narrow(self, choices: Choices) -> None:
         """State that every design below `cutoff` keeps to `choices`."""
-        self._shared.narrow(self._checked(choices), self._name)
+        with self._shared.lock:
+            if not self._outdated:
+                self._shared.narrow(self._checked(choices), self._name)
+
+    def prove(self, bound: float) -> None:
+        """State that no valid design costs less than `bound`."""
+        with self._shared.lock:
+            if not self._outdated:
+                super().prove(bound)
+
+    def prove_infeasible(self, reason: str | None = None) -> None:
+        """State that no valid design exists, with the cause in a planner's words."""
+        with self._shared.lock:
+            if not self._outdated:
+                super().prove_infeasible(reason)
+
+    def certify(self, certificate: Multipliers) -> None:  # type: ignore[override]
+        """Prove the bound that these multipliers give. The plan keeps the best, for `verify` to replay."""
+        if not isinstance(certificate, Multipliers):
+            raise TypeError("in the access phase, `certify` takes `Multipliers`")
+        self.spend(_SECONDS_PER_SITE * (self._shared.problem.members - self._shared.problem.demand_nodes))
+        if evidence := evidence_of(self._shared.problem, certificate):
+            super().certify(evidence)
 
     def suggest(self, shares: ArrayLike) -> None:
         """Tell the heuristics how far a relaxation builds each stage, from 0 to 1."""

@@ -158,7 +158,7 @@ def fits(load: np.ndarray, capacity: np.ndarray) -> np.ndarray:
 
 
 def loads(problem: AccessProblem, design: Design) -> tuple[np.ndarray, np.ndarray]:
-    """By member and resource: what it carries, and what it passes up."""
+    """Two arrays by member and resource: what it carries in `design`, and what it passes up."""
     load, passed = problem.need.copy(), np.zeros(problem.need.shape)
     for level in range(-1, problem.levels - 1):
         members = np.flatnonzero((problem.level == level) & (design.connection >= 0))

@@ -10,6 +10,7 @@ from netdesign.access.exact import branch_and_cut
 from netdesign.access.plugins import AccessBound, AccessHeuristic, AccessMethod, AccessTask
 from netdesign.access.shared import CORE, AccessState
 from netdesign.registry import Registry
+from netdesign.solving.task import Task
 
 AnyPlugin = AccessHeuristic | AccessBound | AccessMethod
 
@@ -29,8 +30,8 @@ _IDLE_SLEEP = 5e-3
 class Worker:
     """One plugin instance on one thread."""
 
-    def __init__(self, shared: AccessState, plugin: AnyPlugin, thread: int) -> None:
-        self.shared, self.plugin = shared, plugin
+    def __init__(self, shared: AccessState, registry: Registry, plugin: AnyPlugin, thread: int) -> None:
+        self.shared, self.registry, self.plugin, self.thread = shared, registry, plugin, thread
         self.task = AccessTask(shared, plugin.name, thread)
 
     @property
@@ -38,8 +39,14 @@ class Worker:
         return self.plugin.name not in self.shared.errors
 
     def run(self, allowance: float) -> None:
+        name = self.plugin.name
+        if self.alive and self.task._outdated:  # all that the instance has kept may rest on a false narrowing
+            self.task = AccessTask(self.shared, name, self.thread)
+            with self.task._calling(name):
+                self.plugin = self.registry.make(type(self.plugin))
+                self.plugin._objection(self.shared.problem)  # it may set itself up there
         if not self.task.should_stop():
-            with self.task.within(allowance)._calling(self.plugin.name) as task:
+            with self.task.within(allowance)._calling(name) as task:
                 self.plugin.run(self.shared.problem, task)
 
 
@@ -52,7 +59,7 @@ class Schedule:
 
     def __init__(self, shared: AccessState, registry: Registry) -> None:
         self.shared, self.registry = shared, registry
-        self.task = AccessTask(shared)
+        self.task: Task = Task(shared)
         self._heuristics: list[Worker] = []
         self._longest_turn = shared.limit * _LONGEST_TURN_SHARE
 
@@ -64,7 +71,7 @@ class Schedule:
                 with self.task._calling(kind.name):
                     plugin = self.registry.make(kind)
                     if plugin._objection(self.shared.problem) is None:
-                        started.append(Worker(self.shared, plugin, thread))
+                        started.append(Worker(self.shared, self.registry, plugin, thread))
         return started
 
     def thread_routines(
@@ -129,21 +136,22 @@ class Schedule:
             return True
         if self.shared.now < min(_HEAD_START, self.shared.limit * _HEAD_START_SHARE):
             return False
-        return self.shared.best is None or bool(self.shared.choices.connections.sum() <= _WORTH_SOLVING)
+        return self.shared.best is None or bool(self.shared.choices().connections.sum() <= _WORTH_SOLVING)
 
     def exact(self, allowance: float = math.inf) -> None:
         """SCIP on the choices that are left, looking only for designs better than the best."""
-        shared, task = self.shared, self.task.within(allowance)
+        shared, task = self.shared, AccessTask(self.shared).within(allowance)
+        task.rng = self.task.rng  # so that SCIP does not repeat its last turn
         if task.should_stop():
             return
-        began, withdrawals = time.perf_counter(), shared.withdrawals
-        choices, known, cutoff = shared.choices, shared.objective, shared.cutoff
+        began = time.perf_counter()
+        choices, known, cutoff = task.choices, shared.objective, shared.cutoff
 
         def on_bound(bound: float) -> None:
-            shared.prove_unless_withdrawn(min(bound, known, shared.objective), withdrawals)
+            task.prove(min(bound, known, shared.objective))
 
         try:
             if branch_and_cut(shared.problem, choices, task, cutoff, task.offer, on_bound, _MOST_STEPS):
-                shared.prove_unless_withdrawn(shared.objective, withdrawals)
+                task.prove(shared.objective)
         finally:
             shared.count(CORE, calls=1, seconds=time.perf_counter() - began)

@@ -1,6 +1,7 @@
 """What the workers of an access solve share."""
 
 import math
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -21,8 +22,9 @@ class AccessState(SharedState[Design]):
         super().__init__(settings, self._next_cost)
         self.step = 0.0
         """Every design's cost is a multiple of this, unless it is 0."""
-        self.withdrawals = 0
-        """How often a plugin's claims were withdrawn."""
+        self.generation: Counter[str] = Counter()
+        """By source: how often its claims were dropped. What it worked out before that no longer counts."""
+        self._readers: defaultdict[str, set[str]] = defaultdict(set)  # by source: who has used its narrowing
         self.hint: np.ndarray | None = None
         self._narrowed: dict[str, Choices] = {}
 
@@ -42,12 +44,14 @@ class AccessState(SharedState[Design]):
     def cutoff(self) -> float:
         return min(self.objective - _NEARLY_A_STEP * self.step, self.objective * (1 - _ROUNDING))
 
-    @property
-    def choices(self) -> Choices:
+    def choices(self, reader: str | None = None) -> Choices:
+        """What a better design can still use. The claims of a `reader` fall with any narrowing that it sees here."""
         with self.lock:
             left = self.possible
-            for narrowed in self._narrowed.values():
+            for source, narrowed in self._narrowed.items():
                 left = left & narrowed
+                if reader is not None and reader != source:
+                    self._readers[source].add(reader)
         return left.tidied(self.problem)
 
     def narrow(self, choices: Choices, source: str) -> None:
@@ -62,19 +66,21 @@ class AccessState(SharedState[Design]):
             if cost < self.cutoff:
                 used = Choices.of(self.problem, design)
                 for prover, left in list(self._narrowed.items()):
-                    if any((mine & ~theirs).any() for mine, theirs in zip(used, left, strict=True)):
+                    ruled_out = any((mine & ~theirs).any() for mine, theirs in zip(used, left, strict=True))
+                    if ruled_out and prover in self._narrowed:  # or else it only followed one that has just gone
                         self.distrust(prover, f"it ruled out a checked plan of {cost:.9g}")
             return cost < math.inf and self.improve(design, cost, source)
 
     def distrust(self, source: str, cause: str) -> None:
         with self.lock:
-            if self._narrowed.pop(source, None) is not None and not self.stopped:
-                self.withdrawals += 1
-                self._bounds.pop(CORE, None)  # the exact model may have relied on it
+            if not self.stopped:
+                self._drop_claims(source)
             super().distrust(source, cause)
 
-    def prove_unless_withdrawn(self, bound: float, withdrawals: int) -> None:
-        """Take a bound that rests on the choices as they were when `withdrawals` was read."""
-        with self.lock:
-            if withdrawals == self.withdrawals:
-                self.prove(bound, CORE)
+    def _drop_claims(self, source: str) -> None:
+        """Drop a source's bound and narrowing, and those of all who relied on that."""
+        self.generation[source] += 1
+        self._narrowed.pop(source, None)
+        self.withdraw(source)
+        for reader in self._readers.pop(source, ()):
+            self._drop_claims(reader)

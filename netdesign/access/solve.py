@@ -4,17 +4,20 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 from netdesign.access.causes import binding_rule, evident_cause
+from netdesign.access.certificate import named
 from netdesign.access.instance import Instance, access_of
 from netdesign.access.plugins import AccessBound, AccessHeuristic, AccessMethod, AccessTask
-from netdesign.access.problem import AccessProblem
+from netdesign.access.problem import AccessProblem, Design
 from netdesign.access.schedule import AnyPlugin, Schedule, Worker
 from netdesign.access.shared import AccessState
+from netdesign.access.start import START, offer_start
 from netdesign.access.totals import simple_bound
 from netdesign.errors import InputError, PluginError
 from netdesign.plan.access import AccessPlan
-from netdesign.registry import Registry, last_error
+from netdesign.registry import Registry, last_error, unknown_features
 from netdesign.scenario import Scenario, build_scenario
 from netdesign.scenario.names import unknown
 from netdesign.solving.kernels import announcing_compilation
@@ -32,24 +35,36 @@ _PREPARATION = 1e-3  # work for `prepare`: enough to call each kernel once
 def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> AccessPlan:
     """The best access design found within the limits, with a bound, or the reason why there is none."""
     access_of(scenario)
-    plugins = _plugins(settings.method, registry)
+    plugins, left_out = _understanding(_plugins(settings.method, registry), scenario, settings.method)
     with announcing_compilation(settings.on_notice):
         failures = _prepare(plugins, registry)
     shared = AccessState(settings)
     for name, failure in failures.items():
         shared.fail(name, failure)
+    for features, names in left_out.items():
+        shared.notice(f"left out, for not understanding {features}: {', '.join(names)}")
     instance = Instance(scenario)
     shared.set_problem(instance.problem)
+    shared.describe = partial(_described, instance)
     if cause := evident_cause(instance):
         shared.prove(math.inf, _COUNTING, cause)
     else:
         shared.prove(simple_bound(shared.problem, shared.possible), _COUNTING)
-        run_threads(shared, _thread_routines(Schedule(shared, registry), plugins))
+        routines = _thread_routines(Schedule(shared, registry), plugins)
+        if settings.start and settings.start.access and settings.start.access.found:
+            offer_start(instance, settings.start.access, AccessTask(shared, START))
+        run_threads(shared, routines)
         if shared.bound == math.inf and shared.reason is None:
             shared.reason = _diagnosis(instance, shared)
     if settings.method in shared.errors and shared.best is None:
         raise PluginError(f"method {settings.method!r} failed: {shared.errors[settings.method]}")
-    return AccessPlan(**shared.outcome(), levels=() if shared.best is None else instance.level_plans(shared.best))
+    return _described(instance, shared.best, shared.outcome())
+
+
+def _described(instance: Instance, design: Design | None, outcome: dict[str, Any]) -> AccessPlan:
+    if "certificate" in outcome:
+        outcome = outcome | {"certificate": named(instance, outcome["certificate"])}
+    return AccessPlan(**outcome, levels=() if design is None else instance.level_plans(design))
 
 
 def _diagnosis(instance: Instance, solved: AccessState) -> str:
@@ -88,6 +103,24 @@ def _plugins(method: str, registry: Registry) -> list[type[AnyPlugin]]:
     return [methods[method]]
 
 
+def _understanding(
+    plugins: Sequence[type[AnyPlugin]], scenario: Scenario, method: str
+) -> tuple[list[type[AnyPlugin]], dict[str, list[str]]]:
+    """The plugins that understand the scenario, and the names of the others by what they do not."""
+    kept = []
+    left_out: dict[str, list[str]] = {}
+    for plugin in plugins:
+        if not (features := unknown_features(plugin, scenario)):
+            kept.append(plugin)
+        elif plugin.name == method:
+            raise InputError(f"the method {method!r} does not support this scenario: it does not understand {features}")
+        else:
+            left_out.setdefault(features, []).append(plugin.name)
+    if method == "search" and left_out and not any(issubclass(plugin, AccessHeuristic) for plugin in kept):
+        raise InputError(f"the method 'search' has no access heuristic that understands {' or '.join(left_out)}")
+    return kept, left_out
+
+
 def _thread_routines(schedule: Schedule, plugins: Sequence[type[AnyPlugin]]) -> list[Callable[[], None]]:
     method = schedule.shared.settings.method
     if method == "branch-and-cut":
@@ -101,7 +134,7 @@ def _thread_routines(schedule: Schedule, plugins: Sequence[type[AnyPlugin]]) -> 
         objection = plugin._objection(schedule.shared.problem)
     if objection is not None:
         raise InputError(f"the method {method!r} does not support this scenario: {objection}")
-    return [partial(Worker(schedule.shared, plugin, 0).run, math.inf)]
+    return [partial(Worker(schedule.shared, schedule.registry, plugin, 0).run, math.inf)]
 
 
 def _prepare(plugins: Sequence[type[AnyPlugin]], registry: Registry) -> dict[str, str]:

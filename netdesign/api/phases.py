@@ -146,14 +146,15 @@ def _stored_access(given: Plan | StrPath, plan: Plan, registry: Registry) -> Acc
     name = "the access plan" if isinstance(given, Plan) else str(given)
     if stored.access is None:
         raise InputError(f"{name} has no access part")
-    if faults := plan_faults(plan.model_copy(update={"access": stored.access}), registry):
-        raise InputError("\n".join([f"{name} does not fit this scenario:", *faults[:_MOST_FAULTS]]))
     old, new = stored.scenario, plan.scenario
-    if (old.access, old.nodes, old.traffic) == (new.access, new.nodes, new.traffic):
-        return stored.access
-    return stored.access.model_copy(
-        update={"status": "feasible", "bound": 0.0, "gap": 1.0 if stored.access.objective else 0.0}
-    )
+    unchanged = (old.access, old.nodes, old.traffic) == (new.access, new.nodes, new.traffic)
+    # The design may fit a changed scenario, but its bound and the evidence for it belong to the old one.
+    access = stored.access if unchanged else stored.access.model_copy(update={"certificate": None})
+    if faults := plan_faults(plan.model_copy(update={"access": access}), registry):
+        raise InputError("\n".join([f"{name} does not fit this scenario:", *faults[:_MOST_FAULTS]]))
+    if unchanged:
+        return access
+    return access.model_copy(update={"status": "feasible", "bound": 0.0, "gap": 1.0 if access.objective else 0.0})
 
 
 def backbone_of(plan: Plan) -> Scenario:

@@ -18,8 +18,9 @@ class BackbonePlugin(Plugin):
     """The methods that get it among their `helpers`. Methods and bounds serve none."""
 
     def declines(self, network: Network) -> str | None:
-        """Why this plugin cannot work on the network, or None if it can."""
-        return None
+        """Why this plugin cannot work on the network, or None if it can. `unsupported` is another spelling."""
+        unsupported = getattr(self, "unsupported", None)
+        return unsupported(network) if callable(unsupported) else None
 
     def prepare(self, network: Network) -> None:
         """Compile kernels and import libraries here: this runs before the clock starts."""

@@ -1,7 +1,7 @@
 """The result of the access phase."""
 
-from netdesign.plan.phase import Phase
-from netdesign.scenario.base import Id, Model
+from netdesign.plan.phase import Certificate, Phase
+from netdesign.scenario.base import Amount, Id, Model
 
 
 class LevelCost(Model):
@@ -26,5 +26,39 @@ class LevelPlan(Model):
     cost: LevelCost | None = None
 
 
+class SitePrices(Model):
+    """What one site charges in a certificate. A price that is not named is 0."""
+
+    capacity: dict[Id, Amount] = {}
+    """For each unit of load, by resource."""
+    children: float = 0
+    """For each child; negative if the site pays."""
+    links: dict[Id, Amount] = {}
+    """For the connection from each site of the level below."""
+    passages: dict[Id, Amount] = {}
+    """Above the first level: for each demand node that passes through."""
+
+
+class LevelPrices(Model):
+    """What one level and its sites charge in a certificate."""
+
+    open: float = 0
+    """For each open site; negative if the level pays."""
+    sites: dict[Id, SitePrices] = {}
+    """The sites that charge anything."""
+
+
+class AccessCertificate(Certificate):
+    """Lagrangian multipliers, at which no design can cost less than `bound`."""
+
+    homing: dict[Id, float]
+    """What each demand node pays for being homed."""
+    levels: tuple[LevelPrices, ...]
+    """From the bottom up."""
+
+
 class AccessPlan(Phase):
     levels: tuple[LevelPlan, ...] = ()
+    """The design, from the bottom up; empty if none was found."""
+    certificate: AccessCertificate | None = None
+    """The evidence for the bound, or for a part of it."""

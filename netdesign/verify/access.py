@@ -13,6 +13,7 @@ from netdesign.scenario.topology import distance_km
 Amounts = dict[str, float]
 _OVERLOAD = 1.1e-9  # the format allows one part in 10^9; the rest is for the order of summing
 _TIE = 2e-12  # on the unit sphere: sites this close in distance are equally near
+_LOAD_ERROR = 1e-12  # of the total need: what is left of a load after `local` can be all rounding
 _SAME = 1e-7  # relative: a stated figure this near the recomputed one is right
 
 
@@ -75,11 +76,17 @@ def _arrivals(
         yield member, site, needs[member], True
 
 
-def _passed(level: Level, site: str, load: Amounts) -> Amounts:
+def passing_rules(level: Level, site: str) -> tuple[Amounts, Amounts]:
+    """A site's `local` and `compression`."""
     local, factors = dict(level.local), dict(level.compression)
     if site in level.per_site:
         local.update(level.per_site[site].local)
         factors.update(level.per_site[site].compression)
+    return local, factors
+
+
+def _passed(level: Level, site: str, load: Amounts) -> Amounts:
+    local, factors = passing_rules(level, site)
     return {name: max(amount - local.get(name, 0), 0) * factors.get(name, 1) for name, amount in load.items()}
 
 
@@ -117,6 +124,7 @@ class _Audit:
     def faults(self) -> Iterator[str]:
         for index, (level, plan) in enumerate(zip(self.section.levels, self.access.levels, strict=True)):
             yield from self._sites(index, level, plan)
+            yield from self._stated_loads(index, plan)
             yield from self._connections(index, level, plan)
         if not self.priced:
             return
@@ -141,9 +149,6 @@ class _Audit:
             for resource, amount in load.items():
                 if amount > (offered := provides.get(resource, 0)) * (1 + _OVERLOAD):
                     yield f"{what} carries {amount:.10g} {resource}, but its stage {stage!r} provides {offered:.10g}"
-            for resource, stated in (plan.loads or {}).get(site, {}).items():
-                if not math.isclose(stated, load.get(resource, 0), rel_tol=_SAME, abs_tol=1e-9):
-                    yield f"{what} states a load of {stated:.10g} {resource}, but carries {load.get(resource, 0):.10g}"
             if not (level.today.paid and level.today.stages.get(site) == stage):
                 special = level.sites[site][stage].cost
                 costs["stages"] += special if special is not None else self.section.stages[stage].cost
@@ -152,6 +157,26 @@ class _Audit:
                 costs["changes"] += fee.close if fee.close is not None else fee.stage
             elif plan.stages[site] != stage:
                 costs["changes"] += fee.stage
+
+    def _stated_loads(self, index: int, plan: LevelPlan) -> Iterator[str]:
+        """A plan need not state loads. If it does, it states those of all open sites, and no others."""
+        if plan.loads is None:
+            return
+        totals: defaultdict[str, float] = defaultdict(float, traffic=0)
+        for need in self.needs.values():
+            for resource, amount in need.items():
+                totals[resource] += amount
+        for site in plan.loads.keys() - plan.stages.keys():
+            yield f"level {plan.name!r} states a load for {site!r}, which is not open"
+        for site, load in self.loads[index].items():
+            what, stated = f"site {site!r} of level {plan.name!r}", plan.loads.get(site, {})
+            yield from (
+                f"{what} states a load of {name!r}, which nothing needs" for name in stated if name not in totals
+            )
+            for resource, total in totals.items():
+                said, carried = stated.get(resource, 0), load.get(resource, 0)
+                if not math.isclose(said, carried, rel_tol=_SAME, abs_tol=_LOAD_ERROR * total):
+                    yield f"{what} states a load of {said:.10g} {resource}, but carries {carried:.10g}"
 
     def _connections(self, index: int, level: Level, plan: LevelPlan) -> Iterator[str]:
         costs = self.costs[index]

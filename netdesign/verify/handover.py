@@ -1,5 +1,6 @@
 """The checker's own hand-over from a valid access design to the backbone's scenario."""
 
+import math
 from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
@@ -9,6 +10,7 @@ from netdesign.plan.access import AccessPlan
 from netdesign.scenario import Demand, Node, Scenario
 from netdesign.verify.access import demand_needs, site_loads, stage_provides
 
+_DECIMALS = 9  # of what a stage has left, after any leading zeros of what it provides
 _LIMITS = ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure", "max_stretch")
 
 
@@ -23,7 +25,8 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
         provides = dict(node.provides)
         if node.id in chosen:
             for name, amount in stage_provides(section, section.levels[-1], node.id, chosen[node.id]).items():
-                left = round(amount - loads[node.id].get(name, 0), 9)
+                decimals = _DECIMALS - min(0, math.floor(math.log10(amount or 1)))
+                left = round(amount - loads[node.id].get(name, 0), decimals)
                 if scenario.hardware.resources.get(name) == "node" and left > 0:
                     provides[name] = provides.get(name, 0) + left
         if node.id in chosen or node.backbone:

@@ -27,11 +27,14 @@ def plan_faults(plan: Plan, registry: Registry, effort: float = math.inf) -> lis
         return ["the plan has neither an access nor a backbone part"]
     if plan.access is not None:
         from netdesign.verify.access import access_faults
+        from netdesign.verify.access_certificate import access_certificate_faults
         from netdesign.verify.handover import backbone_scenario
 
         if scenario.access is None:
             return ["access: the scenario has no access section"]
         broken = access_faults(scenario, plan.access) if plan.access.found else []
+        if plan.access.found and not broken:
+            broken = access_certificate_faults(scenario, plan.access)
         faults += [f"access: {fault}" for fault in (*claim_faults(plan.access), *broken)]
         if broken or not plan.access.found or plan.backbone is None:
             return faults

@@ -11,6 +11,7 @@ from netdesign.scenario import build_scenario
 from netdesign.scenario.topology import distance_km
 from netdesign.solving.settings import Settings
 from netdesign.verify.access import access_faults
+from netdesign.verify.access_certificate import access_certificate_faults
 from tests.data import DATA
 
 
@@ -20,6 +21,7 @@ def solve(scenario, *, extra=(), no_plugins=False, disable=(), **settings):
     registry.configure({}, no_plugins=no_plugins, disable=disable)
     plan = solve_access(scenario, Settings(**settings), registry)
     assert access_faults(scenario, plan) == []
+    assert access_certificate_faults(scenario, plan) == []
     return plan
 
 
@@ -135,7 +137,7 @@ def enumerated_optimum(scenario):
         today, costs = level.today.stages.get(site), [math.inf]
         for name, special in level.sites[site].items():
             stage = access.stages[name].model_copy(update=special.model_dump(exclude_none=True))
-            if all(amount <= stage.provides.get(key, 0) + 1e-9 for key, amount in load.items()):
+            if all(amount <= stage.provides.get(key, 0) * (1 + 1e-9) for key, amount in load.items()):
                 fee = level.change_cost.stage if today not in (None, name) else 0
                 costs.append(0 if name == today and level.today.paid else stage.cost + fee)
         return min(costs)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 
 import numpy as np
 import pytest
@@ -11,21 +12,35 @@ from hypothesis import strategies as st
 from netdesign.access.causes import evident_cause
 from netdesign.access.exact import branch_and_cut
 from netdesign.access.instance import Instance
+from netdesign.access.schedule import Schedule
 from netdesign.access.shared import AccessState
 from netdesign.errors import InputError
+from netdesign.registry import Registry
 from netdesign.sdk import kernel
-from netdesign.sdk.access import AccessBound, AccessHeuristic, AccessMethod, AccessTask, Choices, Design, cost_of
+from netdesign.sdk.access import (
+    AccessBound,
+    AccessHeuristic,
+    AccessMethod,
+    AccessProblem,
+    AccessTask,
+    Choices,
+    Design,
+    cost_of,
+)
 from netdesign.solving.settings import Settings
 from netdesign.solving.task import allowance
 from netdesign_plugins.access.annealing import Annealing
 from netdesign_plugins.access.annealing_kernel import anneal, assign
-from netdesign_plugins.access.ascent import Ascent
+from netdesign_plugins.access.ascent import ROOT, Ascent
 from netdesign_plugins.access.forest import FREE, Search
 from netdesign_plugins.access.knapsack_kernel import pack, sort_by_ratio
 from netdesign_plugins.access.lagrangian import Lagrangian
+from netdesign_plugins.access.packing import packing_of
+from netdesign_plugins.access.packing_kernel import anneal_packing
 from netdesign_plugins.access.polish import Polish
 from netdesign_plugins.access.records import records
-from tests.access.instances import enumerated_optimum, random_scenario, solve
+from tests.access.instances import enumerated_optimum, facility_location, random_scenario, solve
+from tests.data import DATA, needs_data
 
 quick = settings(derandomize=True, deadline=None, max_examples=60)
 seeds = st.integers(0, 10**6)
@@ -101,7 +116,7 @@ def test_the_lagrangian_never_cuts_off_a_design_below_the_cutoff(seed):
     design = cheapest(problem, branch)
     assume(design is not None)
     optimum, ascent, task = cost_of(problem, design), Ascent(problem, every), task_for(problem)
-    ascent.start(branch, ascent.prices(), root=True)
+    ascent.start(branch, ascent.prices(), ROOT)
     while not ascent.climb(task):
         pass
     assert ascent.bound <= optimum + 1e-9
@@ -180,3 +195,109 @@ def test_a_method_may_refuse_a_scenario():
 
     with pytest.raises(InputError, match="'fussy' does not support this scenario: it has sites"):
         solve(random_scenario(1), extra=[Fussy], method="fussy")
+
+
+class Saboteur(AccessBound):
+    """Rules out the optimum."""
+
+    name = "saboteur"
+
+    def run(self, problem, task):
+        choices = task.choices
+        choices.stages[cheapest(problem, choices).stage.max()] = False
+        task.narrow(choices)
+
+
+def test_a_crash_drops_the_plugins_claims_and_all_that_rests_on_them():
+    problem = Instance(random_scenario(3, nodes=7, sites=4)).problem
+    optimum = cost_of(problem, cheapest(problem, Choices.every(problem)))
+    shared = task_for(problem, 60)._shared
+    saboteur, lagrangian = Schedule(shared, Registry()).workers([Saboteur, Lagrangian], 0)
+    saboteur.run(1)
+    lagrangian.run(5)
+    assert shared.bound > optimum  # proved on what the saboteur had left
+    shared.distrust("saboteur", "it broke")
+    assert shared.bound == 0
+    assert "certificate" not in shared.outcome()
+    assert all((left == every).all() for left, every in zip(shared.choices(), shared.possible, strict=True))
+    lagrangian.task.prove(2 * optimum)  # from a call that was still running
+    assert shared.bound == 0
+    lagrangian.run(20)
+    assert list(shared.errors) == ["saboteur"]
+    assert (shared.objective, shared.bound) == pytest.approx((optimum, optimum))
+
+
+@pytest.mark.parametrize("disable", [[], ["access-lagrangian"]])
+def test_a_plugin_that_proves_and_narrows_and_then_crashes_changes_nothing(disable):
+    class Crasher(AccessBound):
+        name, priority = "crasher", 1
+
+        def run(self, problem, task):
+            task.narrow(Choices(*(np.zeros_like(flags) for flags in task.choices)))
+            task.prove(1e6)
+            raise RuntimeError("it broke")
+
+    scenario = random_scenario(1)
+    plan = solve(scenario, extra=[Crasher], disable=["access-annealing", *disable], work_limit=4, threads=1)
+    assert "it broke" in plan.plugins["crasher"].error
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(enumerated_optimum(scenario)))
+    assert max(point.bound or 0 for point in plan.history) <= plan.objective
+
+
+def test_a_plugin_that_does_not_understand_the_scenario_is_left_out_with_the_reason():
+    class Narrow(Careless):
+        understands = frozenset()
+
+    class NarrowMethod(AccessMethod):
+        name, understands = "narrow", frozenset()
+
+    plan = solve(random_scenario(1), extra=[Narrow], work_limit=4, threads=1)
+    assert "careless" not in plan.plugins
+    assert re.fullmatch("left out, for not understanding .*: careless", *plan.notices)
+    with pytest.raises(InputError, match="'narrow' does not support this scenario: it does not understand"):
+        solve(random_scenario(1), extra=[NarrowMethod], method="narrow")
+
+
+@pytest.mark.parametrize("hook", ["prepare", "declines", "run"])
+def test_a_failing_plugin_shows_its_traceback_on_request(hook, monkeypatch, capsys):
+    monkeypatch.setenv("NETDESIGN_DEBUG", "1")
+    plugin = type("Broken", (AccessHeuristic,), {"name": "broken", "priority": 999, hook: lambda *_: 1 / 0})
+    solve(random_scenario(1), extra=[plugin], work_limit=4, threads=1)
+    assert "Traceback" in capsys.readouterr().err
+
+
+def test_the_bundled_plugins_know_every_field_of_the_problem():
+    """A new field is a new feature: teach it to them, or take it out of `netdesign_plugins.access.features`."""
+    assert " ".join(AccessProblem._fields) == (
+        "demand_nodes level need local compression closing_cost first_stage stage_site stage_cost provides "
+        "first_connection child parent cost unit_cost first_incoming incoming "
+        "open_min open_max children_min children_max"
+    )
+
+
+@settings(quick, max_examples=30)
+@given(seeds)
+def test_the_packing_keeps_its_cost_and_loads_right(seed):
+    problem = random_problem(seed, nodes=12, sites=4)
+    problem = problem._replace(local=0 * problem.local)  # so that loads are linear
+    Annealing().run(problem, task := task_for(problem, 0.01))
+    assume(task.best is not None)
+    design, nodes = task.best, problem.demand_nodes
+    connections = np.flatnonzero((problem.child < nodes) & (design.stage[problem.parent] >= 0))
+    packing = packing_of(problem, design, connections, seed)
+    totals = packing.totals[0]
+    offset = task.objective - totals["cost"]
+    for _ in range(20):
+        anneal_packing(packing, 20.0, 10.0, 50)
+        homings = connections[packing.nodes["column"]]
+        cost = cost_of(problem, design._replace(connection=np.append(homings, design.connection[nodes:])))
+        assert cost == (math.inf if totals["violations"] else pytest.approx(totals["cost"] + offset))
+
+
+@needs_data
+def test_rounding_the_lagrangian_finds_sites_that_annealing_misses():
+    problem = Instance(facility_location(DATA / "facilities" / "yang-p1")).problem
+    task = task_for(problem, 3)
+    Annealing().run(problem, task.within(0.3))
+    Lagrangian().run(problem, task)
+    assert task.bound <= 30_181 <= task.objective <= 30_181 * 1.003

@@ -1,7 +1,7 @@
-"""The access phase: python -m tests.benchmarks.access [holmberg] [national] [tenfold] [two-phase]
+"""The access phase: python -m tests.benchmarks.access [PART...]
 
-Every plan is verified. All parts but `holmberg` run in a process of their own, and their wall time includes loading
-the scenario and checking the plan.
+Every plan is verified. `national`, `tenfold` and `two-phase` run in a process of their own, and their wall time
+includes loading the scenario and checking the plan.
 """
 
 import argparse
@@ -15,11 +15,14 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import netdesign
-from tests.access.instances import holmberg
+from tests.access.differential import METHODS, disagreements
+from tests.access.instances import facility_location, holmberg
 from tests.benchmarks.runner import figure, print_header, print_row
 from tests.data import DATA, ROOT
 
 FAMILIES = ((1, 12), (13, 24), (25, 40), (41, 55), (56, 71))
+FACILITIES = {"diaz-p20": 26_561, "diaz-p39": 41_007, "yang-p1": 30_181, "yang-p11": 35_648}
+"""The published optima."""
 JOBS = {
     "national": (None, "access", 60, "first plan in 5 s, cost at most 80,397, gap at most 5%, 2 GB"),
     "tenfold": (7590, "access", 100, "a verified plan in 120 s, 4 GB"),
@@ -43,6 +46,37 @@ def holmberg_table(threads):
         missed = ", ".join(f"p{number}" for number in plans if number not in proved) or "none"
         times = f"{statistics.median(seconds):.1f}", f"{max(seconds):.1f}"
         print_row(f"p{first} to p{last}", len(plans), len(reached), len(proved), *times, missed)
+
+
+def facilities_table(threads, seeds, work_limit):
+    print_header("Instance", "Optimum", "Best seed", "Worst seed", "Above the optimum", "Least bound", "Proved")
+    for name, optimum in FACILITIES.items():
+        scenario = facility_location(DATA / "facilities" / name)
+        limits = {"time_limit": 60, "work_limit": work_limit, "threads": threads}
+        plans = [netdesign.solve(scenario, "access", seed=seed, **limits).access for seed in range(seeds)]
+        assert all(plan.bound <= optimum <= plan.objective for plan in plans), f"{name} contradicts its optimum"
+        costs = sorted(plan.objective for plan in plans)
+        proved = f"{sum(plan.status == 'optimal' for plan in plans)} of {seeds}"
+        above, bound = f"{costs[-1] / optimum - 1:.2%}", min(plan.bound for plan in plans)
+        print_row(name, figure(optimum), figure(costs[0]), figure(costs[-1]), above, figure(bound), proved)
+
+
+def demo_table(threads, seeds):
+    """With the 8 s that `make demo` gives this phase."""
+    print_header("Demo", "Seeds", "Different designs", "Cost", "Proved", "Slowest (s)")
+    path = ROOT / "scenarios" / "national.yaml"
+    plans = [netdesign.solve(path, "access", time_limit=8, threads=threads, seed=seed).access for seed in range(seeds)]
+    designs = {repr([(level.stages, level.parents) for level in plan.levels]) for plan in plans}
+    cost, slowest = max(plan.objective for plan in plans), max(plan.seconds for plan in plans)
+    proved = sum(plan.status == "optimal" for plan in plans)
+    print_row("access", seeds, len(designs), figure(cost), proved, f"{slowest:.1f}")
+
+
+def differential_table(cases):
+    wrong = [f"case {seed}, {text}" for seed in range(cases) for text in disagreements(seed)]
+    print_header("Cases", "Methods", "Disagreements with enumeration")
+    print_row(cases, len(METHODS), len(wrong))
+    assert not wrong, "\n".join(wrong)
 
 
 def measure(path, phase, limit, threads):
@@ -69,10 +103,13 @@ def job_table(names, threads, folder):
 
 
 def main():
-    known = ["holmberg", *JOBS]
+    known = ["holmberg", "facilities", "demo", *JOBS, "differential"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(known)}; all by default")
     parser.add_argument("--threads", type=int)
+    parser.add_argument("--seeds", type=int, default=5, help="for facilities and demo")
+    parser.add_argument("--work-limit", type=float, help="for facilities, in place of 60 s")
+    parser.add_argument("--cases", type=int, default=10_000, help="for differential")
     arguments = parser.parse_args()
     parts = arguments.parts or known
     if set(parts) - set(known):
@@ -80,9 +117,15 @@ def main():
     netdesign.solve(ROOT / "scenarios" / "access-replanning.yaml")  # compiles the kernels
     if "holmberg" in parts:
         holmberg_table(arguments.threads)
+    if "facilities" in parts:
+        facilities_table(arguments.threads, arguments.seeds, arguments.work_limit)
+    if "demo" in parts:
+        demo_table(arguments.threads, arguments.seeds)
     if jobs := [name for name in JOBS if name in parts]:
         with tempfile.TemporaryDirectory() as folder:
             job_table(jobs, arguments.threads, Path(folder))
+    if "differential" in parts:
+        differential_table(arguments.cases)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import netdesign
+from netdesign.scenario import build_scenario
 from netdesign.sdk import InputError
 from netdesign.sdk.access import AccessBound, AccessHeuristic, AccessMethod, Design
+from netdesign.sdk.backbone import Method
 from tests.data import ROOT
 
 SCENARIO = ROOT / "scenarios" / "access-replanning.yaml"
@@ -43,6 +45,19 @@ def test_a_subclass_may_ask_its_base_in_either_spelling(outer, inner):
     child = type("Child", (base,), {outer: lambda self, problem: getattr(base, outer)(self, problem)})
     with pytest.raises(InputError, match="it has sites"):
         solve(child, method="fussy")
+
+
+def test_a_backbone_plugin_that_says_unsupported_is_heard():
+    method = type("Fussy", (Method,), {"name": "fussy", "unsupported": lambda *_: "it has links"})
+    scenario = build_scenario(
+        {
+            "nodes": ["a", "b"],
+            "links": [{"ends": ["a", "b"], "capacity": 2}],
+            "demands": [{"from": "a", "to": "b", "volume": 1}],
+        }
+    )
+    with pytest.raises(InputError, match="it has links"):
+        netdesign.solve(scenario, plugins=[method], method="fussy", work_limit=1)
 
 
 def test_unsupported_can_be_called():

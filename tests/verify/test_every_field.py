@@ -27,7 +27,7 @@ DESCRIPTIVE = {
     *in_both_phases("seconds", "method", "seed", "interrupted", "notices", "plugins", "history.*.seconds"),
 }
 # The verdict of a search, which no file can prove.
-ON_TRUST = {"backbone.rollout_optimal", "backbone.rollout_proved", "access.levels.*.loads"}
+ON_TRUST = {"backbone.rollout_optimal", "backbone.rollout_proved"}
 # Where the usual change can give another true statement: a value that cannot.
 FALSE_VALUES = {
     "backbone.links.*.weight.*": 0,
@@ -35,6 +35,11 @@ FALSE_VALUES = {
     **dict.fromkeys(in_both_phases("status"), "unknown"),
     **dict.fromkeys(in_both_phases("history.*.objective"), 1e-3),
     **dict.fromkeys(in_both_phases("history.*.bound"), 1e9),
+    **{f"access.certificate.{price}": 1e12 for price in ("homing.*", "levels.*.open")},
+    **{
+        f"access.certificate.levels.*.sites.*.{price}": 1e12
+        for price in ("capacity.*", "children", "links.*", "passages.*")
+    },
 }
 # Fields that a plan with a design must not have.
 ABSENT = dict.fromkeys(in_both_phases("reason"), "there is none")

@@ -4,10 +4,11 @@ import numpy as np
 
 from netdesign.sdk.access import AccessHeuristic, AccessProblem, AccessTask, Choices, Design
 from netdesign_plugins.access.annealing_kernel import anneal, assign
+from netdesign_plugins.access.features import UNDERSTOOD
 from netdesign_plugins.access.forest import FREE, HELD, Search
 
 # Temperatures and penalties are shares of the cost for each demand node, so that units do not matter.
-_HOT, WARM, _COLD = 1.0, 0.2, 0.01  # from scratch; from good sites, which a hot start would forget; at the end
+_HOT, _WARM, _COLD = 1.0, 0.2, 0.01  # from scratch; from good sites, which a hot start would forget; at the end
 _FIRST_PENALTIES = np.array([1, 1, 10])  # by rule; one site too many saves as much as many homings
 _LEAST_PENALTY, _MOST_PENALTY = 0.02, 1e6
 _PROHIBITIVE = 10  # times the dearest stage and connection: the penalty while the first forest is built
@@ -30,6 +31,7 @@ class Annealing(AccessHeuristic):
     """Anneals over open sites, stages and homings: from scratch, from the bound's hint and from the best plan."""
 
     name = "access-annealing"
+    understands = UNDERSTOOD
     priority = 100
     _runs = 0
 
@@ -47,10 +49,10 @@ class Annealing(AccessHeuristic):
         self._runs += 1
         if start == _HINT and hint is not None:
             build(search, task, modes=_hinted_modes(search, hint, task))
-            cool(search, task, WARM)
+            cool(search, task, _WARM)
         elif start != _SCRATCH and best is not None:
             build_from(search, task, best)
-            cool(search, task, WARM)
+            cool(search, task, _WARM)
         else:
             build(search, task)
             cool(search, task, _HOT)

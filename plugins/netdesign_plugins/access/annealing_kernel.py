@@ -1,7 +1,5 @@
 """The loop of the annealing search: make a move, and keep it or take it back."""
 
-import math
-
 import numpy as np
 
 from netdesign.sdk import hot_kernel
@@ -9,11 +7,11 @@ from netdesign_plugins.access.forest import CAPACITY, CHILDREN, HELD, OPEN, Fore
 from netdesign_plugins.access.forest_kernel import best_link, change, draw, link_cost, outside
 from netdesign_plugins.access.merging_kernel import part_of_caller
 from netdesign_plugins.access.moves_kernel import DETACHED, rebuild, rehome, toggle_idle_site
+from netdesign_plugins.access.random_kernel import acceptable_rise
 
 _REHOME_PERCENT, _REBUILD_PERCENT = 80, 18  # a rebuild costs many rehomings; the rest toggle an idle site
 _NO_MODE = HELD - 1
 _ROUNDING = 1e-10  # relative: a design that is cheaper by less is no new best
-_UNIFORM_STEPS = 1 << 30
 
 
 @part_of_caller
@@ -71,13 +69,11 @@ def anneal(forest: Forest, scratch: np.ndarray, best: np.ndarray, temperature: f
         totals.work += 1
         totals.steps += 1
 
-        # Metropolis's threshold is drawn first, so that a move can stop as soon as it is good enough.
         before = totals.cost
-        uniform = (1 + draw(forest, _UNIFORM_STEPS)) / _UNIFORM_STEPS
-        acceptable = before - temperature * math.log(uniform)
+        acceptable = before + acceptable_rise(totals, temperature)
 
         kind = draw(forest, 100)
-        if kind < _REHOME_PERCENT:
+        if kind < _REHOME_PERCENT or totals.keeps_sites:
             rehome(forest, acceptable)
         elif kind < _REHOME_PERCENT + _REBUILD_PERCENT:
             rebuild(forest, scratch)

@@ -41,7 +41,7 @@ class Forest(NamedTuple):
     rules: np.ndarray
     """For CAPACITY, CHILDREN and OPEN: the penalty of a violation, the violations now, and the steps spent in one."""
     totals: np.ndarray
-    """One record: the cost with penalties, the best valid cost, the random state, and counters."""
+    """One record: the cost with penalties, the best valid cost, the random state, counters and a switch."""
     flow: np.ndarray
     """By resource: room for the change of flow that is on its way up."""
     undo_log: np.ndarray
@@ -85,7 +85,7 @@ class Search:
             provides=problem.provides[self.stages] / unit * _FIT,
             levels=levels,
             rules=records(3, "violations steps", "penalty"),
-            totals=records(1, "random entries work steps", "cost best"),
+            totals=records(1, "random entries work steps keeps_sites", "cost best"),
             flow=np.zeros(len(unit)),
             undo_log=records(_CHANGES_PER_MEMBER * problem.members + _CHANGES_PER_STEP, "member link mode"),
         )
@@ -122,7 +122,14 @@ class Search:
         return np.where(design.connection >= 0, np.searchsorted(self.connections, design.connection), -1)
 
     def best_design(self) -> Design:
-        links, stages = self.best
+        return self._design(*self.best)
+
+    def current_design(self) -> Design:
+        """The forest as it stands, which may violate rules."""
+        members = self.forest.members
+        return self._design(np.where(members["active"], members["link"], -1), members["stage"])
+
+    def _design(self, links: np.ndarray, stages: np.ndarray) -> Design:
         return Design(np.where(links >= 0, self.connections[links], -1), np.where(stages >= 0, self.stages[stages], -1))
 
 

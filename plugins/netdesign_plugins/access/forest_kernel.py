@@ -7,22 +7,18 @@ import numpy as np
 from netdesign.sdk import hot_kernel, inline_kernel
 from netdesign_plugins.access.forest import CAPACITY, CHILDREN, FREE, OPEN, Forest
 from netdesign_plugins.access.merging_kernel import part_of_caller
+from netdesign_plugins.access.random_kernel import below
 
 _LEAST_OVERLOAD = 0.2  # in mean needs: added to each overload, so that a slight one is not nearly free
 _ROUNDING = 1e-11  # in mean needs: what adding and removing loads may leave behind
-_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)  # Knuth's, for 64 bits
-_RANDOM_BITS = 31
 # Typed, since Numba compiles a callee again for each literal argument.
 _JOINS, _ONLY_PRICE, _COMMIT = np.int64(1), np.bool_(False), np.bool_(True)
 
 
 @inline_kernel
 def draw(forest: Forest, count: int) -> int:
-    """A random number below `count`, from the high bits of a linear congruence."""
-    totals = forest.totals[0]
-    totals.random = np.int64(np.uint64(totals.random) * _MULTIPLIER + _INCREMENT)
-    high_bits = (totals.random >> (64 - _RANDOM_BITS)) & ((1 << _RANDOM_BITS) - 1)
-    return (high_bits * count) >> _RANDOM_BITS
+    """A random number below `count`."""
+    return below(forest.totals[0], count)
 
 
 @inline_kernel

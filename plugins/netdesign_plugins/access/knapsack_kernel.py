@@ -1,15 +1,22 @@
 """The 0/1 knapsack with real weights, by depth-first search (Horowitz and Sahni)."""
 
+from typing import Any
+
 import numpy as np
 
 from netdesign.sdk import inline_kernel
 
+ANY_PROFIT = -1.0
+"""As `enough`, it has a knapsack solved in full."""
+_LEAST_WEIGHT = 1e-200  # gives a weightless item a finite ratio
 _WHOLE = 1e-6  # with less than this share of its split item, the LP's solution counts as whole
 
 
 @inline_kernel
 def sort_by_ratio(items: np.ndarray, count: int) -> None:
-    """Shell sort of `passage`, `profit` and `weight` by falling `ratio`. NumPy's sorts take seconds to compile."""
+    """Shell sort of `passage`, `profit` and `weight` by falling profit for weight. NumPy's sorts compile slowly."""
+    for index in range(count):
+        items[index].ratio = items[index].profit / max(items[index].weight, _LEAST_WEIGHT)
     gap = count
     while gap > 1:
         gap = max(1, gap * 3 // 10)
@@ -45,7 +52,8 @@ def pack(
 
     A bound above `enough` is what `take` earns: the optimum or, if the nodes run out, the LP's solution.
     """
-    index, nodes = np.int64(0), 0
+    index: Any = np.int64(0)  # typed, since Numba compiles a callee again for a literal argument
+    nodes = 0
     split, relaxed, room = _fill(items, index, count, 0.0, capacity)
     part, price = 0.0, 0.0
     if split < count:
@@ -55,7 +63,7 @@ def pack(
         return relaxed, relaxed, price, 0
 
     # The items before `index` are decided, and `profit` and `room` are theirs.
-    best, profit, room = max(enough, -1.0), 0.0, capacity
+    best, profit, room = max(enough, ANY_PROFIT), 0.0, capacity
     while part > _WHOLE and nodes < most_nodes:
         nodes += 1
         end, filled_profit, filled_room = _fill(items, index, count, profit, room)

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from netdesign.sdk import hot_kernel
+from netdesign_plugins.access.level_kernel import solve_level
 from netdesign_plugins.access.merging_kernel import part_of_caller
 from netdesign_plugins.access.relaxation import Relaxation
-from netdesign_plugins.access.site_kernel import count_entry, entry_price, solve_site
+from netdesign_plugins.access.site_kernel import count_entry, entry_price
 
 # The step factor grows, shrinks and is capped as in the paper.
 _GROW, _SHRINK, _MOST_FACTOR = 1.1, 0.66, 2.0
@@ -17,7 +18,7 @@ _LEAST_NORM = 1e-3  # of the direction, squared: a nearly feasible average must 
 
 
 @part_of_caller
-def _evaluate(relaxation: Relaxation, most_nodes: int, detailed: bool, share: float) -> tuple[float, int]:
+def _evaluate(relaxation: Relaxation, state: Any, share: float) -> tuple[float, int]:
     """The bound at the rows' `price`, and the work done. It sets each row's `subgradient`."""
     rows, sites, connections = relaxation.rows, relaxation.sites, relaxation.connections
     total, work = 0.0, len(rows)
@@ -27,7 +28,7 @@ def _evaluate(relaxation: Relaxation, most_nodes: int, detailed: bool, share: fl
     # The right-hand sides: one homing for each demand node, and the limits on open sites.
     nodes = 0
     for member in range(len(sites)):
-        sites[member].link_prices, sites[member].stage = 0.0, -1
+        sites[member].link_prices = 0.0
         if sites[member].level < 0:
             total += rows[member].price
             rows[member].subgradient = 1.0
@@ -55,15 +56,14 @@ def _evaluate(relaxation: Relaxation, most_nodes: int, detailed: bool, share: fl
                 rows[one.row].subgradient += 1
                 count_entry(relaxation, one.site, one.node, 1.0)
 
-    for site in range(nodes, len(sites)):
-        value, done = solve_site(relaxation, site, most_nodes, detailed, share)
-        sites[site].value = value
+    for index in range(len(relaxation.levels)):
+        value, done = solve_level(relaxation, relaxation.levels[index], state, share)
         total += value
         work += done
     for link in range(first_link, len(connections)):
         up = connections[link]
-        if up.allowed and sites[up.parent].stage >= 0:
-            rows[up.row].subgradient -= 1
+        if up.allowed:
+            rows[up.row].subgradient -= sites[up.parent].opened
     return total, work
 
 
@@ -89,7 +89,7 @@ def climb(relaxation: Relaxation, states: np.ndarray, cutoff: float, most_work: 
     while work < most_work and state.iterations < state.most_iterations and state.factor > state.least_factor:
         _step(rows, state, cutoff)
         share = state.iterations**2.0  # late solutions count most in the stages' shares
-        value, done = _evaluate(relaxation, state.most_nodes, state.detailed > 0, share)
+        value, done = _evaluate(relaxation, state, share)
         state.shares += share
         work += done + 2 * len(rows)
 

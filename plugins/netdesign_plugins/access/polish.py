@@ -3,6 +3,7 @@
 import numpy as np
 
 from netdesign.sdk.access import AccessHeuristic, AccessProblem, AccessTask, Choices, Design
+from netdesign_plugins.access.features import UNDERSTOOD
 
 _SHARE = 0.3  # of its turn: annealing gains more in the same time
 _ALLOWANCE = 0.6  # seconds for one MIP
@@ -17,6 +18,7 @@ class Polish(AccessHeuristic):
     """Frees a few neighbouring sites of the best plan, with their children, and solves that part as a MIP."""
 
     name = "access-polish"
+    understands = UNDERSTOOD
     priority = 50
     _sizes: np.ndarray | None = None
 

@@ -1,7 +1,7 @@
 """The Lagrangian relaxation as arrays.
 
 What stays is one problem for each site: closed, or a stage, a connection upwards and a knapsack of the demand nodes
-that pass through it. These rows are priced, in this order:
+that pass through it; and for each level, that its open sites cover its load. These rows are priced, in this order:
 
     node      each demand node is homed once
     passage   what enters a site above the first level is in its knapsack
@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.sdk.access import AccessProblem, Choices, Passages, passages_of, totals_of
+from netdesign.sdk.access import AccessProblem, Choices, Multipliers, Passages, passages_of, totals_of
 from netdesign_plugins.access.records import records
 
 _MOST_STEPS = 20_000_000  # some hundred megabytes
@@ -28,6 +28,7 @@ class Relaxation(NamedTuple):
     sites: np.ndarray
     """By member. `resource` is the one that its knapsack counts."""
     passages: np.ndarray
+    """On the first level, `cost` is that of the entry, and infinite while that is ruled out."""
     weight: np.ndarray
     """By passage and resource."""
     step_row: np.ndarray
@@ -44,7 +45,9 @@ class Relaxation(NamedTuple):
     """By member and resource."""
     levels: np.ndarray
     items: np.ndarray
-    """Room for the knapsack of one site."""
+    """Room for one knapsack."""
+    packed: np.ndarray
+    """From each site's `first_passage` on: the contents of its knapsack."""
     rows: np.ndarray
     """The multiplier being tried is `price`, and the best so far `best`. Neither falls below `floor`."""
 
@@ -69,7 +72,7 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
     site_rows = (problem.members - nodes) * (resources + 2)
     first = _FirstRows(*np.cumsum([nodes, upper.sum(), rising.sum(), site_rows, 2 * problem.levels]))
 
-    passages = records(len(owner), "row entry node site")
+    passages = records(len(owner), "row entry node site", "cost")
     passages["row"] = np.where(upper, first.passage + np.cumsum(upper) - 1, found.node)
     passages["entry"], passages["node"], passages["site"] = found.entry, found.node, owner
 
@@ -84,13 +87,19 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
     amounts["need"], amounts["compression"] = problem.need, problem.compression
     amounts["deducted"], amounts["relief"] = problem.local + found.relief, found.relief
 
-    levels = records(problem.levels, "row open_min open_max children_min")
+    totals = totals_of(problem, choices)
+    levels = records(problem.levels, "row first end open_min open_max children_min resource", "load cover_cost")
+    starts = np.searchsorted(problem.level, np.arange(problem.levels + 1))
+    levels["first"], levels["end"] = starts[:-1], starts[1:]
     levels["row"] = first.level + 2 * np.arange(problem.levels)
-    levels["open_min"], levels["open_max"] = totals_of(problem, choices).sites, problem.open_max
+    levels["open_min"], levels["open_max"] = totals.sites, problem.open_max
     levels["children_min"] = problem.children_min
 
     largest = np.minimum(problem.largest(choices.stages), problem.need.sum(axis=0))  # [member, resource]
     sites = _sites(problem, found, owner, largest, first)
+    # The cover counts the resource of which the level has the least to spare.
+    levels["resource"] = np.argmax(totals.load / (np.add.reduceat(largest, levels["first"]) + _TINY), axis=1)
+    levels["load"] = totals.load[np.arange(problem.levels), levels["resource"]]
 
     # A row's scale is how fast its multiplier moves; 0 leaves out a row that the sites' problems imply.
     rows = records(first.end, "", "price best subgradient direction scale floor")
@@ -103,7 +112,7 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
     rows["floor"][:nodes] = -np.inf
     rows["best"][:nodes] = problem.cost[problem.first_connection[:nodes]]  # each node's cheapest connection
 
-    most_items = np.diff(found.first).max() + 1
+    most_items = max(np.diff(found.first).max(), problem.members - nodes)
     return Relaxation(
         sites=sites,
         passages=passages,
@@ -116,8 +125,30 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
         provides=np.minimum(problem.provides, problem.need.sum(axis=0)) * _FIT,
         amounts=amounts,
         levels=levels,
-        items=records(most_items, "passage candidate packed chosen", "gain profit weight ratio take amount"),
+        items=records(most_items, "passage candidate packed", "gain profit weight ratio take"),
+        packed=records(len(owner), "passage", "amount"),
         rows=rows,
+    )
+
+
+def multipliers(problem: AccessProblem, relaxation: Relaxation) -> Multipliers:
+    """The best multipliers so far. Each pair of rows for at most and at least becomes one price with a sign."""
+    best, resources = relaxation.rows["best"], problem.need.shape[1]
+    by_site = np.zeros((problem.members, resources + 2))
+    is_site = problem.level >= 0
+    by_site[is_site] = best[relaxation.sites["row"][is_site, None] + np.arange(resources + 2)]
+    level_rows = relaxation.levels["row"]
+    passages = relaxation.passages[problem.level[relaxation.passages["site"]] > 0]
+    passages = passages[best[passages["row"]] > 0]
+    return Multipliers(
+        homing=best[: problem.demand_nodes],
+        capacity=by_site[:, :resources],
+        children=by_site[:, -2] - by_site[:, -1],
+        open=best[level_rows] - best[level_rows + 1],
+        link=np.where(is_site[problem.child], best[relaxation.connections["row"]], 0),
+        passage_site=passages["site"],
+        passage_node=passages["node"],
+        passage=best[passages["row"]],
     )
 
 
@@ -130,9 +161,9 @@ def _sites(
 ) -> np.ndarray:
     sites = records(
         problem.members,
-        "level row stage resource may_close children_max "
+        "level row stage link packed resource may_close children_max "
         "first_passage end_passage first_up end_up first_stage end_stage",
-        "closing_cost value link_prices",
+        "closing_cost link_prices value open_value opened capacity",
     )
     sites["level"], sites["closing_cost"] = problem.level, problem.closing_cost
     rows_each = problem.need.shape[1] + 2

@@ -9,13 +9,11 @@ from typing import Any
 import numpy as np
 
 from netdesign.sdk import inline_kernel
-from netdesign_plugins.access.knapsack_kernel import pack, sort_by_ratio
+from netdesign_plugins.access.knapsack_kernel import ANY_PROFIT, pack, sort_by_ratio
 from netdesign_plugins.access.merging_kernel import part_of_caller
 from netdesign_plugins.access.relaxation import Relaxation
 
 _SURELY_FITS = 1 - 1e-12  # of the capacity: lighter items all fit in any order of summing, and need no sorting
-_LEAST_WEIGHT = 1e-200  # gives a weightless item a finite ratio
-_ANY_PROFIT = -1.0  # as `enough`, it has a knapsack solved in full
 
 
 @inline_kernel
@@ -64,16 +62,17 @@ def _onward_price(relaxation: Relaxation, site: int, passage: int, offset: int) 
 
 @part_of_caller
 def _list_candidates(relaxation: Relaxation, site: int, here: Any, everyone: bool) -> int:
-    """Put the passages that gain by entering the site, or all, into the items' `candidate`. Returns how many."""
-    items, count = relaxation.items, 0
+    """Put the passages that may gain by entering the site, or all, into the items' `candidate`. Returns how many."""
+    rows, items, passages, count = relaxation.rows, relaxation.items, relaxation.passages, 0
+    # Above the first level, what an entry costs is charged where it starts.
+    first_level = here.level == 0
+    arrival = _arrival_price(relaxation, site) if first_level else 0.0
     for passage in range(here.first_passage, here.end_passage):
-        one = relaxation.passages[passage]
-        gain = relaxation.rows[one.row].price
-        if here.level == 0:
-            if not relaxation.connections[one.entry].allowed:
-                continue
-            gain = -entry_price(relaxation, site, one.node, one.entry)
-        if gain > 0 or everyone:
+        gain = rows[passages[passage].row].price - passages[passage].cost - arrival
+        # The rows on capacity only lower a gain, so most passages are dismissed without them.
+        if gain > 0 or (everyone and gain > -np.inf):
+            for resource in range(relaxation.weight.shape[1] if first_level else 0):
+                gain -= rows[here.row + resource].price * relaxation.weight[passage, resource]
             items[count].candidate, items[count].gain = passage, gain
             count += 1
     return count
@@ -93,7 +92,7 @@ def _with_link(relaxation: Relaxation, site: int, link: int, opening: float) -> 
 
 
 @part_of_caller
-def _list_items(relaxation: Relaxation, site: int, here: Any, candidates: int, offset: int) -> tuple[int, float, float]:
+def _list_items(relaxation: Relaxation, site: int, here: Any, candidates: int, offset: int) -> tuple[Any, float, float]:
     """The candidates that still gain on their way up, as knapsack items: their number, profit and weight."""
     items = relaxation.items
     count, all_profit, all_weight = np.int64(0), 0.0, 0.0
@@ -111,16 +110,18 @@ def _list_items(relaxation: Relaxation, site: int, here: Any, candidates: int, o
 
 
 @inline_kernel
-def solve_site(relaxation: Relaxation, site: int, most_nodes: int, detailed: bool, share: float) -> tuple[float, int]:
-    """The reduced cost of the site's cheapest option, and the work done. It adds that option to the subgradient.
+def solve_site(relaxation: Relaxation, site: int, limit: float, most_nodes: int, detailed: bool) -> tuple[float, int]:
+    """The reduced cost of the site's cheapest way to open, or `limit` if that is less, and the work done.
+
+    The way is left in the site's `stage` (-1 if there is none below `limit`), `link` and `packed` passages.
 
     `detailed` also lowers each choice's `forced` to the least that the site's problem costs with that choice.
     """
     rows, items, here = relaxation.rows, relaxation.items, relaxation.sites[site]
     level, resources = relaxation.levels[here.level], relaxation.weight.shape[1]
     top = here.level == len(relaxation.levels) - 1
-    best = here.closing_cost if here.may_close else np.inf
-    stages = 0
+    best, stages = limit, 0
+    here.stage = -1
     for stage in range(here.first_stage, here.end_stage):
         stages += relaxation.stages[stage].allowed
     if not stages:
@@ -132,7 +133,6 @@ def solve_site(relaxation: Relaxation, site: int, most_nodes: int, detailed: boo
     opening += rows[here.row + resources + 1].price * level.children_min
     opening -= rows[here.row + resources].price * here.children_max
 
-    best_stage, best_link, chosen = -1, -1, np.int64(0)
     for link in range(-1 if top else here.first_up, 0 if top else here.end_up):  # at the top, once and with no link
         fixed, offset = opening, -len(relaxation.passages)
         if not top:
@@ -155,19 +155,19 @@ def solve_site(relaxation: Relaxation, site: int, most_nodes: int, detailed: boo
 
             capacity = relaxation.provides[stage, here.resource] + relaxation.amounts[site, here.resource].relief
             if all_weight > capacity * _SURELY_FITS and not ordered:
-                for index in range(count):
-                    items[index].ratio = items[index].profit / max(items[index].weight, _LEAST_WEIGHT)
                 sort_by_ratio(items, count)
                 ordered = True
                 work += 6 * count
-            enough = _ANY_PROFIT if detailed else empty - best
+            enough = ANY_PROFIT if detailed else empty - best
             profit, relaxed, room_price, nodes = pack(items, count, capacity, enough, most_nodes)
             work += count + 3 * nodes
 
             if empty - profit < best and profit > empty - best:  # the two differ in their rounding
-                best, best_stage, best_link, chosen = empty - profit, stage, link, count
+                best = empty - profit
+                here.stage, here.link, here.packed = stage, link, count
                 for index in range(count):
-                    items[index].chosen, items[index].amount = items[index].passage, items[index].take
+                    slot = relaxation.packed[here.first_passage + index]
+                    slot.passage, slot.amount = items[index].passage, items[index].take
             if detailed:
                 option.forced = min(option.forced, empty - profit)
                 if not top:
@@ -180,43 +180,40 @@ def solve_site(relaxation: Relaxation, site: int, most_nodes: int, detailed: boo
                     least = empty + max(max(0.0, loss) - profit, max(0.0, reduced) - relaxed)
                     entry = relaxation.connections[relaxation.passages[passage].entry]
                     entry.forced = min(entry.forced, least)
-
-    here.value, here.stage = best, best_stage
-    if best_stage >= 0:
-        _count_option(relaxation, site, best_stage, best_link, chosen, share)
     return best, work
 
 
 @part_of_caller
-def _count_option(relaxation: Relaxation, site: int, stage: int, link: int, chosen: np.int64, share: float) -> None:
-    """Add to the subgradient an open site with its stage, its link and the first `chosen` items."""
-    rows, items, here = relaxation.rows, relaxation.items, relaxation.sites[site]
-    level, up, resources = relaxation.levels[here.level], relaxation.connections[link], relaxation.weight.shape[1]
-    relaxation.stages[stage].share += share
-    rows[level.row].subgradient += 1
-    rows[level.row + 1].subgradient -= 1
-    rows[here.row + resources].subgradient -= here.children_max
-    rows[here.row + resources + 1].subgradient += level.children_min
-    if link >= 0:
-        rows[up.row].subgradient += 1
-        _count_arrival(relaxation, up.parent, 1.0)
+def count_site(relaxation: Relaxation, site: int, share: float) -> None:
+    """Add to the subgradient the way that `solve_site` found, as far as the site is `opened`."""
+    rows, here, resources = relaxation.rows, relaxation.sites[site], relaxation.weight.shape[1]
+    level, up, opened = relaxation.levels[here.level], relaxation.connections[here.link], here.opened
+    packed = relaxation.packed[here.first_passage : here.first_passage + here.packed]
+    relaxation.stages[here.stage].share += share * opened
+    rows[level.row].subgradient += opened
+    rows[level.row + 1].subgradient -= opened
+    rows[here.row + resources].subgradient -= here.children_max * opened
+    rows[here.row + resources + 1].subgradient += level.children_min * opened
+    if here.link >= 0:
+        rows[up.row].subgradient += opened
+        _count_arrival(relaxation, up.parent, opened)
 
     for resource in range(resources):
-        rows[here.row + resource].subgradient -= relaxation.provides[stage, resource]
-        if link >= 0:
+        rows[here.row + resource].subgradient -= relaxation.provides[here.stage, resource] * opened
+        if here.link >= 0:
             load = 0.0
-            for index in range(chosen):
-                load += items[index].amount * relaxation.weight[items[index].chosen, resource]
+            for index in range(len(packed)):
+                load += packed[index].amount * relaxation.weight[packed[index].passage, resource]
             amount = relaxation.amounts[site, resource]
             passed = amount.compression * (load - amount.deducted)
-            rows[relaxation.sites[up.parent].row + resource].subgradient += passed
+            rows[relaxation.sites[up.parent].row + resource].subgradient += passed * opened
 
-    for index in range(chosen):
-        passage, part = items[index].chosen, items[index].amount
+    for index in range(len(packed)):
+        passage, part = packed[index].passage, packed[index].amount * opened
         if here.level == 0:
             count_entry(relaxation, site, relaxation.passages[passage].node, part)
         else:
             rows[relaxation.passages[passage].row].subgradient -= part
-        if link >= 0 and up.first_step >= 0:
+        if here.link >= 0 and up.first_step >= 0:
             step = up.first_step + passage - here.first_passage
             rows[relaxation.step_row[step]].subgradient += part
