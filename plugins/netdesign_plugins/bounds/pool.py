@@ -7,6 +7,9 @@ from netdesign.sdk import Row
 from netdesign.sdk.backbone import Dimensioning, Network
 from netdesign_plugins.bounds.rounding import RowStore, divisors, rounded
 
+_ROUNDING = 1e-9  # of a sum of loads
+_VANISHED = 1e-150  # prices shrink exponentially where room is spare, until their digits are lost
+
 
 class Pool:
     """Holds rows `factors @ x >= 1` with factors of at least 0.
@@ -38,8 +41,8 @@ class Pool:
     def add(self, prices: np.ndarray | sparse.csr_array, needs: np.ndarray) -> None:
         """Take the conditions prices[row] @ room.ravel() >= needs[row]."""
         prices = sparse.csr_array(prices)
-        rest = needs * (1 - 1e-9) - prices @ self._free  # sums of loads are rounded
-        kept = np.flatnonzero(rest > 1e-9 * needs)
+        rest = needs * (1 - _ROUNDING) - prices @ self._free
+        kept = np.flatnonzero((rest > _ROUNDING * needs) & (needs > _VANISHED))
         rows = sparse.csr_array(sparse.diags_array(1 / rest[kept]) @ prices[kept] @ self._gain)
         if self._rounds and rows.nnz:
             rows.data = np.minimum(rows.data, 1)
