@@ -1,4 +1,4 @@
-"""A MIP over the hardware alone. Traffic enters it only as inequalities on the links' room, added as they are violated."""
+"""A MIP over the hardware alone. Traffic enters only as inequalities on the links' room, added once violated."""
 
 import math
 from collections.abc import Iterable

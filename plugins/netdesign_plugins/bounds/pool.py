@@ -8,6 +8,7 @@ from netdesign.sdk.backbone import Dimensioning, Network
 from netdesign_plugins.bounds.rounding import RowStore, divisors, rounded
 
 _ROUNDING = 1e-9  # of a sum of loads
+_MOST_SCALE, _LEAST_FACTOR = 1e4, 1e-6
 _VANISHED = 1e-150  # prices shrink exponentially where room is spare, until their digits are lost
 
 
@@ -20,6 +21,7 @@ class Pool:
     def __init__(self, network: Network, hardware: Dimensioning) -> None:
         catalogue, arcs = network.catalogue, network.arcs
         self._rounds = network.objective.counts_cost
+        # room.ravel() = free + gain @ (values[columns] - least)
         if self._rounds:
             items = np.flatnonzero((catalogue.capacity > 0) & (catalogue.most > catalogue.least))
             limit = np.repeat(network.loosest_limit, 2, axis=1).ravel()
@@ -45,7 +47,7 @@ class Pool:
         kept = np.flatnonzero((rest > _ROUNDING * needs) & (needs > _VANISHED))
         rows = sparse.csr_array(sparse.diags_array(1 / rest[kept]) @ prices[kept] @ self._gain)
         if self._rounds and rows.nnz:
-            rows.data = np.minimum(rows.data, 1)
+            rows.data = np.minimum(rows.data, 1)  # one whole unit meets the row, however large it is
             for divisor in divisors(rows):
                 self._store.add(rounded(rows, divisor)[1])
         self._store.add(rows)
@@ -56,10 +58,11 @@ class Pool:
         return [self._row(factors) for factors in self._store.rows[numbers].toarray()] if len(numbers) else []
 
     def _row(self, factors: np.ndarray) -> Row:
+        scale = 1 / np.clip(factors.max(initial=0), 1 / _MOST_SCALE, 1)
+        terms = np.flatnonzero(factors)
         # Solvers drop tiny factors, which would make the row stricter. Raising them only weakens it.
-        scale = 1 / max(min(factors.max(initial=0), 1), 1e-4)
-        factors = np.where(factors > 0, np.maximum(factors * scale, 1e-6), 0)
-        return Row(self._columns[factors > 0], factors[factors > 0], lower=scale + factors @ self._least)
+        scaled = np.maximum(factors[terms] * scale, _LEAST_FACTOR)
+        return Row(self._columns[terms], scaled, lower=scale + scaled @ self._least[terms])
 
     @property
     def size(self) -> int:

@@ -14,8 +14,10 @@ from netdesign_plugins.bounds.prices_kernel import cheapest_routing, new_scratch
 from netdesign_plugins.resource_prices import capacity_prices
 
 _MOST_PATH_STEPS = 8e6  # paths x states, for one routing
-_FIRST_STEP, _LAST_STEP = 3.0, 0.06
+_FIRST_STEP, _LAST_STEP = 3.0, 0.06  # in the logarithm of a share, for a need as large as the link's load
 _MEMORY = 10  # rounds over which loads are averaged
+_NEVER = -1e9  # the logarithm of a share of 0
+_NOT_FOR_SALE = 4  # times the dearest link's price
 
 
 class Priced(NamedTuple):
@@ -68,22 +70,23 @@ class Pricing:
         network = self.network
         limit = np.maximum(np.repeat(network.loosest_limit, 2, axis=1)[network.class_of_state], 1e-9)
         slope = np.repeat(link_prices(network), 2)
-        score, idle = np.where(self._alive, 0.0, -1e9), np.zeros(len(network.links))
-        idle[:] = np.where(free.reshape(-1, 2).any(axis=1), 0, -1e9)
-        best, best_value, need = None, -np.inf, np.zeros(score.shape)
+        # The logarithms of the shares. A link with capacity in place may also leave a share of its price unused.
+        score = np.where(self._alive, 0.0, _NEVER)  # [state, arc]
+        unused = np.where(_per_link(free).any(axis=1), 0.0, _NEVER)  # [link]
+        need = np.zeros(score.shape)  # [state, arc]: the capacity that recent routings lacked
+        best, best_value = None, -np.inf
         began, allowed = task.elapsed, task.remaining + 1e-9
         for number in range(rounds):
-            top = np.maximum(_per_link(score.max(axis=0)).max(axis=1), idle)
-            shares = np.exp(score - np.repeat(top, 2))
-            shares /= np.repeat(_per_link(shares.sum(axis=0)).sum(axis=1) + np.exp(idle - top), 2)
-            priced, load = self.route(slope * shares / limit, task)
-            value = priced.paid.sum() + priced.extra - (priced.prices * limit).sum(axis=0) @ free
+            priced, load = self.route(slope * _shares(score, unused) / limit, task)
+            worth_of_free = (priced.prices * limit).sum(axis=0) @ free
+            value = priced.paid.sum() + priced.extra - worth_of_free
             if best is None or value > best_value:
                 best, best_value = priced, value
             if task.should_stop():
                 break
+
             need += (load / limit - free - need) / min(_MEMORY, number + 1)
-            typical = _per_link(np.abs(need + free).max(axis=0)).max(axis=1)
+            typical = _per_link(np.abs(need + free).max(axis=0)).max(axis=1)  # [link]: its peak load
             progress = max(number / rounds, (task.elapsed - began) / allowed)
             step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
             score += step * need / np.repeat(typical + typical.mean() + 1e-300, 2)
@@ -91,11 +94,19 @@ class Pricing:
         return best
 
 
+def _shares(score: np.ndarray, unused: np.ndarray) -> np.ndarray:
+    """[state, arc]: a softmax over each link's states and directions, and its unused[link]."""
+    top = np.maximum(_per_link(score.max(axis=0)).max(axis=1), unused)
+    shares = np.exp(score - np.repeat(top, 2))
+    total = _per_link(shares.sum(axis=0)).sum(axis=1) + np.exp(unused - top)
+    return shares / np.repeat(total, 2)
+
+
 def link_prices(network: Network) -> np.ndarray:
     """[link]: the cost of a unit of capacity; a high one stands in where there is none to buy."""
     prices = capacity_prices(network)
     known = prices[np.isfinite(prices)]
-    return np.minimum(prices, 4 * known.max(initial=0) or 1.0)
+    return np.minimum(prices, _NOT_FOR_SALE * known.max(initial=0) or 1.0)
 
 
 def _per_link(values: np.ndarray) -> np.ndarray:

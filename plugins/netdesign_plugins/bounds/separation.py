@@ -13,10 +13,12 @@ from netdesign_plugins.bounds.sweeps import Cuts, Sweeps
 # On the smaller networks the likely cuts are listed once; on the larger they are swept for; in between, both.
 _MOST_NODES_LISTED, _MOST_NODES_UNSWEPT = 60, 20
 # The work of a round.
-_LISTED_CUTS, _SWEEPS, _CUTS_PER_SWEEP, _FLOW_LPS = 150, 12, 15, 3
+_LISTED_CUTS, _NODE_CUTS, _SWEEPS, _CUTS_PER_SWEEP, _FLOW_LPS = 150, 50, 12, 15, 3
 _PASSES, _SHARPNESS = 3, 12.0  # of the flow whose full arcs steer the sweeps
 _MEMORY = 0.6  # the LP's optimum jumps about, so sweeps look at a running mean that keeps this share
+_AMPLE = 2  # times all traffic: stands for any larger room
 _LEAST_ROOM = 1e-3  # of the mean: stands for no room at all, so that every cut has a utilization
+_ROUND_SHARE = 0.15  # of the time: a round is cut short then, so that its cuts reach the LP
 _STALLED_ROUNDS, _LEAST_GAIN = 6, 1e-3
 _ROUNDS_TO_PAY = 12  # at 200 routers, cuts take about so many rounds to pass the bound from the link prices
 
@@ -36,10 +38,13 @@ def bound_by_link_prices(task: BackboneTask) -> list[Metric]:
 
 
 def rounds_can_pay(task: BackboneTask) -> bool:
+    """Whether cuts may do better than the link prices, which show little where there is spare capacity in place."""
     network = task.network
+    if not is_swept(network) or network.capacity(network.catalogue.least).any():
+        return True
     nodes, states = len(network.nodes), len(network.state_names)
     sweep = 8e-9 * nodes * (states + 3 * nodes + network.arcs) + 6e-9 * _CUTS_PER_SWEEP * network.traffic.volume.size
-    return _ROUNDS_TO_PAY * 2 * _SWEEPS * sweep < task.remaining or not is_swept(network)
+    return _ROUNDS_TO_PAY * 2 * _SWEEPS * sweep < task.remaining
 
 
 class Separation:
@@ -52,6 +57,7 @@ class Separation:
             sides = node_cuts(network)
             self._listed = np.concatenate([sides, ~sides])
         self._taken: set[tuple[int, int, int]] = set()  # state, matrix and side of each cut
+        self._this_round = task
         self._mean_room: np.ndarray | None = None
         self._tightness = np.zeros(len(network.state_names))  # of each state's tightest cut in this round
 
@@ -60,8 +66,9 @@ class Separation:
         task, relaxation = self._task, self._relaxation
         matrices = np.argsort(-self._network.traffic.volume.sum(axis=(0, 1)), kind="stable").tolist()
         values: list[float] = []
-        fruitless = 0
+        fruitless, longest_round = 0, task.remaining * _ROUND_SHARE
         while not task.should_stop() and fruitless < len(matrices):
+            self._this_round = task.within(longest_round)
             found = self._round(matrices[len(values) % len(matrices)])
             relaxation.add(found)
             violated = relaxation.take_violated(2 * len(self._network.links) + 50)
@@ -76,7 +83,7 @@ class Separation:
 
     def _round(self, matrix: int) -> list[Metric]:
         volume = self._network.traffic.volume[:, :, matrix]
-        room = self._relaxation.room(self._relaxation.point)
+        room = np.minimum(self._relaxation.room(self._relaxation.point), _AMPLE * self._network.total_traffic)
         room += _LEAST_ROOM * (room.mean() or volume.max())
         self._tightness[:] = 0
         found = []
@@ -84,7 +91,7 @@ class Separation:
             found += self._tightest(self._sweeps.across(self._listed, volume, room), matrix, _LISTED_CUTS)
         else:
             for inwards in (False, True):
-                found += self._tightest(self._sweeps.single_nodes(volume, room, inwards), matrix, len(volume))
+                found += self._tightest(self._sweeps.single_nodes(volume, room, inwards), matrix, _NODE_CUTS)
         if is_swept(self._network):
             found += self._swept(matrix, room)
         elif self._tightness.max() < 1 + _LEAST_GAIN:  # flow LPs only once the cuts hold
@@ -101,7 +108,7 @@ class Separation:
         for root in task.rng.permutation(len(intact.volume))[:_SWEEPS].tolist():
             order = self._sweeps.nearest_first(root, lengths)
             for way in (order, order[::-1]):
-                if not task.should_stop():
+                if not self._this_round.should_stop():
                     cuts = self._sweeps.along(way, intact.volume, self._mean_room)
                     found += self._tightest(cuts, matrix, _CUTS_PER_SWEEP)
         return found
@@ -126,7 +133,7 @@ class Separation:
         near = np.flatnonzero((spare < self._network.catalogue.capacity.max()) & (cuts.traffic[worst] > 0))
         found: list[Metric] = []
         for cut in near[np.argsort(-utilization[worst][near], kind="stable")].tolist():
-            if len(found) >= most or self._task.should_stop():
+            if len(found) >= most or self._this_round.should_stop():
                 break
             state, side = int(worst[0][cut]), cuts.sides[cut]
             if (key := (state, matrix, hash(tuple(np.packbits(side).tolist())))) not in self._taken:
