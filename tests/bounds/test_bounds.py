@@ -3,19 +3,25 @@
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from netdesign.network import compile_network
+from netdesign.sdk import LinearModel
+from netdesign.sdk.backbone import Dimensioning, cut_arcs, cut_traffic
 from netdesign.verify.certificate import replayed_bound
 from netdesign.verify.traffic import Router
+from netdesign_plugins.bounds import worst_state
 from netdesign_plugins.bounds.capacity import CapacityBound
+from netdesign_plugins.bounds.congestion import Congestion
 from netdesign_plugins.bounds.flow import FlowBound
+from netdesign_plugins.bounds.pool import Pool
 from netdesign_plugins.bounds.prices import Pricing
 from netdesign_plugins.bounds.rounding import divisors, rounded
-from tests.bounds.running import after, enumerated
+from netdesign_plugins.bounds.sweeps import Sweeps
+from tests.bounds.running import after, enumerated, new_task
 from tests.networks import modules, random_network
 
 
@@ -106,3 +112,53 @@ def test_rounding_keeps_every_whole_solution(factors):
 def test_rounding_lifts_a_fractional_count():
     row = sparse.csr_array([[0.4]])  # 2.5 modules are needed, so 3
     assert rounded(row, divisors(row)[0])[1].toarray() == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize("failures", ["none", "all"])
+def test_small_lps_reach_the_flow_lp_of_the_whole_network(failures, monkeypatch):
+    scenario = random_network(5, 30, 55, routing={"mode": "ecmp"}, failures=failures)
+    whole = bound_of(FlowBound(), scenario)
+    monkeypatch.setattr(worst_state, "_LATER_STAGES", ())
+    monkeypatch.setattr(worst_state, "_MOST_LP_COLUMNS", 0)
+    assert bound_of(FlowBound(), scenario) == pytest.approx(whole, rel=1e-6)
+
+
+def test_balancing_does_not_cycle_on_capacities_far_apart():
+    scenario = random_network(2, 25, 45, routing={"mode": "ecmp"}, failures="none")
+    task = new_task(scenario)
+    capacity = np.repeat(np.random.default_rng(0).choice([10.0, 100.0, 10_000.0], len(scenario.links)), 2)
+    case = Congestion(task, 0, 0, capacity)
+    case.balance(40, 0.0)
+    case.contract(len(scenario.nodes))
+    assert case.lower <= case.upper <= 1.02 * case.lower
+
+
+@given(st.integers(0, 10**6))
+@settings(max_examples=10)
+def test_a_sweep_judges_each_cut_in_each_state(seed):
+    task = new_task(random_network(seed, 6, 10, density=0.5, failures="all"))
+    network, rng = task.network, np.random.default_rng(seed)
+    capacity, volume, sweeps = rng.uniform(1, 9, network.arcs), network.traffic.volume[:, :, 0], Sweeps(task)
+    swept = sweeps.along(rng.permutation(6), volume, capacity)
+    for cuts in (swept, sweeps.across(swept.sides, volume, capacity), sweeps.single_nodes(volume, capacity, True)):
+        for state in network.operating_states:
+            assert cuts.capacity[state.number] == pytest.approx(cut_arcs(network, cuts.sides, state.number) @ capacity)
+            assert cuts.traffic[state.number] == pytest.approx(cut_traffic(network, cuts.sides, state.number))
+
+
+@pytest.mark.parametrize(
+    ("plugin", "sections"),
+    [(FlowBound, {}), (CapacityBound, modules()), (CapacityBound, modules(link={"capacity": 2000}))],
+)
+def test_a_large_network_gets_a_certified_bound_from_little_work(plugin, sections):
+    shared = after(plugin(), random_network(0, 70, 130, failures="all", **sections), work=0.5)
+    assert shared._certificates["core"].bound > 0
+    assert shared.now < 0.7
+
+
+@pytest.mark.filterwarnings("error")
+def test_prices_that_have_vanished_give_no_row():
+    network = new_task(random_network(0, 5, 7, **modules())).network
+    pool = Pool(network, Dimensioning(LinearModel(), network))
+    pool.add(np.full((1, 2 * network.arcs), 1e-315), np.array([1e-312]))
+    assert pool.size == 0

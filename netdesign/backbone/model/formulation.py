@@ -154,54 +154,60 @@ class Formulation:
         forward[extra] = self.model.add_columns(int(extra.sum()), upper=1)
 
     def _flows_by_target(self, layer: int, state: OperatingState) -> None:
-        """Parmar et al., section 2: all chosen arcs of a router carry its one `share`, and the others nothing.
-
-        flow <= M x forward;  0 <= share - flow <= M x (1 - forward);  flow out - flow in = volume
-
-        With single paths it chooses at most one arc, which is (1) of Dzida et al.
-        """
+        """Next hops and flows for each target: Parmar et al., section 2, or with single paths (1) of Dzida et al."""
         network, model, graph = self.network, self.model, self.network.graph
-        required, alive = state.required, state.alive
-        targets = np.flatnonzero(required.any(axis=1)).tolist()
-        matrices = network.traffic.volume.shape[2]
-        flows = self.columns.traffic[layer]
-        for target in targets:
+        required, matrices = state.required, network.traffic.volume.shape[2]
+        flows, shares = self.columns.traffic[layer], self.columns.share[layer]
+        for target in np.flatnonzero(required.any(axis=1)).tolist():
             arcs = np.flatnonzero(state.towards(target) & (graph.tail != target) & state.joined(graph.tail, target))
             forward = self.columns.forward[layer, target]
             forward[arcs] = model.add_columns(len(arcs), upper=1, integer=True)
             flows[target, arcs] = model.add_columns((len(arcs), matrices))
-            for node in np.flatnonzero(required[target]):
-                model.add_row(forward[self._leaving[node]], lower=1)
             if network.ecmp:
-                self.columns.share[layer, target] = model.add_columns((len(required), matrices))
-            else:
-                for node in np.unique(graph.tail[arcs]):
-                    model.add_row(forward[self._leaving[node]], upper=1)
-            for arc in arcs[graph.head[arcs] != target]:  # traffic that arrives must go on, however small it is
-                onward = forward[self._leaving[graph.head[arc]]]
-                model.add_row([forward[arc], *onward], [1] + [-1] * len(onward), upper=0)
-                model.add_row([forward[arc], forward[arc ^ 1]], upper=1)
+                shares[target] = model.add_columns((len(required), matrices))
+
+            self._choice_of_arcs(forward, arcs, np.flatnonzero(required[target]), target)
             volumes = state.volume_to(target) / self.hardware.traffic_unit
-            shares = self.columns.share[layer, target]
-            for flow, share, volume in zip(flows[target].T, shares.T, volumes.T, strict=True):
-                most = volume.sum()
-                for node in np.unique(graph.tail[arcs]):
-                    leaving = self._leaving[node]
-                    signs = np.repeat([1, -1], len(leaving))
-                    model.add_row([*flow[leaving], *flow[leaving ^ 1]], signs, lower=volume[node], upper=volume[node])
-                for arc in arcs:
-                    model.add_row([flow[arc], forward[arc]], [1, -most], upper=0)
-                for arc in arcs if network.ecmp else ():
-                    model.add_row([share[graph.tail[arc]], flow[arc]], [1, -1], lower=0)
-                    model.add_row([share[graph.tail[arc]], flow[arc], forward[arc]], [1, -1, most], upper=most)
-            for step, limits in (
-                (np.ones(network.arcs), state.max_hops),
-                (graph.delay, state.max_delay),
-            ):
+            for flow, share, volume in zip(flows[target].T, shares[target].T, volumes.T, strict=True):
+                self._flow_on_chosen_arcs(forward, arcs, flow, share, volume)
+            for step, limits in ((np.ones(network.arcs), state.max_hops), (graph.delay, state.max_delay)):
                 self._longest_paths(forward, step, np.where(required[target], limits[target], np.inf))
-        for arc in np.flatnonzero(alive).tolist():
+
+        for arc in np.flatnonzero(state.alive).tolist():
             for matrix in range(matrices):
                 self._capacity(layer, arc, matrix, flows[:, arc, matrix], np.ones(len(flows)))
+
+    def _choice_of_arcs(self, forward: np.ndarray, arcs: np.ndarray, sources: np.ndarray, target: int) -> None:
+        """A source has a next hop, and so has a router that one leads to. With single paths, none has two."""
+        model, graph = self.model, self.network.graph
+        for node in sources:
+            model.add_row(forward[self._leaving[node]], lower=1)
+        if not self.network.ecmp:
+            for node in np.unique(graph.tail[arcs]):
+                model.add_row(forward[self._leaving[node]], upper=1)
+        for arc in arcs[graph.head[arcs] != target]:  # traffic that arrives must go on, however small it is
+            onward = forward[self._leaving[graph.head[arc]]]
+            model.add_row([forward[arc], *onward], [1] + [-1] * len(onward), upper=0)
+            model.add_row([forward[arc], forward[arc ^ 1]], upper=1)
+
+    def _flow_on_chosen_arcs(
+        self, forward: np.ndarray, arcs: np.ndarray, flow: np.ndarray, share: np.ndarray, volume: np.ndarray
+    ) -> None:
+        """flow out - flow in = volume;  flow <= M x forward;  under ECMP, 0 <= share - flow <= M x (1 - forward)
+
+        `forward` and `flow` are columns by arc, `share` columns by node, and `volume` is by source.
+        """
+        model, tail, most = self.model, self.network.graph.tail, volume.sum()
+        for node in np.unique(tail[arcs]):
+            leaving = self._leaving[node]
+            signs = np.repeat([1, -1], len(leaving))
+            model.add_row([*flow[leaving], *flow[leaving ^ 1]], signs, lower=volume[node], upper=volume[node])
+        for arc in arcs:
+            model.add_row([flow[arc], forward[arc]], [1, -most], upper=0)
+        if self.network.ecmp:
+            for arc in arcs:
+                model.add_row([share[tail[arc]], flow[arc]], [1, -1], lower=0)
+                model.add_row([share[tail[arc]], flow[arc], forward[arc]], [1, -1, most], upper=most)
 
     def _longest_paths(self, forward: np.ndarray, step: np.ndarray, limits: np.ndarray) -> None:
         """length(tail) >= length(head) + step on every chosen arc, and length <= limit at each source."""

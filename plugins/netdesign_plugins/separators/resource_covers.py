@@ -15,6 +15,9 @@ from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Network, Point, Separator
 from netdesign_plugins.features import RELAXATIONS
 
+_ROUNDING = 1e-8  # of a row's terms
+_LEAST_VIOLATION = 0.01
+
 
 class ResourceCovers(Separator):
     """Components that together need more ports, slots or money than there can be."""
@@ -40,21 +43,25 @@ class ResourceCovers(Separator):
 
 
 def _cover(point: Point, items: np.ndarray, net: np.ndarray, free: float) -> Iterator[Row]:
+    """For the row  free + net @ counts[items] >= 0."""
     catalogue, counts = point.network.catalogue, point.counts[items]
-    least, provides, amount = catalogue.least[items], net > 0, np.abs(net)
-    most = catalogue.most[items]
-    spare = free + net @ np.where(provides, most, least)
+    least, most = catalogue.least[items], catalogue.most[items]
+    provides, amount = net > 0, np.abs(net)
+    spare = free + net @ np.where(provides, most, least)  # with every item at its best
     if not math.isfinite(spare):
         return
+
+    # The candidates are the prefixes of this order: first the items that draw much and are nearly at their worst.
     worst = np.where(provides, least, most)
-    relief, weight = np.abs(counts - worst), amount * (most - least)
+    relief, draws = np.abs(counts - worst), amount * (most - least)
     order = np.flatnonzero(np.isfinite(most) & (most > least))
-    order = order[np.argsort((relief[order] + 1e-6) / weight[order], kind="stable")]
-    drawn = np.cumsum(weight[order])
-    excess = drawn - spare - 1e-8 * (abs(free) + amount @ np.where(np.isfinite(most), most, least))
+    order = order[np.argsort((relief[order] + 1e-6) / draws[order], kind="stable")]
+
+    rounding = _ROUNDING * (abs(free) + amount @ np.where(np.isfinite(most), most, least))
+    excess = np.cumsum(draws[order]) - spare - rounding  # [prefix]
     needed = np.ceil(excess / np.maximum.accumulate(amount[order]))
     violation = needed - np.cumsum(relief[order])
-    if violation.max(initial=0) > 0.01:
+    if violation.max(initial=0) > _LEAST_VIOLATION:
         last = int(violation.argmax())
         cover = order[: last + 1]
         signs = np.sign(net[cover])
