@@ -23,6 +23,7 @@ _CHECKER_IN_THREADS = 0.7
 """Its threads wait for each other's Python."""
 
 _ROUTINGS_TO_FIRST_PLAN = 2
+_SECONDS_TO_LOAD_KERNELS = 0.7
 _SECONDS_TO_COMPILE_DEMAND = 1.5e-6
 _SECONDS_TO_SAVE_DEMAND = 2e-6
 
@@ -47,7 +48,7 @@ class Overheads:
         gate = _GATE * work.all_states / min(threads, cores)
         check = work.check - work.all_states * (1 - _CHECKER_IN_THREADS) * (cores > 1)
         compiling = _SECONDS_TO_COMPILE_DEMAND * demands
-        first_plan = compiling + _ROUTINGS_TO_FIRST_PLAN * gate
+        first_plan = _SECONDS_TO_LOAD_KERNELS + compiling + _ROUTINGS_TO_FIRST_PLAN * gate
         closing = check + _SECONDS_TO_SAVE_DEMAND * demands + compiling + _DELAYS * work.all_states
         return cls(slowness * first_plan, slowness * closing, slowness)
 

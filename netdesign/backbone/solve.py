@@ -29,6 +29,9 @@ from netdesign.solving.settings import Settings
 from netdesign.solving.shared import SharedState
 from netdesign.solving.workers import run_threads
 
+_LEAST_SEARCH = 1.5
+"""Seconds that preparing never takes from the search: to be a little late is better than to have no plan."""
+
 
 def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, explain: bool = True) -> BackbonePlan:
     started = time.monotonic()
@@ -39,7 +42,7 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
         portfolio = Portfolio(job, settings, registry, compilation)
     spent = time.monotonic() - started - compilation.seconds
     reserve = finishing_seconds(job.network, settings) - LEAST_SECONDS
-    left = max(settings.time_limit - spent - reserve, min(settings.time_limit / 4, LEAST_SECONDS))
+    left = max(settings.time_limit - spent - reserve, min(settings.time_limit / 2, _LEAST_SEARCH))
     shared = SharedState[Solution](replace(settings, time_limit=left), job.lattice.round_up)
     shared.describe = partial(full_plan, before=None)
     task = BackboneTask(shared, job)

@@ -1,9 +1,10 @@
 """From plain data to a checked scenario, with all problems reported together."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from netdesign.errors import InputError, Problem
 from netdesign.scenario.base import Location, Model
@@ -11,12 +12,14 @@ from netdesign.scenario.checks import faults
 from netdesign.scenario.messages import validation_faults
 from netdesign.scenario.model import Scenario
 from netdesign.scenario.recovery import name_faults
+from netdesign.scenario.topology import Demand
 
 __all__ = ["build_scenario", "describe", "replaced", "validation_faults"]
 
 Locate = Callable[[Location], tuple[str | None, int | None]]
 """Gives the file and line that a value came from."""
 Fault = tuple[Location, str]
+_DEMANDS_PER_CALL = 50_000
 
 
 class InvalidScenarioError(ValidationError, InputError):  # type: ignore[misc]  # pydantic supports this subclass
@@ -32,12 +35,25 @@ class InvalidScenarioError(ValidationError, InputError):  # type: ignore[misc]  
 def build_scenario(data: Mapping[str, Any] | Scenario, locate: Locate = lambda _: (None, None)) -> Scenario:
     """Validate `data`, or raise an InputError that lists each problem."""
     try:
-        scenario = Scenario.model_validate(data)
+        scenario = Scenario.model_validate(_with_demands_read(data))
     except ValidationError as error:
         raise InputError(_problems(_field_faults(data, error), locate)) from None
     if problems := _problems(faults(scenario), locate):
         raise InputError(problems)
     return scenario
+
+
+def _with_demands_read(data: Mapping[str, Any] | Scenario) -> Mapping[str, Any] | Scenario:
+    """A long table of demands, validated in parts: a call of pydantic holds up Ctrl-C and the progress line."""
+    rows = data.get("demands") if isinstance(data, Mapping) else None
+    if not isinstance(rows, list) or len(rows) <= _DEMANDS_PER_CALL:
+        return data
+    validate = TypeAdapter(list[Demand]).validate_python
+    try:
+        parts = [validate(rows[first : first + _DEMANDS_PER_CALL]) for first in range(0, len(rows), _DEMANDS_PER_CALL)]
+    except ValidationError:
+        return data  # whose errors give their places in the whole
+    return dict(data) | {"demands": tuple(chain.from_iterable(parts))}
 
 
 def replaced(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:

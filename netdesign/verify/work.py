@@ -1,5 +1,6 @@
 """What the checker's routing costs, in rough seconds of one core, for those who must keep a time limit."""
 
+import math
 import time
 
 import numpy as np
@@ -20,11 +21,12 @@ _SECONDS_PER_LOAD = 1.3e-7
 """For one direction in one state."""
 _CALLS_PER_RUN = 4
 _SAMPLED_ROUTERS = 16
-_TIMED_SECONDS = 0.15
-"""Of work, to measure the pace by: long enough to meet the machine's other load."""
-_MOST_TIMED_CELLS = 2e7
-_UNTIMED = 1.2
-"""The factor for what the sample leaves out: adding up the loads."""
+_SECONDS_PER_BATCH = 0.02
+_TIMED_BATCHES = 10
+"""To measure the pace by: long enough to meet the machine's other load."""
+_TIMED_TARGETS = 8
+_UNTIMED = 1.25
+"""The factor for what the sample leaves out: the intact paths, and adding up the loads."""
 
 
 class Work:
@@ -55,22 +57,27 @@ class Work:
 def pace(scenario: Scenario) -> float:
     """The factor on all figures of `Work`, timed on a few targets: this machine may be slow, or busy."""
     routers, states, expected = len(scenario.nodes), list(operating_states(scenario)), Work(scenario)._for_one_target
-    if expected * routers < _TIMED_SECONDS:
+    if expected * routers < _TIMED_BATCHES * _SECONDS_PER_BATCH:
         return 1.0
-    rows = max(1, int(min(_TIMED_SECONDS / expected, _MOST_TIMED_CELLS / (len(states) * routers))))
-    targets = np.linspace(0, routers, rows, endpoint=False).astype(int)
+    targets = np.linspace(0, routers, min(routers, _TIMED_TARGETS), endpoint=False).astype(int)
 
     # Planned weights lie within a small factor of each other and, under ECMP, have ties.
     least = 2 if scenario.routing.mode == "ecmp" else 10_000
     weight = np.random.default_rng(0).integers(least, 3 * least, len(scenario.links)).repeat(2)
     wiring = _unit_wiring(scenario).weighted(weight.astype(float))
-    failures = Failures(1, links_down(states[1:], scenario.links).repeat(2, axis=1))
-    volume = np.broadcast_to(1.0, (routers, routers, 1))
-    scratch = new_scratch(len(states) * rows * routers)
+    routes = Routes(Paths(wiring, targets, np.broadcast_to(1.0, (routers, routers, 1))))
+
+    # Each group is an even sample of the failures, and is about as much work as one of the checker's batches.
+    down = links_down(states[1:], scenario.links).repeat(2, axis=1)
+    stride = min(len(down), math.ceil(expected * len(targets) / _SECONDS_PER_BATCH))
+    groups = [Failures(1, down[first::stride].copy()) for first in range(min(stride, _TIMED_BATCHES))]
+    scratch = new_scratch(len(groups[0].down) * routes.paths.vertices)
+    Detours(routes, groups[0], scratch)  # the first call of all is slow
 
     began = time.perf_counter()
-    Detours(Routes(Paths(wiring, targets, volume)), failures, scratch)
-    return _UNTIMED * (time.perf_counter() - began) / (expected * rows)
+    for group in groups:
+        Detours(routes, group, scratch)
+    return _UNTIMED * (time.perf_counter() - began) / (expected * len(targets) * len(groups) / stride)
 
 
 def _unit_wiring(scenario: Scenario) -> Wiring:

@@ -11,6 +11,7 @@ from netdesign.api import replanning, time_limit
 from netdesign.api.time_limit import Overheads
 from netdesign.cli import progress
 from netdesign.plan.phase import Progress
+from netdesign.scenario import building
 from netdesign.sdk.backbone import Method
 from netdesign.verify import work
 from tests.networks import random_network
@@ -61,7 +62,7 @@ def test_the_search_leaves_the_closing_its_time():
 
 
 def test_the_pace_is_timed_on_a_sample(monkeypatch):
-    monkeypatch.setattr(work, "_TIMED_SECONDS", 1e-3)
+    monkeypatch.setattr(work, "_SECONDS_PER_BATCH", 1e-4)
     scenario = random_network(0, 30, 50)
     paces = []
     for seconds in (1, 3):
@@ -83,3 +84,13 @@ def test_a_run_without_a_plan_says_what_was_wrong_with_the_designs():
     assert plan.status == "unknown"
     assert "nothing more to try" in plan.reason
     assert "1 of 1 had equal-cost paths" in plan.reason
+
+
+def test_a_long_table_of_demands_is_read_in_parts(monkeypatch):
+    scenario = random_network(0, 5, 7)
+    data = scenario.to_data()
+    monkeypatch.setattr(building, "_DEMANDS_PER_CALL", 3)
+    assert building.build_scenario(data) == scenario
+    data["demands"][7]["volume"] = -1
+    with pytest.raises(netdesign.InputError, match=r"demands\[7\]\.volume"):
+        building.build_scenario(data)
