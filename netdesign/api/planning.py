@@ -25,6 +25,7 @@ from netdesign.plan.phase import Progress
 from netdesign.registry import Plugin, Registry
 from netdesign.scenario import Scenario
 from netdesign.scenario.overrides import with_overrides
+from netdesign.scenario.size import check_backbone_size
 from netdesign.solving.settings import Settings, available_cores
 from netdesign.verify import plan_faults
 
@@ -115,6 +116,8 @@ def solve(
     plugins, notify = tuple(plugins), _forgiving(on_notice)
     if not isinstance(scenario, Scenario):
         scenario = load(scenario, plugins=plugins, on_notice=notify)
+    if not scenario.access:
+        check_backbone_size(len(scenario.nodes), len(scenario.links), len(scenario.traffic))
     chosen = {name: scenario.plugins.get(name, {}) | dict(values) for name, values in (options or {}).items()}
     scenario = with_overrides(
         scenario.model_copy(update={"plugins": scenario.plugins | chosen}),

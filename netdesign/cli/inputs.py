@@ -17,9 +17,12 @@ from netdesign.cli.outputs import FOREIGN, check_output, refuse_suffixes
 from netdesign.cli.terminal import note, say
 from netdesign.errors import InputError, Problem
 from netdesign.files import YAML, check_writable, write_atomically
+from netdesign.text import counted, visible
 
 if TYPE_CHECKING:
     from netdesign.scenario import Scenario
+
+_MOST_SOURCES = 12  # lines of the account; a folder may hold hundreds of matrices
 
 
 def _flag(names: str, metavar: str | None, text: str) -> Any:
@@ -34,6 +37,20 @@ Demands = Annotated[
     _flag("--demands", "FILE", "Traffic in place of the file's. Repeat it, or name a folder, for several matrices."),
 ]
 Nodes = Annotated[Path | None, _flag("--nodes", "FILE", "A table of nodes, to go with a table of links.")]
+Prices = Annotated[
+    Path | None, _flag("--prices", "TABLE", "A price list: what can be installed, in place of the file's.")
+]
+Limits = Annotated[Path | None, _flag("--limits", "TABLE", "Hop, delay and stretch limits by pair.")]
+Columns = Annotated[
+    list[str] | None,
+    _flag("--column", "FIELD=HEADING", "The column that gives a field, such as from=Site. Repeatable."),
+]
+MaxUtilization = Annotated[
+    str | None, _flag("--max-utilization", "U", "The limit on each link of the intact network, such as 60%.")
+]
+MaxUtilizationOnFailure = Annotated[
+    str | None, _flag("--max-utilization-on-failure", "U", "The limit on each link in a failure, such as 95%.")
+]
 Gravity = Annotated[str | None, _flag("--gravity", "TOTAL", "Make up traffic: a gravity matrix of this total.")]
 TrafficUnit = Annotated[
     str | None, _flag("--traffic-unit", "UNIT", "The unit of plain numbers in files that state none, such as Mbit/s.")
@@ -51,6 +68,11 @@ Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="PATH", h
 _READING = {
     "demands": (Demands, None),
     "nodes": (Nodes, None),
+    "prices": (Prices, None),
+    "limits": (Limits, None),
+    "columns": (Columns, None),
+    "max_utilization": (MaxUtilization, None),
+    "max_utilization_on_failure": (MaxUtilizationOnFailure, None),
     "gravity": (Gravity, None),
     "traffic_unit": (TrafficUnit, None),
     "directed": (Directed, None),
@@ -69,7 +91,10 @@ def reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_flags(**given: Any) -> None:
         flags = {name: given.pop(name) for name in _READING}
-        command(**given, reading={name: flag for name, flag in flags.items() if flag not in (_READING[name][1], [])})
+        reading = {name: flag for name, flag in flags.items() if flag not in (_READING[name][1], [])}
+        if "columns" in reading:
+            reading["columns"] = _headings_by_field(reading["columns"])
+        command(**given, reading=reading)
 
     own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "reading"]
     added = [
@@ -81,6 +106,16 @@ def reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     return with_flags
 
 
+def _headings_by_field(assignments: list[str]) -> dict[str, list[str]]:
+    columns: dict[str, list[str]] = {}
+    for assignment in assignments:
+        field, equals, heading = assignment.partition("=")
+        if not equals or not field.strip():
+            raise InputError(f"--column takes FIELD=HEADING, such as 'capacity=Size (Gbps)', not {assignment!r}")
+        columns.setdefault(field.strip(), []).append(heading.strip())
+    return columns
+
+
 def read(file: Path, reading: Reading) -> "Scenario":
     """Load the file, with its notices on standard error."""
     from netdesign.formats import load
@@ -89,14 +124,16 @@ def read(file: Path, reading: Reading) -> "Scenario":
 
 
 def named_files(file: Path, reading: Reading) -> list[Path]:
-    return [file, *reading.get("demands", ()), *([reading["nodes"]] if "nodes" in reading else ())]
+    tables = [reading[flag] for flag in ("nodes", "prices", "limits") if flag in reading]
+    return [file, *reading.get("demands", ()), *tables]
 
 
 @reading_flags
 def import_(file: InputFile, output: Output = None, *, reading: Reading) -> None:
     """Turn tables, or a network from another tool, into a scenario.
 
-    Reads CSV, TSV, xlsx, SNDlib (native and XML), REPETITA, GraphML, GML and pyNTM files.
+    Reads CSV, TSV, xlsx, SNDlib (native and XML), REPETITA, GraphML, GML, node-link JSON, pyNTM,
+    containerlab and netlab files.
     """
     from netdesign.formats import load, save_scenario, scenario_yaml
 
@@ -112,7 +149,8 @@ def import_(file: InputFile, output: Output = None, *, reading: Reading) -> None
             text = text.replace(str(source), source.name, 1) if text.startswith(str(source)) else text
         remarks.append(text)
 
-    scenario = load(file, **reading, on_notice=on_notice)
+    account: list[str] = []
+    scenario = load(file, **reading, on_notice=on_notice, on_read=account.append)
     if not any(scenario.traffic.values()) and not scenario.access:
         note("there is no traffic yet: add it with --demands FILE, or make some up with --gravity TOTAL")
     if output:
@@ -120,6 +158,9 @@ def import_(file: InputFile, output: Output = None, *, reading: Reading) -> None
         say(f"Wrote {output}: {_size(scenario)}.")
     else:
         _print(scenario_yaml(scenario, remarks))
+        sys.stdout.flush()
+    for line in _account_lines(account, scenario):  # beside a scenario on standard output, it is a remark
+        print(visible(line), file=sys.stdout if output else sys.stderr)
 
 
 @reading_flags
@@ -128,7 +169,11 @@ def validate(file: InputFile, *, reading: Reading) -> None:
 
     FILE may be in any format that import reads.
     """
-    scenario = read(file, reading)
+    from netdesign.formats import load
+
+    account: list[str] = []
+    scenario = load(file, **reading, on_notice=note, on_read=account.append)
+    _check_size(scenario, file)
     _check_plugins(scenario, file)
     _check_objective(scenario, file)
     say(f"{file} is valid: {_size(scenario)}.")
@@ -145,6 +190,35 @@ def validate(file: InputFile, *, reading: Reading) -> None:
         say(f"  routing    {scenario.routing.mode}, {'symmetric' if scenario.routing.symmetric else 'asymmetric'}")
         say(f"  failures   {', '.join(failing).replace('srlgs', 'SRLGs') or 'none'}")
         say(f"  objective  {scenario.goal}")
+    for line in _account_lines(account, scenario):
+        say(line)
+
+
+def _account_lines(account: list[str], scenario: "Scenario") -> list[str]:
+    """What was read from where, and in which units it is now."""
+    lines = account[:_MOST_SOURCES]
+    if len(account) > _MOST_SOURCES + 1:
+        lines.append(f"... and {len(account) - _MOST_SOURCES} more")
+    else:
+        lines = account
+    in_use = {
+        "traffic": any(scenario.traffic.values()) or any(max(link.capacity) for link in scenario.links),
+        "delay": any(link.delay for link in scenario.links),
+        "length": any(link.length for link in scenario.links),
+        "cost": bool(scenario.hardware.components),
+    }
+    units = dict(scenario.units) | {"length": scenario.units.length or "km"}
+    named = [f"{name} in {units[name]}" if units[name] else f"{name} has none" for name, used in in_use.items() if used]
+    return ["Read from:", *(f"  {line}" for line in lines), *([f"Units: {', '.join(named)}."] if named else [])]
+
+
+def _check_size(scenario: "Scenario", file: Path) -> None:
+    """The backbone is not too large to plan. With an access phase, only what is sure to be in it counts."""
+    from netdesign.scenario.size import check_backbone_size
+
+    inside = {node.id for node in scenario.nodes if node.backbone or not scenario.access}
+    links = sum(1 for link in scenario.links if inside.issuperset(link.ends))
+    check_backbone_size(len(inside), links, len(scenario.traffic), str(file))
 
 
 def _check_plugins(scenario: "Scenario", file: Path) -> None:
@@ -186,8 +260,6 @@ def _check_objective(scenario: "Scenario", file: Path) -> None:
 
 
 def _size(scenario: "Scenario") -> str:
-    from netdesign.formats.reader import counted
-
     demands = counted(sum(map(len, scenario.traffic.values())), "demand")
     matrices = f" in {len(scenario.traffic)} matrices" if len(scenario.traffic) > 1 else ""
     return f"{counted(len(scenario.nodes), 'node')}, {counted(len(scenario.links), 'link')}, {demands}{matrices}"

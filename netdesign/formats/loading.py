@@ -3,21 +3,25 @@
 import copy
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from netdesign.errors import InputError, Problem
 from netdesign.files import StrPath, collector_paused
+from netdesign.formats.assembly.folders import demand_files, folder_tables
 from netdesign.formats.assembly.gravity import with_gravity
-from netdesign.formats.assembly.joining import Joiner, demand_files, folder_tables
+from netdesign.formats.assembly.joining import Given, Joiner
+from netdesign.formats.assembly.limiting import utilization_limit, with_path_limits, with_utilization_limits
 from netdesign.formats.assembly.opening import Opener, guarded
 from netdesign.formats.assembly.review import remarks
+from netdesign.formats.context import Context
 from netdesign.formats.fields.numerals import MARKS
-from netdesign.formats.fields.quantities import settle_units, unit_named
+from netdesign.formats.fields.quantities import settle_units
+from netdesign.formats.fields.units import unit_named
 from netdesign.formats.graphs import Edge, Vertex, add_graph
-from netdesign.formats.limits import MAX_ROWS
+from netdesign.formats.limits import MAX_ROWS, too_many
 from netdesign.formats.parsing.records import Record, origin
 from netdesign.formats.parsing.source import Notify
 from netdesign.formats.reader import Draft
@@ -32,6 +36,11 @@ def load(
     *,
     demands: StrPath | Iterable[StrPath] | None = None,
     nodes: StrPath | None = None,
+    prices: StrPath | None = None,
+    limits: StrPath | None = None,
+    columns: Mapping[str, str | Sequence[str] | None] | None = None,
+    max_utilization: float | str | None = None,
+    max_utilization_on_failure: float | str | None = None,
     gravity: float | str | None = None,
     traffic_unit: str | None = None,
     directed: bool | None = None,
@@ -42,22 +51,45 @@ def load(
     reader_options: Mapping[str, Any] | None = None,
     plugins: Iterable[type[Plugin]] = (),
     on_notice: Notify | None = None,
+    on_read: Notify | None = None,
 ) -> Scenario:
     """Read a scenario, a network in any format that a reader knows, or a folder of tables.
 
-    `demands` (a file, or several files or a folder, which become `matrices`) and `nodes` replace the input's own.
-    `gravity` replaces the traffic by a gravity matrix of that total. `traffic_unit` is the unit of plain numbers in
-    files that state none. `directed` says whether a link row is one direction. `setup_costs` charges SNDlib's set-up
-    costs. `encoding` and `decimal` ("point" or "comma") settle what a file leaves open, and `format` names its reader.
-    `on_notice` is told whatever is skipped or assumed. Raises InputError with every problem found.
+    Args:
+        path: The file or folder. `book.xlsx#Sheet` names one sheet of a workbook, here and below.
+        demands: Traffic in place of the input's own. Several files, or a folder, become `matrices`.
+        nodes: A table of nodes in place of the input's own.
+        prices: A price list, whose items replace the input's components.
+        limits: A table of hop, delay and stretch limits by pair.
+        columns: The heading that gives a field, such as `{"capacity": "Size"}`. None leaves the field out.
+        max_utilization: The limit on each link of the intact network: a fraction, or text such as `60%`.
+        max_utilization_on_failure: The same in every failure.
+        gravity: The total of a gravity matrix, which replaces the traffic.
+        traffic_unit: The unit of plain numbers in files that state none.
+        directed: Whether a row of links is one direction. By default the rows tell.
+        setup_costs: Charge the set-up costs of an SNDlib network.
+        encoding: The code page of text that is not Unicode.
+        decimal: `point` or `comma`, where a table leaves the decimal mark open.
+        format: The name of the reader, where the content does not tell.
+        reader_options: The options of that reader.
+        plugins: Readers that no package registers.
+        on_notice: Is told whatever is skipped, merged or assumed.
+        on_read: Is told what was read from where, a line for each table or file, once all has loaded.
+
+    Raises:
+        InputError: With every problem found.
     """
     notify = on_notice or (lambda _: None)
     if decimal not in (None, *MARKS):
         raise InputError(f"the decimal mark must be point or comma, not {decimal!r}")
     if demands and gravity is not None:
         raise InputError("give either demands or a gravity total, not both")
-    opener = Opener(notify, tuple(plugins), encoding, decimal, directed, _traffic_unit(traffic_unit))
+    intact, failed = utilization_limit(max_utilization), utilization_limit(max_utilization_on_failure)
+    context = Context(traffic_unit=_traffic_unit(traffic_unit))
+    context.choices.add(columns or {})
+    opener = Opener(notify, tuple(plugins), encoding, decimal, directed, context)
     options = dict(reader_options or {}) | ({"setup_costs": True} if setup_costs else {})
+    given = Given(_path(nodes), demand_files(demands, notify), _path(prices), _path(limits))
 
     def notice(text: str) -> None:
         notify(f"{path}: {text}")
@@ -65,23 +97,34 @@ def load(
     with collector_paused():
         if is_folder := os.path.isdir(path):  # noqa: PTH112, never raises
             draft, reader = Draft(), None
-            draft.data = folder_tables(Path(path))
+            draft.data = folder_tables(Path(path), given.paths(), bool(demands) or gravity is not None, notify)
         else:
             draft, reader = opener.network(path, format, options)
         data, foreign = draft.data, is_folder or reader is not None
         if gravity is not None and isinstance(data.get("demands"), str):
             del data["demands"]
-        Joiner(data, opener).join(Path(path) if is_folder else Path(path).parent, nodes, demand_files(demands), foreign)
+        Joiner(data, opener, Path(path) if is_folder else Path(path).parent).join(given, derive_nodes=foreign)
         if foreign and "nodes" not in data:
             held = "only demands; give the network, and this file as its --demands" if "demands" in data else "no nodes"
             raise InputError(Problem(f"this holds {held}", str(path)))
         settle_units(data, notice)
+        path_limits = data.pop("limits", None)
+
         if reader and gravity is not None:  # the reader finishes its draft on the final traffic
             made = with_gravity(_checked(copy.deepcopy(data), opener.problems), gravity, notice)
             data["demands"], data["matrices"], gravity = [row.model_dump() for row in made.demands], [], None
         if reader:
             guarded(reader.name, reader.finish, draft)
-        return _completed(_checked(data, opener.problems), gravity, foreign, notice)
+        scenario = _completed(_checked(data, opener.problems), gravity, foreign, notice)
+
+    if path_limits:
+        scenario = with_path_limits(scenario, path_limits, notify)
+    if intact or failed:
+        scenario = with_utilization_limits(scenario, intact, failed, notice)
+    if on_read:
+        for line in context.account:
+            on_read(line)
+    return scenario
 
 
 def from_networkx(
@@ -117,7 +160,7 @@ def from_networkx(
     for row in demands:
         ends = {key: names.get(str(row[key]), str(row[key])) for key in ("from", "to") if key in row}
         draft.add("demands", _plain(row) | ends)
-    Opener(notice, traffic_unit=_traffic_unit(traffic_unit)).tidied(draft, notice)
+    Opener(notice, context=Context(traffic_unit=_traffic_unit(traffic_unit))).tidied(draft, notice)
     settle_units(draft.data, notice)
     return _completed(_checked(draft.data, []), gravity, "routing" not in sections, notice)
 
@@ -129,6 +172,10 @@ def _plain(fields: Mapping[str, Any]) -> dict[str, Any]:
         key: list(value) if isinstance(value, list | tuple) else copy.deepcopy(value) if key == "components" else value
         for key, value in values.items()
     }
+
+
+def _path(name: StrPath | None) -> Path | None:
+    return Path(name) if name else None
 
 
 def _traffic_unit(name: str | None) -> str | None:
@@ -143,7 +190,7 @@ def _checked(data: Record, earlier: list[Problem]) -> Scenario:
     for section, limit in MAX_ROWS.items():
         tables = [part.get(section) for part in (data, *matrices) if isinstance(part, dict)]
         if sum(len(rows) for rows in tables if isinstance(rows, list)) > limit:
-            raise InputError(Problem(f"more {section} than the limit of {limit:,}", data.file))
+            raise InputError(Problem(too_many(section), data.file))
     try:
         scenario = build_scenario(data, lambda location: origin(data, location))
     except InputError as error:

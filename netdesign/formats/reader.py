@@ -3,12 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from netdesign.formats.context import Context
 from netdesign.formats.parsing.records import Record, record
 from netdesign.formats.parsing.source import Source
 from netdesign.registry import Plugin
-from netdesign.text import counted, some
-
-__all__ = ["Draft", "Reader", "counted", "some"]
 
 
 class Draft:
@@ -18,6 +16,8 @@ class Draft:
         self.data: Record = record(sections, source.name if source else None, None)
         self.directed: bool | None = False
         """True if each link row is one direction, to be paired with its reverse. None if the rows must tell."""
+        self._is_drawing = False
+        self._context = source._context if source else Context()
 
     def add(self, section: str, fields: Mapping[str, Any], line: int | None = None) -> dict[str, Any]:
         """Append a row to `nodes`, `links` or `demands`. Errors in it will name `line`."""
@@ -42,6 +42,10 @@ class Reader(Plugin):
     def read(self, source: Source) -> Draft:
         """Parse the file. Raise `source.error(...)` at a fault, and report what is left out with `source.notice`."""
         raise NotImplementedError
+
+    def count_demands(self, source: Source) -> int:
+        """How many demands the file holds at least, if a glance tells. Too many are then refused before `read`."""
+        return 0
 
     def finish(self, draft: Draft) -> None:
         """Complete a network's draft once it holds its final traffic, which may come from other files."""

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.features import Feature, features_of
 from netdesign.network.catalogue import Catalogue, LoadGroups, build_catalogue, build_load_groups
 from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic, build_graph, build_traffic
@@ -16,6 +15,7 @@ from netdesign.network.operating_state import OperatingState
 from netdesign.network.states import Outage, States, build_states, outages
 from netdesign.network.stretch import least_sums, stretch_factors, with_stretch
 from netdesign.scenario import Scenario
+from netdesign.scenario.size import check_backbone_size
 
 _INTACT_HEADROOM = 10  # the preference for a low intact utilization may spend its slack on spare capacity
 
@@ -189,19 +189,11 @@ class Network:
         )
 
 
-def _check_size(nodes: int, links: int, matrices: int) -> None:
-    """Traffic is held for every pair of nodes, and each failure for every link."""
-    sizes = (("nodes", nodes, 5_000), ("links", links, 10_000), ("node pairs x matrices", nodes**2 * matrices, 10**8))
-    for what, count, limit in sizes:
-        if count > limit:
-            raise InputError(f"the backbone has {count:,} {what}; the limit is {limit:,}")
-
-
 def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None) -> Network:
     """`failures` replaces the scenario's own."""
     index = {node.id: number for number, node in enumerate(scenario.nodes)}
     links = scenario.links
-    _check_size(len(index), len(links), len(scenario.traffic))
+    check_backbone_size(len(index), len(links), len(scenario.traffic))
     ends = np.array([[index[end] for end in link.ends] for link in links], np.int64).reshape(-1, 2)
     graph = build_graph(ends, np.array([link.delay for link in links], float), len(index))
     catalogue = build_catalogue(scenario, ends)

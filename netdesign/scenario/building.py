@@ -22,7 +22,7 @@ Fault = tuple[Location, str]
 _DEMANDS_PER_CALL = 50_000
 
 
-class InvalidScenarioError(ValidationError, InputError):  # type: ignore[misc]  # pydantic supports this subclass
+class InvalidScenarioError(ValidationError, InputError):
     """What `Scenario.replace` raises: an InputError that can be caught as pydantic's error too."""
 
     def __str__(self) -> str:

@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import netdesign
+from netdesign.cli.app import run
 from netdesign.errors import InputError
 from netdesign.formats import limits
 from netdesign.formats.parsing import source
@@ -57,10 +58,12 @@ def test_sizes(desk, monkeypatch):
     assert "larger than the limit" in desk.refusal("s.yaml", "nodes: [A, B]")
 
 
-def test_a_backbone_too_large_to_hold(desk):
+def test_a_backbone_too_large_to_hold(desk, capsys):
     scenario = desk.load("l.csv", "from,to,capacity\n" + "".join(f"{n},{n + 1},1\n" for n in range(5_000)))
     with pytest.raises(InputError, match="5,001 nodes; the limit is 5,000"):
         netdesign.solve(scenario.replace(demands=[{"from": "0", "to": "1", "volume": 1}]))
+    assert run(["validate", str(desk.folder / "l.csv")]) == 2
+    assert "5,001 nodes; the limit is 5,000" in capsys.readouterr().err
 
 
 SPLINTERS = [*'()[]{}<>"#,;:&*-\t\n\0', "", "nan", "1e999", "-1", "0", "A", "null", "10G", "é", "²", "9" * 5000]
@@ -119,3 +122,30 @@ def test_damage_inside_a_workbook(desk, members, member, edits):
         for name, text in members.items():
             archive.writestr(name, damaged(text, edits) if name.endswith(member) else text)
     loads_or_is_refused(desk, "b.xlsx", stream.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("d.csv", "from,to,volume\n" + "A,B,?\n" * 60),
+        ("d.csv", ",".join(["", *map("n{}".format, range(12))]) + "".join(f"\nn{n}" + ",1" * 12 for n in range(12))),
+        ("d.yaml", "demands:\n" + "- {volume: ?}\n" * 60),
+        ("d.txt", "DEMANDS (\n" + "D ( A B ) ?\n" * 60 + ")\n"),
+        ("d.demands", "DEMANDS 60\n" + "?\n" * 60),
+    ],
+    ids=["rows", "matrix", "yaml", "sndlib", "repetita"],
+)
+def test_too_many_demands_are_refused_before_they_are_read(desk, monkeypatch, name, text):
+    """Reading these files would find other faults."""
+    desk.write("s.yaml", "nodes: [A, B]")
+    monkeypatch.setitem(limits.MAX_ROWS, "demands", 50)
+    assert desk.refusal("s.yaml", demands=desk.write(name, text)) == f"{name}: more demands than the limit of 50"
+    assert desk.refusal(name) == f"{name}: more demands than the limit of 50"
+
+
+def test_demands_are_counted_over_all_files_and_not_overcounted(desk, monkeypatch):
+    monkeypatch.setitem(limits.MAX_ROWS, "demands", 50)
+    files = [desk.write(f"{n}.csv", "# x\nfrom,to,volume\n" + "A,B,1\n,,\n\n" * 25) for n in range(3)]
+    assert len(desk.load("s.yaml", "nodes: [A, B]", demands=files[:2]).matrices) == 2
+    desk.write("2.csv", "from,to,volume\nA,,1\n")
+    assert desk.refusal("s.yaml", demands=files) == "s.yaml: more demands than the limit of 50"

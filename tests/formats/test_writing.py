@@ -49,6 +49,8 @@ def everything(one, other, name, amount):
         "routing": {"mode": "ecmp", "max_changes": 0},
         "failures": {"links": [name], "nodes": []},
         "objective": "cost",
+        "prefer": ["delay"],
+        "slack": 0.01,
         "load_groups": [{"name": name, "links": [name], "max": 0.5}],
         "access": {
             "needs": {one: {"traffic": 1}},

@@ -5,7 +5,8 @@ from collections import defaultdict
 
 from netdesign.errors import InputError
 from netdesign.formats.assembly.review import islands
-from netdesign.formats.fields.quantities import converted, quantity, unit_named
+from netdesign.formats.fields.quantities import quantity
+from netdesign.formats.fields.units import converted, unit_named
 from netdesign.formats.limits import MAX_ROWS
 from netdesign.formats.parsing.source import Notify
 from netdesign.scenario import Scenario

@@ -4,16 +4,58 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from netdesign.formats.fields.columns import squeezed
-from netdesign.formats.fields.quantities import unit_named
-from netdesign.formats.reader import counted, some
+from netdesign.formats.fields.units import unit_named
+from netdesign.formats.fields.words import squeezed
 from netdesign.scenario import Link, Scenario
+from netdesign.scenario.topology import PathLimits
+from netdesign.text import counted, some
 
 
 def remarks(scenario: Scenario) -> Iterator[str]:
-    demands = [demand for rows in scenario.traffic.values() for demand in rows if demand.volume]
-    if idle := [demand.source for demand in demands if demand.source == demand.target]:
-        yield f"ignored {counted(len(idle), 'demand')} from a node to itself, at {some(dict.fromkeys(idle))}"
+    yield from _on_demands(scenario)
+    yield from _on_values(scenario)
+    yield from _on_ports(scenario)
+    if scenario.links and not scenario.access:  # the access phase decides which nodes the links must reach
+        yield from _on_connections(scenario)
+
+
+def _on_demands(scenario: Scenario) -> Iterator[str]:
+    looped: list[str] = []
+    repeated: Counter[tuple[str, str]] = Counter()
+    for demands in scenario.traffic.values():
+        pairs = [(demand.source, demand.target) for demand in demands if demand.volume]
+        looped += [one for one, other in pairs if one == other]
+        if len(set(pairs)) < len(pairs):
+            repeated.update({pair: count for pair, count in Counter(pairs).items() if count > 1 and pair[0] != pair[1]})
+    if looped:
+        yield f"ignored {counted(len(looped), 'demand')} from a node to itself, at {some(dict.fromkeys(looped))}"
+    if repeated:
+        names = (f"{one} to {other} ({count} rows)" for (one, other), count in repeated.items())
+        yield (
+            f"rows with the same ends are added up: {some(names, 3)}; if they are samples or alternatives,"
+            " make each a matrix (--column matrix=HEADING)"
+        )
+
+    idle = (demand for demands in scenario.traffic.values() for demand in demands if not demand.volume)
+    limited = (row for row in idle if any(getattr(row, key) is not None for key in PathLimits.model_fields))
+    if dropped := dict.fromkeys(f"{row.source} to {row.target}" for row in limited):
+        yield (
+            f"the limits on a row of volume 0 have no effect: {some(dropped, 3)}"
+            " (--limits TABLE sets limits on pairs whose traffic stands in other rows)"
+        )
+
+
+def _on_ports(scenario: Scenario) -> Iterator[str]:
+    ports = Counter(port for link in scenario.links for port in zip(link.ends, link.interfaces or (), strict=False))
+    if shared := [f"{node} {name}" for (node, name), count in ports.items() if count > 1]:
+        yield f"several links use one port, and each counts with its own capacity: {some(shared)}"
+
+
+def _on_values(scenario: Scenario) -> Iterator[str]:
+    if any(abs(node.lon or 0) > 360 or abs(node.lat or 0) > 90 for node in scenario.nodes):
+        unstated = (link for link in scenario.links if link.length is None)
+        if priced := [k.name for k in unstated if any(part.cost_per_length for part in scenario.offered(k).values())]:
+            yield f"the coordinates are not degrees, so prices by length are wrong: give a `length` for {some(priced)}"
     srlgs = dict.fromkeys(name for link in scenario.links for name in link.srlgs)
     for kind, names in (("nodes", [node.id for node in scenario.nodes]), ("SRLGs", srlgs)):
         if alike := _spelled_alike(names):
@@ -30,8 +72,9 @@ def remarks(scenario: Scenario) -> Iterator[str]:
             yield f"lengths from coordinates are in km, not {unit}: give a `length` for {some(derived)}"
     if loose := [f"{group.name} ({group.max:g})" for group in scenario.load_groups if (group.max or 0) >= 10]:
         yield f"a load group's `max` is a fraction, such as 0.8 for 80%; check {some(loose)}"
-    if scenario.access or not scenario.links:  # the access phase decides which nodes the links must reach
-        return
+
+
+def _on_connections(scenario: Scenario) -> Iterator[str]:
     degree = Counter(end for link in scenario.links for end in link.ends)
     if isolated := [node.id for node in scenario.nodes if not degree[node.id]]:
         yield f"{counted(len(isolated), 'node')} without any link: {some(isolated)}"
@@ -42,6 +85,7 @@ def remarks(scenario: Scenario) -> Iterator[str]:
         sizes = (f"{len(group)} nodes around {group[0]}" for group in parts)
         yield f"the links form {len(parts)} separate networks: {some(sizes)}"
     island = {name: index for index, group in enumerate(groups) for name in group}
+    demands = (demand for rows in scenario.traffic.values() for demand in rows if demand.volume and len(groups) > 1)
     if cut := [f"{d.source} to {d.target}" for d in demands if island[d.source] != island[d.target]]:
         yield f"{counted(len(cut), 'demand')} between nodes that no path joins: {some(cut, 3)}"
 

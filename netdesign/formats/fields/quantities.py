@@ -1,68 +1,58 @@
 """Numbers with units, such as `10G` or `2.5 ms`, brought to the one unit of their scenario."""
 
+import math
 import re
 from collections import Counter
 from decimal import Decimal
-from functools import lru_cache
 from typing import Any
 
+from netdesign.formats.fields.speeds import speed_named
+from netdesign.formats.fields.units import DIMENSIONS, SIZES, converted, unit_named
 from netdesign.formats.parsing.source import Notify
 
 _QUANTITY = re.compile(
     r"\s*([+-]?(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,3})?)\s*([^\W\d_][\w/ ]{0,15})"
 )
-_LINE_RATE = re.compile(r"(OC|STM)[- ]?(\d{1,4})c?", re.IGNORECASE)
-_PREFIXES = {"": 0, "k": 3, "M": 6, "G": 9, "T": 12, "P": 15}
-# A capital B on its own may mean bytes, so `MB/s` and `MBps` are not guessed at.
-_BIT_RATE = re.compile(r"(?i:([kMGTP]?)) ?(?:(?i:bits?(?:/s|/sec|ps)?)|b(?:/s|ps)?|BPS)|(?i:([kMGTP])(?:b?e)?)")
-_SIZES = {
-    "traffic": {f"{prefix}bit/s": Decimal(10) ** power for prefix, power in _PREFIXES.items()},
-    "delay": {"ns": Decimal("1e-6"), "us": Decimal("1e-3"), "ms": Decimal(1), "s": Decimal(1000)},
-    "length": {"m": Decimal("1e-3"), "km": Decimal(1), "mi": Decimal("1.609344")},
-}
-_SPELLINGS = {"\u03bcs": "us", "usec": "us", "msec": "ms", "sec": "s", "mile": "mi", "miles": "mi"}
 _DEMANDS = ("demands.*", "matrices.*.demands.*")
+_LIMITED = (*_DEMANDS, "limits.*", "routing")
 _PLACES = {
     "traffic": (
         *("links.*.capacity", "links.*.capacity.*", "links.*.components.*.capacity", "hardware.components.*.capacity"),
+        "prices.*.capacity",
         *(f"{rows}.volume" for rows in _DEMANDS),
         *("access.needs.*.traffic", "access.stages.*.provides.traffic", "access.levels.*.sites.*.*.provides.traffic"),
     ),
     "delay": (
         "links.*.delay",
-        *(f"{rows}.{key}" for rows in (*_DEMANDS, "routing") for key in ("max_delay", "max_delay_on_failure")),
+        *(f"{rows}.{key}" for rows in _LIMITED for key in ("max_delay", "max_delay_on_failure")),
     ),
     "length": ("links.*.length",),
 }
-DIMENSIONS = tuple(_PLACES)
-
-
-@lru_cache(maxsize=256)
-def unit_named(text: str, dimension: str) -> str | None:
-    """The standard spelling of a unit, or None if `text` is not one."""
-    text = text.strip()
-    if dimension == "traffic":
-        match = _BIT_RATE.fullmatch(text)
-        return match and (match[1] or match[2] or "").upper().replace("K", "k") + "bit/s"
-    name = _SPELLINGS.get(text.casefold(), text.casefold())
-    return name if name in _SIZES[dimension] else None
 
 
 def quantity(value: Any, dimension: str) -> tuple[Decimal, str] | None:
     """The number and the unit of a value that has both."""
-    if not isinstance(value, str) or (value[-1:].isdigit() and value[:1].isdigit()):
+    if not isinstance(value, str) or value.replace(".", "", 1).isdigit():
         return None
-    if match := _QUANTITY.fullmatch(value):
-        unit = unit_named(match[2], dimension)
-        return (Decimal(match[1]), unit) if unit in _SIZES[dimension] else None
-    if dimension == "traffic" and (match := _LINE_RATE.fullmatch(value)):
-        return Decimal("51.84") * int(match[2]) * (1 if match[1].upper() == "OC" else 3), "Mbit/s"
-    return None
+    if (match := _QUANTITY.fullmatch(value)) and (unit := unit_named(match[2], dimension)):
+        return Decimal(match[1]), unit
+    return speed_named(value) if dimension == "traffic" else None
 
 
-def converted(number: Decimal, unit: str, target: str, dimension: str) -> float:
-    """In decimal arithmetic, so that 100 Mbit/s is exactly the 0.1 that a user would have typed."""
-    return float(number * _SIZES[dimension][unit] / _SIZES[dimension][target])
+def larger(one: Any, other: Any, dimension: str) -> Any:
+    """The larger of two delays or lengths. What is not a number counts as largest, so that it stays and is reported."""
+    return max(one, other, key=lambda value: size_of(value, dimension))
+
+
+def size_of(value: Any, dimension: str) -> float:
+    """For comparing values of one column: in bit/s, ms or km if the value has a unit. Infinite if it is no amount."""
+    if parts := quantity(value, dimension):
+        value = parts[0] * SIZES[dimension][parts[1]]
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.inf
+    return number if number >= 0 else math.inf
 
 
 def stated_unit(data: dict[str, Any], dimension: str) -> str | None:

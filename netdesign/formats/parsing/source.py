@@ -9,6 +9,7 @@ from pathlib import Path
 
 from netdesign.errors import InputError, Problem
 from netdesign.files import StrPath
+from netdesign.formats.context import Context
 from netdesign.formats.limits import MAX_BYTES
 
 Notify = Callable[[str], None]
@@ -27,6 +28,10 @@ _BETWEEN_WORDS = re.compile(r"""[\s,;|"'<>\[\]{}]""")
 _HEAD_BYTES = 16384
 
 
+class EmptyFileError(InputError):
+    """A file holds nothing. One of several matrices may."""
+
+
 class Source:
     """One input file."""
 
@@ -37,11 +42,12 @@ class Source:
         self.nodes: Sequence[str] | None = None
         """The network's nodes in order, when this file only adds traffic to a network that is already read."""
         self.wanted: str | None = None
-        """`nodes`, `links` or `demands`, when only that section is taken from this file."""
+        """`nodes`, `links`, `demands`, `limits` or `prices`, when only that section is taken from this file."""
         self.sheet: str | None = None
         """The one sheet of a workbook that the user named."""
         self.decimal: str | None = None
         """`point` or `comma`, if the user said which marks the decimals."""
+        self._context = Context()
         self._notify = notify
         self._encoding = encoding
         try:
@@ -54,7 +60,7 @@ class Source:
         if len(self.content) > MAX_BYTES:
             raise self.error(f"the file is larger than the limit of {MAX_BYTES >> 20} MiB")
         if len(self.content) <= _HEAD_BYTES and not self.head.strip():
-            raise self.error("the file is empty")
+            raise EmptyFileError(Problem("the file is empty", self.name))
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """An error in this file, to be raised."""

@@ -38,6 +38,17 @@ def parse_yaml(source: Source) -> tuple[Any, list[Problem]]:
         raise source.error(f"the control character {character!r} is not allowed in YAML", line) from None
 
 
+def read_yaml(source: Source) -> Any:
+    """A YAML or JSON file as dicts, lists and text; numbers stay text, and an empty value is None.
+
+    Each dict has its `line` as an attribute, and each list the `lines` of its items.
+    """
+    data, problems = parse_yaml(source)
+    if problems:
+        raise InputError(problems)
+    return data
+
+
 def _joined(match: re.Match) -> str:
     try:
         return bytes.fromhex(match[1] + match[2]).decode("utf-16-be") if match[1] else match[0]

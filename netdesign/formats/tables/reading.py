@@ -1,277 +1,243 @@
-"""Tables of nodes, links and demands, from delimited text or a workbook."""
+"""From a file of delimited text, or a workbook, to a draft."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections import defaultdict
+from dataclasses import replace
 
 from netdesign.errors import InputError, Problem
-from netdesign.formats.fields.columns import DIMENSION, FIELDS, TEXT_FIELDS, column, squeezed, with_directions
-from netdesign.formats.fields.numerals import Numerals
-from netdesign.formats.fields.quantities import is_plain, state_unit, stated_unit, unit_named
-from netdesign.formats.parsing.records import Record, record
-from netdesign.formats.parsing.source import Source
-from netdesign.formats.reader import Draft, some
-from netdesign.formats.tables.grids import Cells, Grid, as_text, text_grid
-from netdesign.formats.tables.layouts import Layout, find_layout
-from netdesign.formats.tables.workbook import is_workbook, workbook_grids
-from netdesign.scenario.names import nearest
+from netdesign.formats.context import Context
+from netdesign.formats.fields.quantities import stated_unit
+from netdesign.formats.limits import MAX_ROWS, too_many
+from netdesign.formats.parsing.source import EmptyFileError, Source
+from netdesign.formats.reader import Draft
+from netdesign.formats.tables.blocks import Block, blocks_of
+from netdesign.formats.tables.cells import as_text, filled, is_number
+from netdesign.formats.tables.combining import add_demands, add_links
+from netdesign.formats.tables.grids import Grid, sample_grid, text_grid
+from netdesign.formats.tables.layouts import ROWS_ABOVE_HEADER, Layout, LayoutFinder, Shape, columns_of
+from netdesign.formats.tables.matrices import MatrixTable
+from netdesign.formats.tables.prices import PriceTable
+from netdesign.formats.tables.roles import other_role
+from netdesign.formats.tables.rows import RowTable
+from netdesign.formats.tables.table import Part, Table
+from netdesign.formats.tables.workbook import count_matrix_cells, is_workbook, workbook_grids
+from netdesign.text import counted, some
 
-_TOTALS = frozenset(("total", "totals", "sum", "grandtotal", "summe", "gesamt"))
-_NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014"))
 _EXPECTED = {
     "nodes": "`id`, `lon` and `lat`",
     "links": "`from`, `to` and `capacity`",
-    "demands": "`from`, `to` and `volume`, or a matrix with the same names across and down",
+    "demands": "`from`, `to` and `volume`, or a matrix with the names of nodes across and down",
+    "limits": "`from`, `to` and a limit such as `max_delay`",
+    "prices": "`item` and `price`",
 }
+_NETWORK = ("links", "nodes", "demands")  # in the order of reading: each finds its columns by the names known so far
+_FLAGS = {"limits": "--limits", "prices": "--prices"}
 
 
 def read_tables(source: Source) -> Draft:
     """Read a CSV or TSV file, or each sheet of an xlsx workbook."""
-
-    def layout_of(grid: Grid) -> Layout | None:
-        one_table = grid.sheet is None or len(grids) == 1
-        return find_layout(grid, source.wanted if one_table else None, grid.sheet or source.path.stem)
-
-    grids = workbook_grids(source) if is_workbook(source) else [text_grid(source, lambda g: _fit(layout_of(g)))]
-    tables = [(grid, layout_of(grid)) for grid in grids if grid.rows]
-    if not any(layout for _, layout in tables):
-        wanted = f"{source.wanted} need {_EXPECTED[source.wanted or 'links']}" if source.wanted else None
-        both = f"links need {_EXPECTED['links']}; demands need {_EXPECTED['demands']}"
-        raise source.error(f"found no header row: {wanted or both}", tables[0][0].rows[0][0] if tables else None)
-    draft = Draft(source)
-    draft.directed = None
-    several = sum(1 for _, layout in tables if layout and layout.section == "demands") > 1
-    problems: list[Problem] = []
-    for grid, layout in tables:
-        if layout is None:
-            source.notice(f"left out the sheet {grid.sheet!r}, which has no header of nodes, links or demands")
-        elif source.wanted in (None, layout.section) or len(tables) == 1:
-            table = _Table(source, draft, grid, layout)
-            table.read(grid.sheet if several and layout.section == "demands" else None)
-            problems += table.problems
-    if problems:
-        raise InputError(problems)
-    return draft
-
-
-def _fit(layout: Layout | None) -> int:
-    return layout.fit if layout else 0
-
-
-class _Table:
-    def __init__(self, source: Source, draft: Draft, grid: Grid, layout: Layout) -> None:
-        self.problems: list[Problem] = []
-        self._source, self._draft, self._grid, self._layout = source, draft, grid, layout
-        self._line, header = grid.rows[layout.header]
-        self._header = [as_text(cell) for cell in header]
-        below = grid.rows[layout.header + 1 :]
-        remarks = {line for line, cells in below if _is_comment(cells)}
-        self._body = [row for row in below if row[0] not in remarks and row[1] != header]
-        if remarks:
-            self._notice(f"left out as comments: line {some(map(str, sorted(remarks)))}")
-
-    def read(self, matrix: str | None) -> None:
-        section = self._layout.section
-        if self._layout.is_unclear:
-            cause = "this may be a table of links or of demands: call the column `capacity` or `volume`"
-            self._complain(cause, self._line)
-        if not self._body:
-            self._complain("the table has a header but no rows", self._line)
-        rows = self._matrix() if self._layout.is_matrix else self._rows()
-        matrices: dict[str | None, list] = {}
-        for row in rows:
-            matrices.setdefault(row.pop("matrix", matrix), []).append(row)
-        self._draft.data.setdefault(section, []).extend(matrices.pop(None, []))
-        for name, demands in matrices.items():
-            self._draft.add("matrices", {"name": name, "demands": demands}, self._line)
-
-    def _complain(self, cause: str, line: int, place: str | None = None) -> None:
-        self.problems.append(Problem(cause, self._grid.file, line, place))
-
-    def _notice(self, text: str) -> None:
-        self._source.notice(f"sheet {self._grid.sheet!r}: {text}" if self._grid.sheet else text)
-
-    def _numerals(self, cells: Iterable[Any]) -> Numerals:
-        return Numerals(cells, self._grid.delimiter, self._source.decimal)
-
-    def _suffix(self, dimension: str, unit: str | None) -> str:
-        """A draft has one unit for each dimension. Numbers in another carry theirs along."""
-        if unit is None:
-            return ""
-        if dimension != "length" and stated_unit(self._draft.data, dimension) in (None, unit):
-            state_unit(self._draft.data, dimension, unit)
-            return ""
-        return f" {unit}"
-
-    def _title_unit(self) -> str | None:
-        """The unit of traffic that the lines above the header, or a matrix's corner, state."""
-        above = [as_text(cell) for _, cells in self._grid.rows[: self._layout.header] for cell in cells]
-        words = re.findall(r"\b(?<!\d )[a-z]?(?:bits?/s|b/s|bps)\b", " ".join([*above, self._header[0]]), re.IGNORECASE)
-        units = {unit_named(word, "traffic") for word in words}
-        if len(units) != 1 or not (unit := units.pop()):
-            return None
-        self._notice(f"traffic is taken to be in {unit}, as the title says")
-        return unit
-
-    def _lift_units(self) -> None:
-        """A row of units under the header belongs to it."""
-        units = [as_text(cell).strip("()[] ") for cell in self._body[0][1]] if self._body else []
-        stated = {at: unit for at, unit in enumerate(units[: len(self._header)]) if unit not in _NOTHING}
-        fields = [(column(self._header[at], self._layout.section) or ("", None))[0] for at in stated]
-        if stated and all(field in DIMENSION for field in fields) and not any(map(str.isdigit, "".join(units))):
-            for position, unit in stated.items():
-                self._header[position] += f" ({unit})"
-            del self._body[0]
-
-    def _columns(self) -> dict[str, tuple[int, str]]:
-        """Each field's position, and the suffix for its numbers."""
-        section = self._layout.section
-        columns: dict[str, tuple[int, str]] = {}
-        ignored = []
-        for position, heading in enumerate(self._header):
-            field, unit = column(heading, section) or (None, None)
-            if field is None or (field == "id" and field in columns):
-                if any(position < len(cells) and cells[position] != "" for _, cells in self._body):
-                    ignored.append(_ignored(heading, position, section))
-            elif field in columns:
-                cause = f"the columns {self._header[columns[field][0]]!r} and {heading!r} both give `{field}`"
-                self._complain(f"{cause}; rename one", self._line)
-            else:
-                if DIMENSION.get(field) == "traffic":
-                    unit = unit or self._title_unit()
-                columns[field] = position, self._suffix(DIMENSION.get(field, ""), unit)
-        if section == "demands" and "volume" not in columns:
-            self._complain(f"there is no `volume` column among {some(map(repr, self._header), 10)}", self._line)
-        elif ignored:
-            self._notice(f"left out the column{'s' * (len(ignored) > 1)} {some(ignored, 10)}")
-        if "capacity_back" in columns or "weight_back" in columns:
-            self._draft.directed = False
-        return columns
-
-    def _rows(self) -> list[Record]:
-        self._lift_units()
-        columns, section, file = self._columns(), self._layout.section, self._grid.file
-        if self.problems:
-            return []
-        numeric = [position for field, (position, _) in columns.items() if field not in TEXT_FIELDS]
-        numerals = self._numerals(cells[at] for _, cells in self._body for at in numeric if at < len(cells))
-        names = ("id",) if section == "nodes" else ("from", "to")
-        rows = []
-        for line, cells in self._body:
-            if len(cells) > len(self._header):
-                self._too_long(cells, line)
-                continue
-            row = record((), file, line)
-            for field, (position, suffix) in columns.items():
-                cell = cells[position] if position < len(cells) else ""
-                if field in TEXT_FIELDS:
-                    if cell != "":
-                        row[field] = as_text(cell)
-                elif cell not in _NOTHING:
-                    row[field] = self._number(numerals, cell, suffix, line, field)
-            if section == "nodes" and line == self._body[-1][0] and squeezed(row.get("id", "")) in _TOTALS:
-                del row["id"]
-            if missing := [name for name in names if name not in row]:
-                if any(squeezed(as_text(cell)) in _TOTALS for cell in cells):
-                    self._notice(f"left out the total on line {line}")
-                else:
-                    self._complain(f"the cell under {self._header[columns[missing[0]][0]]!r} is empty", line)
-                continue
-            if section == "links":
-                with_directions(row)["ends"] = [row.pop("from"), row.pop("to")]
-            rows.append(row)
-        if numerals.assumed:
-            self._notice(numerals.assumed)
-        return rows
-
-    def _too_long(self, cells: Cells, line: int) -> None:
-        hint = "; quote a name or number that has a comma in it" if self._grid.delimiter == "," else ""
-        self._complain(f"the row has {len(cells)} cells, but the header has {len(self._header)}{hint}", line)
-
-    def _number(self, numerals: Numerals, cell: Any, suffix: str, line: int, field: str) -> Any:
-        try:
-            number = numerals.plain(cell, small=field in ("lon", "lat"))
-        except ValueError as error:
-            self._complain(str(error), line, field)
-            return cell
-        return f"{number}{suffix}" if suffix and is_plain(number) else number
-
-    def _matrix(self) -> list[Record]:
-        """Rows send, columns receive."""
-        suffix = self._suffix("traffic", self._title_unit())
-        margin = min(next(at for at, cell in enumerate(cells) if cell != "") for _, cells in self._body)
-        senders = [as_text(cells[margin]) for _, cells in self._body]
-        if self._header[margin] in senders and max(len(cells) for _, cells in self._body) > len(self._header):
-            self._header.insert(margin, "")  # written without a corner cell
-        receivers = self._spelled_as(senders, self._header[margin + 1 :])
-        totals = {name for name in (*senders, *receivers) if squeezed(name) in _TOTALS} - set(self._source.nodes or ())
-        if totals:
-            self._notice(f"left out the sums under {some(map(repr, sorted(totals)))}")
-        if remarks := self._remark_columns(receivers, senders, margin + 1):
-            self._notice(f"left out the text under {some(map(repr, remarks))}")
-        totals.update(remarks)
-        self._check_labels(receivers, [self._line] * len(receivers), "column")
-        self._check_labels(senders, [line for line, _ in self._body], "row")
-        numerals = self._numerals(cell for _, cells in self._body for cell in cells[margin + 1 :])
-        rows = []
-        for sender, (line, cells) in zip(senders, self._body, strict=True):
-            if len(cells) > len(self._header):
-                self._too_long(cells, line)
-            for receiver, cell in zip(receivers, cells[margin + 1 :], strict=False):
-                blank = cell in _NOTHING or (sender == receiver and cell in ("x", "X"))
-                if not (blank or sender in totals or receiver in totals):
-                    volume = self._number(numerals, cell, suffix, line, f"{sender} to {receiver}")
-                    if not _is_zero(volume):
-                        rows.append(record({"from": sender, "to": receiver, "volume": volume}, self._grid.file, line))
-        if numerals.assumed:
-            self._notice(numerals.assumed)
-        order = {name: position for position, name in enumerate(receivers)}
-        if len(rows) > 2 and len({order.get(row["from"], -1) < order[row["to"]] for row in rows}) == 1:
-            self._notice("only one triangle of the matrix is filled; each demand runs from its row to its column only")
-        return rows
-
-    def _spelled_as(self, senders: list[str], headings: list[str]) -> list[str]:
-        """A heading may be in another letter case than the row of the same node."""
-        known = {*senders, *(self._source.nodes or ())}
-        uses = Counter(name.casefold() for name in known)
-        spelling = {name.casefold(): name for name in senders if uses[name.casefold()] == 1}
-        return [name if name in known else spelling.get(name.casefold(), name) for name in headings]
-
-    def _remark_columns(self, receivers: list[str], senders: list[str], first: int) -> list[str]:
-        """Columns that name no node, and hold words."""
-        known = {*senders, *(self._source.nodes or ())}
-        found = []
-        for position, name in enumerate(receivers, first):
-            if name not in known:
-                texts = {as_text(cells[position]) for _, cells in self._body if position < len(cells)} - _NOTHING
-                if texts and all(text[0].isalpha() for text in texts):
-                    found.append(name)
-        return found
-
-    def _check_labels(self, names: list[str], lines: list[int], kind: str) -> None:
-        seen = set()
-        for name, line in zip(names, lines, strict=True):
-            if name in seen or not name:
-                self._complain(f"the matrix has a second {kind} {name!r}" if name else f"a {kind} has no name", line)
-            seen.add(name)
-
-
-def _is_comment(cells: Cells) -> bool:
-    return isinstance(cells[0], str) and cells[0].startswith("# " if len(cells) > 1 else ("#", "```"))
-
-
-def _is_zero(value: Any) -> bool:
+    shared = source._context
+    source._context = replace(shared, names=shared.names or source.nodes or ())  # the names of one file stay its own
     try:
-        return float(value) == 0
-    except ValueError:
+        return _TableFile(source).draft()
+    finally:
+        source._context = shared
+
+
+def count_table_demands(source: Source) -> int:
+    """How many demands the file holds at least, found without reading its rows."""
+    if is_workbook(source):
+        return count_matrix_cells(source)
+    sample, layout = _TableFile(source).sample()
+    if not layout or layout.section != "demands":
+        return 0
+    text = source.text
+    if layout.shape is Shape.ROWS:
+        return _filled_lines(text) - layout.body
+    between = r"[ \t]" if (sample.delimiter or " ").isspace() else re.escape(sample.delimiter or "")
+    not_zero = re.subn(rf'{between}[ "]?[0.]*[1-9]', "", text)[1]
+    return not_zero - 2 * (len(layout.headings) + text.count("\n"))  # labels and sums may be numbers too
+
+
+def _filled_lines(text: str) -> int:
+    """Without the empty ones and comments."""
+    return text.count("\n") + 1 - re.subn(r'\n(?=[ \t,;|"]*(?:[\n#]|\Z))', "", text)[1]
+
+
+class _TableFile:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._context: Context = source._context
+        self._draft = Draft(source)
+        self._draft.directed = None
+        self._grids: list[Grid] = []
+        self._tables: list[Table] = []
+
+    def sample(self) -> tuple[Grid, Layout | None]:
+        """The start of a text file, and its header."""
+        grid = sample_grid(self._source, lambda grid: layout.fit if (layout := self._layout(grid)) else 0)
+        return grid, self._layout(grid)
+
+    def draft(self) -> Draft:
+        source = self._source
+        self._grids = [grid for grid in self._read_grids() if grid.rows]
+        blocks = {grid.file: self._blocks(grid) for grid in self._grids}
+        is_alone = sum(map(len, blocks.values())) == 1 and len(self._grids) == 1
+        sections = [source.wanted] if source.wanted else _NETWORK
+        for section in sections:
+            if section == "demands" and len(self._grids) > 1:  # some matrices are told by the names of the nodes
+                blocks |= {grid.file: self._blocks(grid) for grid in self._grids if not blocks[grid.file]}
+            self._read(section, [block for found in blocks.values() for block in found], is_alone)
+        if not any(blocks.values()):
+            raise self._no_header()
+        if problems := [problem for table in self._tables for problem in table.problems]:
+            raise InputError(problems)
+
+        for grid in self._grids:
+            if not blocks[grid.file] and source.wanted not in _FLAGS:
+                source.notice(f"left out the sheet {grid.sheet!r}, which has no header of nodes, links or demands")
+            for block in (block for block in blocks[grid.file] if block.layout.section not in sections):
+                self._pass_over(block, is_alone)
+        self._report()
+        return self._draft
+
+    def _read_grids(self) -> list[Grid]:
+        source = self._source
+        if is_workbook(source):
+            return workbook_grids(source)
+        sample, layout = self.sample()
+        limit = MAX_ROWS.get(layout.section) if layout and layout.shape is Shape.ROWS else None
+        if layout and limit and source.text.count("\n") > limit and _filled_lines(source.text) - layout.body > limit:
+            raise source.error(too_many(layout.section))
+        return [text_grid(source, sample.delimiter or ",")]
+
+    def _layout(self, grid: Grid) -> Layout | None:
+        """Among several sheets, what is wanted says nothing about any one of them."""
+        wanted, title = self._source.wanted, grid.sheet or self._source.path.stem
+        if len(self._grids) <= 1:
+            return LayoutFinder(grid, self._context, wanted, f"{title} {self._source.path.stem}").first()
+        layout = LayoutFinder(grid, self._context, None, title).first()
+        if wanted and (layout.is_unclear if layout else wanted == "prices"):
+            return LayoutFinder(grid, self._context, wanted, title).first()
+        return layout
+
+    def _blocks(self, grid: Grid) -> list[Block]:
+        def notice(text: str) -> None:
+            if layout and (self._source.wanted in (None, layout.section)):
+                self._source.notice(f"sheet {grid.sheet!r}: {text}" if grid.sheet else text)
+
+        layout = self._layout(grid)
+        return blocks_of(grid, layout, self._context, notice) if layout else []
+
+    def _read(self, section: str, blocks: list[Block], is_alone: bool) -> None:
+        parts: list[Part] = []
+        for block in blocks:
+            if block.layout.section == section and self._is_taken(block, is_alone):
+                of_rows = PriceTable if section == "prices" else RowTable
+                kind = of_rows if block.layout.shape is Shape.ROWS else MatrixTable
+                table = kind(self._source, self._draft, block)
+                found = table.parts()
+                count = sum(len(part.rows) for part in found)
+                held = counted(count, "demand") if section == "demands" else f"{counted(count, 'row')} of {section}"
+                where = table.file if block.is_first else f"{table.file}:{table.line}"
+                self._context.account.append(f"{where}: {held}; {table.account}")
+                self._tables.append(table)
+                parts += found
+        if not parts:
+            return
+
+        rows = [row for part in parts for row in part.rows] if section != "demands" else []
+        if section == "demands":
+            add_demands(self._draft, parts, self._source.notice)
+        elif section == "links":
+            add_links(self._draft, parts, self._source.notice)
+            self._context.names = in_natural_order(dict.fromkeys(end for row in rows for end in row["ends"]))
+        else:
+            self._draft.data[section] = rows
+        if section == "nodes":
+            self._context.names = [row["id"] for row in rows]
+
+    def _is_taken(self, block: Block, is_alone: bool) -> bool:
+        """False, with a notice, for a table that is empty or only looks like what it was taken for."""
+        source, grid = self._source, block.grid
+        if not block.body:
+            if is_alone:
+                raise EmptyFileError(Problem("the table has a header but no rows", grid.file, block.line))
+            source.notice(f"left out {block.name}, which has a header but no rows")
+            return False
+        if block.layout.section == "nodes" and not is_alone and self._context.names and not source.wanted:
+            names = {as_text(cell) for _, cells in block.body for cell in cells}
+            if names.isdisjoint(self._context.names):
+                source.notice(f"left out {block.name}, which names none of the links' ends")
+                return False
+        if block.layout.section != "demands" or not (role := other_role(block, grid.sheet or source.path.stem)):
+            return True
+
+        says = f"{role.evidence!r} says that it holds {role.holds}"
+        if is_alone and role.is_certain:
+            raise InputError(Problem(f"this is no traffic: {says}", grid.file, block.line))
+        if is_alone:
+            source.notice(f"read as traffic, though {says}")
+            return True
+        advice = f" (--demands '{source.path.name}#{grid.sheet}' reads it as traffic)"
+        source.notice(f"left out {block.name}: {says}" + (advice if grid.sheet and not role.is_certain else ""))
         return False
 
+    def _pass_over(self, block: Block, is_alone: bool) -> None:
+        """A table of another kind than is wanted."""
+        source, section = self._source, block.layout.section
+        advice = f"; {_FLAGS[section]} reads it" if section in _FLAGS else ""
+        if is_alone and source.wanted:
+            raise source.error(f"there are no {source.wanted} in this file; it holds {section}{advice}")
+        if is_alone:
+            raise source.error(f"this holds only {section}; give the network, and this file as its {_FLAGS[section]}")
+        if not source.wanted:
+            source.notice(f"left out {block.name}, which holds {section}{advice}")
 
-def _ignored(heading: str, position: int, section: str) -> str:
-    if not heading:
-        return f"number {position + 1}, which has no heading"
-    if section == "links" and squeezed(heading) == "cost":
-        return f"{heading!r} (it may be a price; call it `weight` if it is the routing metric)"
-    meant = nearest(squeezed(heading), set(FIELDS[section].values()) - {"id"}, 0.8)
-    return f"{heading!r} (did you mean `{meant}`?)" if meant else repr(heading)
+    def _report(self) -> None:
+        """Say which sheet got which role, and where a unit was taken from another table."""
+        roles: dict[str, dict[str, None]] = defaultdict(dict)
+        for table in self._tables:
+            roles[table.section][repr(table.block.grid.sheet) if table.block.is_first else f"line {table.line}"] = None
+            for dimension in sorted(table.without_unit):
+                if unit := stated_unit(self._draft.data, dimension):
+                    table.notice(f"{dimension} has no unit here and is taken to be in {unit}")
+        if len(self._grids) > 1 and roles:
+            given = (f"{some(names)} as {section}" for section, names in roles.items())
+            self._source.notice(f"read the sheet{'s' * (len(self._tables) > 1)} {'; '.join(given)}")
+        elif len(roles) > 1:
+            given = (f"{table.section} from line {table.line}" for table in self._tables)
+            self._source.notice(f"read several tables: {some(given)}")
+
+    def _no_header(self) -> InputError:
+        """Name the headings of the row that comes nearest, and what it lacks."""
+        source = self._source
+        sections = [source.wanted] if source.wanted else ["links", "demands"]
+        needs = "; ".join(f"{section} need {_EXPECTED[section]}" for section in sections)
+        rows = [(grid, row) for grid in self._grids for row in grid.rows[:ROWS_ABOVE_HEADER]]
+        if not rows:
+            return EmptyFileError(Problem("the file is empty", source.name))
+
+        def fields(headings: list[str]) -> set[str]:
+            return {found.field for found in columns_of(tuple(headings), sections[0], self._context) if found}
+
+        grid, (line, cells) = max(rows, key=lambda row: (len(fields(filled(row[1][1]))), len(filled(row[1][1]))))
+        headings = filled(cells)
+        keys = {"nodes": ["id"], "prices": ["id", "cost"]}.get(sections[0], ["from", "to"])
+        missing = [key for key in keys if key not in fields(headings)]
+        seen = some(map(repr, headings), 12)
+        if all(map(is_number, headings)):
+            detail = "A matrix without names needs a row and a column for each node"
+            detail += f", and there are {len(self._context.names)}" if self._context.names else ""
+        elif missing:
+            wanted = " or ".join(f"`{key}`" for key in missing)
+            detail = f"None of {seen} is known as {wanted}; name the column with --column {missing[0]}=HEADING"
+        else:
+            detail = f"{seen} look like a row of data; put a header such as `from,to` above"
+        return InputError(Problem(f"found no header row: {needs}. {detail}", grid.file, line))
+
+
+def in_natural_order(names: dict[str, None]) -> list[str]:
+    """Nodes that only links name: as they come, or by value if all are numbers."""
+    is_numbered = all(name.isascii() and name.isdigit() for name in names)
+    return sorted(names, key=lambda name: (len(name.lstrip("0")), name.lstrip("0"))) if is_numbered else list(names)

@@ -9,7 +9,12 @@ from netdesign.scenario import Scenario
 _TABLE = {"type": "string", "description": "A CSV, TSV or xlsx table, relative to this file."}
 # An editor's YAML parser takes `007` for a number and `NO` for false, where netdesign keeps the text.
 _NAME = {"type": ["string", "number", "boolean"]}
-_NUMBER_AS_TEXT = r"^([+]?[0-9.]+([eE][+-]?[0-9]+)? ?[A-Za-zµμ/]*|(OC|STM)-?[0-9]+c?)$"
+_NUMBER_AS_TEXT = r"^([+]?[0-9.]+([eE][+-]?[0-9]+)?( ?[A-Za-zµμ*\u00d7].*)?|(OC|STM|DS|E|T|OTU|ODU)-?[0-9].*|\w*GigE)$"
+_COLUMNS = {
+    "type": "object",
+    "description": "The heading that gives each field in this scenario's tables.",
+    "additionalProperties": {"type": ["string", "number", "array", "null"]},
+}
 
 
 class _Generator(GenerateJsonSchema):
@@ -45,5 +50,8 @@ def scenario_schema() -> dict[str, Any]:
     for fields, key in ((sections, "nodes"), (sections, "links"), (sections, "demands"), (matrix, "demands")):
         notes = {note: fields[key].pop(note) for note in ("description", "default") if note in fields[key]}
         fields[key] = {"anyOf": [fields[key], _TABLE], **notes}
+    hardware = schema["$defs"]["Hardware"]["properties"]
+    hardware["components"] = {"anyOf": [hardware["components"], _TABLE]}
+    schema["patternProperties"] = {"^columns$": _COLUMNS, "^limits$": _TABLE}  # of the file, and not of the model
     del schema["required"]  # a table of links can name the nodes
     return {"$schema": _Generator.schema_dialect, **schema, "title": "netdesign scenario"}

@@ -39,16 +39,24 @@ class Gml(Reader):
             elif entry.key == "edge":
                 (tail, head), fields = _fields(source, entry, "source", "target")
                 edges.append(Edge(tail, head, fields, entry.line))
-        add_graph(draft, vertices, edges, source.notice)
+        ends = {end for edge in edges for end in (edge.source, edge.target)}
+        if groups := {node.key for node in vertices if node.attributes.get("isGroup") == "1" and node.key not in ends}:
+            source.notice(f"left out the frames of groups, and read the nodes in them: {len(groups)} in all")
+        add_graph(draft, [vertex for vertex in vertices if vertex.key not in groups], edges, source.notice)
         return draft
 
 
 def _fields(source: Source, entry: _Entry, *needed: str) -> tuple[list[str], dict[str, Any]]:
     """The values of the needed keys, and the others. A key that is repeated gives a list."""
     values: dict[str, list[str]] = {}
+    drawn: list[str] = []
     for key, value, _ in entry.value if isinstance(entry.value, list) else []:
         if isinstance(value, str) and value != "_networkx_list_start":
             values.setdefault(key, []).append(value)
+        elif key == "LabelGraphics" and isinstance(value, list):  # yEd's drawing of the label
+            drawn += [part.value for part in value if part.key == "text" and isinstance(part.value, str)]
+    if drawn:
+        values.setdefault("label", drawn[:1])
     for key in needed:
         if len(values.get(key, ())) != 1:
             raise source.error(f"this {entry.key} needs exactly one `{key}`", entry.line)

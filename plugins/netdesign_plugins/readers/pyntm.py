@@ -22,6 +22,10 @@ class PyNtm(Reader):
     def recognises(self, source: Source) -> bool:
         return bool(re.search(r'(?im)^[ "]{0,8}INTERFACES_TABLE\b', source.head))
 
+    def count_demands(self, source: Source) -> int:
+        demands = source.content.partition(b"DEMANDS_TABLE")[2].partition(b"_TABLE")[0]
+        return demands.count(b"\n") - len(re.findall(rb"\n(?=\s)", demands)) - 2  # the title and the header
+
     def read(self, source: Source) -> Draft:
         tables = _tables(source)
         draft = Draft(source, routing={"mode": "ecmp", "symmetric": False})

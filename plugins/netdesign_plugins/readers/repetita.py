@@ -23,6 +23,10 @@ class Repetita(Reader):
     def recognises(self, source: Source) -> bool:
         return bool(re.match(r"\s*(NODES|DEMANDS)[ \t]+\d+\s", source.head))
 
+    def count_demands(self, source: Source) -> int:
+        announced = re.match(r"\s*DEMANDS[ \t]+(\d{1,18})\s", source.head)
+        return min(int(announced[1]), source.content.count(b"\n")) if announced else 0
+
     def read(self, source: Source) -> Draft:
         sections = _sections(source)
         draft = Draft(source)

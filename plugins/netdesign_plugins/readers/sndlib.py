@@ -9,7 +9,7 @@ from netdesign_plugins.readers.sndlib_model import Network, SndlibReader
 
 # Each entry as a pattern of its brackets and words (w), and as the user knows it.
 _ENTRIES = {
-    "NODES": (re.compile(r"w(\(ww\))?"), "name ( longitude latitude )"),
+    "NODES": (re.compile(r"w(\(ww\))?(\(\))*"), "name ( longitude latitude )"),
     "LINKS": (
         re.compile(r"w\(ww\)wwww\((ww)*\)"),
         "name ( source target ) capacity capacity_cost routing_cost setup_cost ( module_capacity module_cost ... )",
@@ -26,6 +26,11 @@ class SndlibNative(SndlibReader):
 
     def recognises(self, source: Source) -> bool:
         return bool(re.search(r"(?m)\A\s*\?SNDlib native|^(NODES|LINKS|DEMANDS)[ \t]*\([ \t]*$", source.head))
+
+    def count_demands(self, source: Source) -> int:
+        start = source.content.find(b"DEMANDS (")
+        end = source.content.find(b"\n)", start)
+        return source.content.count(b"(", start, end) - 1 if 0 <= start < end else 0
 
     def read(self, source: Source) -> Draft:
         kind = re.match(r"\s*\?SNDlib[^\n]*type:\s*(\w+)", source.head)
@@ -58,7 +63,7 @@ def _add(network: Network, section: str, line: int, words: list[str]) -> None:
         modules = [words[index : index + 2] for index in range(7, len(words), 2)]
         network.link(line, words[0], words[1:3], words[3], words[5], words[6], modules)
     else:
-        network.demand(line, words[1], words[2], words[4], words[5])
+        network.demand(line, words[1], words[2], words[3], words[4], words[5])
 
 
 def _entries(source: Source) -> Iterator[tuple[str, int, list[str]]]:

@@ -23,6 +23,7 @@ class Network:
         self._draft = Draft(source)
         self._draft.directed = None
         self._catalogue: dict[str, dict[str, Any]] = {}
+        self._scaled = 0
         self.left_out: dict[str, None] = {}
 
     def unit(self, name: str) -> None:
@@ -51,13 +52,24 @@ class Network:
                 self.left_out["set-up costs (--setup-costs includes them)"] = None
         self._draft.add("links", {"id": name, "ends": ends, "capacity": capacity, "components": allowed}, line)
 
-    def demand(self, line: int, source: str, target: str, volume: str, hops: str | None) -> None:
+    def demand(self, line: int, source: str, target: str, routing_unit: str, value: str, hops: str | None) -> None:
+        """A demand's value counts routing units."""
+        volume: str | float = value
+        if routing_unit != "1" and (size := self._amount(routing_unit, "routing unit", line)) != 1:
+            if not size:
+                raise self._source.error("the routing unit must be above 0", line)
+            volume = float(f"{size * self._amount(value, 'demand value', line):.15g}")
+            self._scaled += 1
         limit = {} if hops is None or hops.upper() == "UNLIMITED" else {"max_hops": hops}
         self._draft.add("demands", {"from": source, "to": target, "volume": volume, **limit}, line)
 
     def draft(self) -> Draft:
         if self._catalogue:
             self._draft.data["hardware"] = {"components": self._catalogue}
+        if self._scaled:
+            self._source.notice(
+                f"a demand's volume is its value times its routing unit, which is not 1 in {self._scaled:,}"
+            )
         if self.left_out and self._source.nodes is None:
             self._source.notice(f"left out: {', '.join(self.left_out)}")
         return self._draft

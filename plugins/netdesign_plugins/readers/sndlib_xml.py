@@ -12,7 +12,12 @@ class SndlibXml(SndlibReader):
     name = "sndlib-xml"
 
     def recognises(self, source: Source) -> bool:
-        return source.head.lstrip().startswith("<") and bool(re.search(r"<(\w+:)?network[\s>]", source.head))
+        is_net2plan = source.path.suffix.lower() == ".n2p" or re.search(r"<layer\b|xCoord=", source.head)  # same root
+        has_root = source.head.lstrip().startswith("<") and re.search(r"<(\w+:)?network[\s>]", source.head)
+        return bool(has_root and not is_net2plan)
+
+    def count_demands(self, source: Source) -> int:
+        return source.content.count(b"<demandValue>")
 
     def read(self, source: Source) -> Draft:
         def needed(element: Element, name: str) -> str:
@@ -25,6 +30,9 @@ class SndlibXml(SndlibReader):
         network = Network(source, self.options.setup_costs)
         if unit := root.value("meta", "unit"):
             network.unit(unit)
+        kinds = [nodes.attributes.get("coordinatesType") for nodes in root.all("networkStructure", "nodes")]
+        if "pixel" in kinds and source.nodes is None:
+            source.notice("the coordinates are pixels, and serve only to draw the map")
         for node in root.all("networkStructure", "nodes", "node"):
             network.node(node.line, needed(node, "id"), node.value("coordinates", "x"), node.value("coordinates", "y"))
         for link in root.all("networkStructure", "links", "link"):
@@ -39,7 +47,8 @@ class SndlibXml(SndlibReader):
             )
         for demand in root.all("demands", "demand"):
             ends = needed(demand, "source"), needed(demand, "target")
-            network.demand(demand.line, *ends, needed(demand, "demandValue"), demand.value("maxPathLength"))
+            size, value = demand.value("routingUnit") or "1", needed(demand, "demandValue")
+            network.demand(demand.line, *ends, size, value, demand.value("maxPathLength"))
             if demand.value("admissiblePaths", "admissiblePath") is not None:
                 network.left_out["admissible paths"] = None
         return network.draft()

@@ -1,0 +1,81 @@
+"""From the cells of links to the keys of a scenario: values by direction, and lists of SRLGs."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from netdesign.formats.fields.quantities import larger
+from netdesign.formats.fields.words import DASHES, is_placeholder, narrow
+from netdesign.formats.parsing.source import Notify
+from netdesign.text import some
+
+Row = dict[str, Any]
+
+_SEPARATOR = re.compile(r"[,;|\n\r\t\u2028\u3001\uff0c\uff1b\uff5c]")
+_BLANKS = re.compile(r"\s+(?:(?:and|[&+/])\s+)?")
+_JOINER = re.compile(r"[/+&]")
+_LIKE_AN_ID = re.compile(r".*\d.*|\w+([-_]\w+)+")
+_NUMBERED = re.compile(r"([^\W\d]+) \w+(?: (?:(?:and|[&+/]) )?\1 \w+)+", re.IGNORECASE)  # duct 1 duct 2
+
+
+def finish_links(rows: Sequence[Row], notice: Notify) -> None:
+    """Turn each `x` and `x_back` into the format's pair, and each cell of SRLGs into a list."""
+    differing: dict[str, None] = {}
+    for row in rows:
+        for key in ("capacity", "weight"):
+            if (back := row.pop(f"{key}_back", None)) is not None:
+                row[key] = [row.get(key), back]
+        for key in ("delay", "length"):
+            if (back := row.pop(f"{key}_back", None)) is not None:
+                if row.setdefault(key, back) != back:
+                    differing[key] = None
+                row[key] = larger(row[key], back, key)
+        if "interface" in row and "interface_back" in row:  # a lone one waits for its reverse row
+            row["interfaces"] = [row.pop("interface"), row.pop("interface_back")]
+    for key in differing:
+        notice(f"{key} differs by direction, and the larger is used")
+    _split_srlgs([row for row in rows if isinstance(row.get("srlgs"), str)], notice)
+
+
+def _split_srlgs(rows: list[Row], notice: Notify) -> None:
+    """A blank may part two groups or stand inside a name, so the whole column is judged together."""
+    entries = {cell: _entries(cell) for cell in dict.fromkeys(row["srlgs"] for row in rows)}
+    distinct = dict.fromkeys(entry for listed in entries.values() for entry in listed)
+    known = {entry for entry in distinct if not _BLANKS.search(entry) and not is_placeholder(entry)}
+    groups = {entry: [] if is_placeholder(entry) else _groups(entry, known) for entry in distinct}
+    for row in rows:
+        row["srlgs"] = list(dict.fromkeys(name for entry in entries[row["srlgs"]] for name in groups[entry]))
+
+    if empty := [entry for entry, names in groups.items() if not names and entry not in DASHES]:
+        notice(f"taken to mean no SRLG: {_quoted(empty)}")
+    if split := [entry for entry, names in groups.items() if len(names) > 1]:
+        notice(f"read as several SRLGs each: {_quoted(split)} (join the words of one name with `-`)")
+    whole = (entry for entry, names in groups.items() if names == [entry])
+    if doubtful := [entry for entry in whole if _BLANKS.search(entry) or _JOINER.search(entry)]:
+        notice(f"read as one SRLG each: {_quoted(doubtful)} (put `;` between several)")
+
+
+def _entries(cell: str) -> list[str]:
+    """What the marks that never stand in a name divide the cell into."""
+    if narrow(cell[:1] + cell[-1:]) in ("[]", "{}"):  # a list, as a program prints it
+        cell = re.sub("['\"]", "", cell[1:-1])
+    return [entry for part in _SEPARATOR.split(cell) if (entry := part.strip())]
+
+
+def _groups(entry: str, known: set[str]) -> list[str]:
+    """Several groups if each part is a group elsewhere or looks like an id, as in `101 102`. `duct 7` is one."""
+
+    def are_groups(parts: list[str]) -> bool:
+        return all(part in known or _LIKE_AN_ID.fullmatch(part) for part in parts)
+
+    words = _BLANKS.split(entry)
+    if _NUMBERED.fullmatch(entry):
+        return [" ".join(words[at : at + 2]) for at in range(0, len(words), 2)]
+    if len(words) > 1:
+        return words if are_groups(words) else [entry]
+    parts = _JOINER.split(entry)  # `1/1/2` may well be one name, so a part must be a group elsewhere
+    return parts if are_groups(parts) and not known.isdisjoint(parts) else [entry]
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return some(map(repr, names))
