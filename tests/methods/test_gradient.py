@@ -125,6 +125,14 @@ def test_ties_that_remain_are_reported():
     assert "up to 3 they leave" in notice and "ECMP or wide metrics" in notice
 
 
+@pytest.mark.parametrize(
+    ("mode", "today", "kept"), [("ecmp", 100, True), ("single-path", 2000, True), ("single-path", 3, False)]
+)
+def test_weights_keep_today_s_scale_where_ties_allow(mode, today, kept):
+    task = descended(network_of(2, link={"capacity": 100, "weight": today}, routing={"mode": mode}), steps=10)
+    assert (np.median(task.best.weights) == pytest.approx(today, rel=0.05)) == kept
+
+
 def pinned(number, link):
     return {"weight": 5000 + 137 * number**2 % 2000, "pinned": True} if number % 4 == 0 else {}
 

@@ -7,6 +7,9 @@ from netdesign.sdk.backbone import BackboneTask
 # Temperatures are shares of the score. Where only weights are chosen, the congestion history does most of their work;
 # whole modules and broken rules need higher ones.
 _HOT_SMOOTH, _HOT_RUGGED = (0.0008, 0.004), (0.0012, 0.012)
+# On a small network a link or a card is a few percent of the cost, and a fresh run must be hot enough to shed them.
+_HOT_COST_FRESH, _HOT_COST_RESUMED = (0.008, 0.02), (0.002, 0.015)
+_COLDEST_FOR_COST = 0.002  # a run ends at least this cold, or the small modules would not settle
 _FINAL_SHARE = (0.1, 0.3)  # of the first temperature; below that, hardly a move is accepted
 _RESUMED_SHARE = 0.7  # a resumed run should keep something of its start
 
@@ -57,7 +60,11 @@ def draw_cooling(task: BackboneTask, effort: float, resume: bool) -> Cooling:
     smooth = network.fixed_hardware and network.free_weights and not network.traffic.limited
     full_effort = _FULL_EFFORT_SMOOTH if smooth else _FULL_EFFORT_RUGGED
     affordable = min(1.0, (effort + _LEAST_EFFORT) / full_effort) ** 0.5
-    hot = log_uniform(*(_HOT_SMOOTH if smooth else _HOT_RUGGED))
+    buys = network.objective.counts_cost and not network.fixed_hardware
+    hot_range = _HOT_SMOOTH if smooth else _HOT_RUGGED
+    if buys:
+        hot_range = _HOT_COST_RESUMED if resume else _HOT_COST_FRESH
+    hot = log_uniform(*hot_range)
     hot *= affordable * (_RESUMED_SHARE if resume else 1.0)
 
     near_bound = task.bound > _NEAR_BOUND * task.objective
@@ -70,9 +77,10 @@ def draw_cooling(task: BackboneTask, effort: float, resume: bool) -> Cooling:
             first_history_step=log_uniform(*_POLISHING_HISTORY_STEP),
         )
     squarings = _SQUARINGS if resume or rng.random() < 0.5 else _FEWER_SQUARINGS
+    cold = hot * log_uniform(*_FINAL_SHARE)
     return Cooling(
         hot=hot,
-        cold=hot * log_uniform(*_FINAL_SHARE),
+        cold=min(cold, _COLDEST_FOR_COST) if buys else cold,
         first_squarings=squarings,
         sharpening=rng.uniform(*_SHARPENING),
         first_history_step=log_uniform(*_HISTORY_STEP),

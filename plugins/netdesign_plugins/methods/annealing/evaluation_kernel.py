@@ -88,7 +88,7 @@ def evaluate(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, threshold
 
     A `full` evaluation drops nothing, and records each failure's loads and faults.
     """
-    graph, traffic, states, targets, options, parts, goal, uses, use_factors, aim = problem
+    graph, _traffic, traffic, states, targets, options, parts, goal, uses, use_factors, aim = problem
     current, trial, _best, trees, _saved, repair, sizing, failures, _utilization, _changed, _repaired = walk
     weights, normal_load, normal_faults, peak, scores, evaluation, figures = trial[:7]
     order, state_load, state_faults, load, faults, lengths, repaired = failures

@@ -30,6 +30,8 @@ class LinkOptions(NamedTuple):
     """[option]: added to `fixed`."""
     cost: np.ndarray
     """[option]"""
+    full_cost: np.ndarray
+    """[option]: that of the best buy with at least its capacity, with the price of the resources that this uses."""
     cheapest_from: np.ndarray
     """[option]: the best buy among it and the link's larger options."""
     kind: np.ndarray
@@ -98,6 +100,8 @@ class Sizing(NamedTuple):
     """[group]: links are sized for this utilization."""
     chosen: np.ndarray
     """[link]: its option."""
+    fill: np.ndarray
+    """[link]: the share that it needs of its last step of capacity; 1 if it needs none."""
     counts: np.ndarray
     """[part]"""
     balance: np.ndarray
@@ -172,18 +176,16 @@ def _fits(options: LinkOptions, goal: Goal, sizing: Sizing, peak: np.ndarray, li
 
 
 @inline_kernel
-def choose_option(options: LinkOptions, goal: Goal, sizing: Sizing, peak: np.ndarray, link: int) -> tuple[int, float]:
-    """The link's option for peak[state class, arc], and the capacity that it needs beyond what is fixed."""
+def choose_option(
+    options: LinkOptions, goal: Goal, sizing: Sizing, peak: np.ndarray, link: int
+) -> tuple[int, int, float]:
+    """For peak[state class, arc]: the link's option, its smallest that is large enough, and the capacity to add."""
     last = options.first[link + 1] - 1
     need = 0.0
     for state_class in range(goal.classes):
         utilization = max(sizing.per_kind[DESIGN, options.kind[last, state_class]], _TINY)
         for arc in range(2 * link, 2 * link + 2):
             need = max(need, peak[state_class, arc] / utilization - options.fixed[arc])
-
-    preferred = sizing.preferred[link]
-    if preferred >= 0 and _fits(options, goal, sizing, peak, link, preferred):
-        return preferred, need
 
     # Bisect for the smallest option that is large enough.
     low, high = options.first[link], last
@@ -193,13 +195,17 @@ def choose_option(options: LinkOptions, goal: Goal, sizing: Sizing, peak: np.nda
             low = middle + 1
         else:
             high = middle
-    option = options.cheapest_from[low]
 
+    preferred = sizing.preferred[link]
+    if preferred >= 0 and _fits(options, goal, sizing, peak, link, preferred):
+        return preferred, low, need
+
+    option = options.cheapest_from[low]
     # Beyond "not built" and one other kind, an option may fall in a group with a tighter limit than `need` assumed.
     several_kinds = goal.member.shape[0] > 2
     while several_kinds and option < last and not _fits(options, goal, sizing, peak, link, option):
         option = options.cheapest_from[option + 1]
-    return option, need
+    return option, low, need
 
 
 @inline_kernel

@@ -61,37 +61,43 @@ class Rules(NamedTuple):
     ecmp: bool
     focus: float
     """The share of moves that start at a busy arc."""
+    exchanges: float = 0.0
+    """The share of moves that exchange links."""
+    least_degree: int = 1
+    """The open links that an exchange leaves a node: 2 if there are failures."""
+    drains: bool = False
+    """Whether a link with a nearly empty module counts as busy."""
 
 
 @inline_kernel
-def _below(count: int) -> int:
+def below(count: int) -> int:
     """A random whole number from 0 to `count` - 1; faster than `randint`."""
     return int(np.random.random() * count)
 
 
 @inline_kernel
-def _chance(probability: float) -> bool:
+def chance(probability: float) -> bool:
     return np.random.random() < probability
 
 
 @inline_kernel
-def _any_arc(rules: Rules) -> int:
-    return rules.movable[_below(len(rules.movable))]
+def any_arc(rules: Rules) -> int:
+    return rules.movable[below(len(rules.movable))]
 
 
 @inline_kernel
 def _any_arc_from(graph: Graph, node: int) -> int:
     degree = graph.first_out[node + 1] - graph.first_out[node]
-    return graph.out_arcs[graph.first_out[node] + _below(degree)]
+    return graph.out_arcs[graph.first_out[node] + below(degree)]
 
 
 @inline_kernel
 def _busy_arc(rules: Rules, utilization: np.ndarray) -> int:
     """The busiest of a random number of arcs."""
-    best = _any_arc(rules)
+    best = any_arc(rules)
     exponent = _LEAST_EXPONENT + _EXPONENT_RANGE * np.random.random()
     for _ in range(int(len(rules.movable) ** exponent)):
-        arc = _any_arc(rules)
+        arc = any_arc(rules)
         if utilization[arc] > utilization[best]:
             best = arc
     return best
@@ -105,7 +111,7 @@ def _restore(rules: Rules, weights: np.ndarray, arc: int) -> None:
 
 
 @inline_kernel
-def _set(rules: Rules, weights: np.ndarray, arc: int, weight: float) -> None:
+def set_weight(rules: Rules, weights: np.ndarray, arc: int, weight: float) -> None:
     """Set the nearest legal weight. Infinity closes the link; any other weight opens it in both directions."""
     if weight == np.inf:
         weights[arc] = weights[arc ^ 1] = np.inf
@@ -140,7 +146,7 @@ def _divert(graph: Graph, rules: Rules, trees: Trees, weights: np.ndarray, arc: 
     distance = trees.distance[target]  # [node]
 
     node = graph.tail[arc]
-    for _ in range(_below(_UPSTREAM_TRIES)):
+    for _ in range(below(_UPSTREAM_TRIES)):
         incoming = _any_arc_from(graph, node) ^ 1
         if distance[node] + weights[incoming] == distance[graph.tail[incoming]] < np.inf:
             arc, node = incoming, graph.tail[incoming]
@@ -149,18 +155,18 @@ def _divert(graph: Graph, rules: Rules, trees: Trees, weights: np.ndarray, arc: 
     for position in range(graph.first_out[node], graph.first_out[node + 1]):
         other = graph.out_arcs[position]
         other_slack = weights[other] + distance[graph.head[other]] - distance[node]
-        if other != arc and other_slack < slack and (detour < 0 or _chance(_SHORTER_DETOUR)):
+        if other != arc and other_slack < slack and (detour < 0 or chance(_SHORTER_DETOUR)):
             detour, slack = other, other_slack
     if detour < 0:
         return False
 
     # Under ECMP a margin of 0 splits the traffic, unless it is split already.
-    margin = _below(2) + (slack == 0) if rules.ecmp else 1 + _below(int(1 + _MARGIN * weights[arc]))
+    margin = below(2) + (slack == 0) if rules.ecmp else 1 + below(int(1 + _MARGIN * weights[arc]))
     step = slack + margin
-    if _chance(_LOWER_THE_DETOUR) and weights[detour] - step >= rules.lowest:
-        _set(rules, weights, detour, weights[detour] - step)
+    if chance(_LOWER_THE_DETOUR) and weights[detour] - step >= rules.lowest:
+        set_weight(rules, weights, detour, weights[detour] - step)
     else:
-        _set(rules, weights, arc, weights[arc] + step)
+        set_weight(rules, weights, arc, weights[arc] + step)
     return True
 
 
@@ -171,15 +177,15 @@ def _rescale(rules: Rules, weights: np.ndarray, arc: int, upwards: bool) -> None
     draw = np.random.random()
     if old == np.inf or draw < _REDRAW:
         share = _LEAST_REDRAWN + _REDRAWN_RANGE * np.random.random() ** 2
-        _set(rules, weights, arc, rules.highest * share + _below(2))
+        set_weight(rules, weights, arc, rules.highest * share + below(2))
     elif rules.optional[arc >> 1] and draw < _REDRAW_OR_CLOSE:
-        _set(rules, weights, arc, np.inf)
+        set_weight(rules, weights, arc, np.inf)
     else:
         step = np.random.random() ** 2 * (old + _STEP_FLOOR * rules.highest)
         if upwards:
-            _set(rules, weights, arc, old + 1 + step)
+            set_weight(rules, weights, arc, old + 1 + step)
         else:  # down by the same ratio, which never reaches 0
-            _set(rules, weights, arc, old - 1 - step * old / (old + step))
+            set_weight(rules, weights, arc, old - 1 - step * old / (old + step))
 
 
 @inline_kernel
@@ -210,7 +216,7 @@ def _keep_few_changes(rules: Rules, old: np.ndarray, weights: np.ndarray) -> Non
             untouched = weights[arc] == old[arc] and weights[arc + 1] == old[arc + 1]
             if _can_restore(rules, arc) and (untouched or attempt >= _SPARING_TRIES):
                 eligible += 1
-                if _below(eligible) == 0:  # reservoir sampling
+                if below(eligible) == 0:  # reservoir sampling
                     drawn = arc
         if changed <= rules.max_changes:
             return
@@ -235,7 +241,7 @@ def _changed_arc(rules: Rules, weights: np.ndarray, otherwise: int) -> int:
     for arc in rules.movable:
         if _is_changed(rules, weights, arc >> 1):
             seen += 1
-            if _below(seen) == 0:
+            if below(seen) == 0:
                 drawn = arc
     return drawn
 
@@ -247,27 +253,27 @@ def move_weights(
     """Change one to three links of weights[arc], which starts as a copy of `old`."""
     if not len(rules.movable):
         return
-    focused = _chance(rules.focus)
-    arc = _busy_arc(rules, utilization) if focused else _any_arc(rules)
+    focused = chance(rules.focus)
+    arc = _busy_arc(rules, utilization) if focused else any_arc(rules)
     draw = np.random.random()
     changes = 1 + (draw < _SEVERAL_CHANGES) + (draw < _THREE_CHANGES)
 
-    if rules.max_changes >= 0 and _chance(_REVISIT):
+    if rules.max_changes >= 0 and chance(_REVISIT):
         arc = _changed_arc(rules, weights, arc)
-        if _chance(_TAKE_BACK) and _can_restore(rules, arc):
+        if chance(_TAKE_BACK) and _can_restore(rules, arc):
             _restore(rules, weights, arc)
             changes = 0
 
     for change in range(changes):
         if change:
-            end = graph.tail[arc ^ _below(2)]
-            nearby = _any_arc_from(graph, end) ^ _below(2)
-            arc = nearby if _chance(_NEARBY) else _any_arc(rules)
+            end = graph.tail[arc ^ below(2)]
+            nearby = _any_arc_from(graph, end) ^ below(2)
+            arc = nearby if chance(_NEARBY) else any_arc(rules)
             if rules.pinned[arc >> 1] and not rules.optional[arc >> 1]:
                 continue
-        if _chance(_RESCALE) or not _divert(graph, rules, trees, weights, arc):
+        if chance(_RESCALE) or not _divert(graph, rules, trees, weights, arc):
             relieve = focused and change == 0
-            _rescale(rules, weights, arc, relieve or _below(2) == 1)
+            _rescale(rules, weights, arc, relieve or below(2) == 1)
 
     if rules.max_changes >= 0:
         _keep_few_changes(rules, old, weights)
@@ -276,16 +282,16 @@ def move_weights(
 @hot_kernel
 def move_sizing(options: LinkOptions, goal: Goal, sizing: Sizing) -> None:
     """Change what one or two links prefer, or the utilization that a group is sized for."""
-    if not goal.by_cost and _chance(_RESIZE_GROUP):
-        group = _below(len(sizing.design_utilization))
+    if not goal.by_cost and chance(_RESIZE_GROUP):
+        group = below(len(sizing.design_utilization))
         centred = np.random.random() - 0.5
         sizing.design_utilization[group] *= np.exp(_RESIZE_RANGE * centred * np.random.random())
         return
 
-    for _ in range(1 + _below(2)):
-        link = _below(len(sizing.chosen))
-        if sizing.preferred[link] >= 0 and _chance(_DROP_PREFERENCE):
+    for _ in range(1 + below(2)):
+        link = below(len(sizing.chosen))
+        if sizing.preferred[link] >= 0 and chance(_DROP_PREFERENCE):
             sizing.preferred[link] = -1
         else:
-            option = sizing.chosen[link] - _OPTIONS_DOWN + _below(_OPTIONS_DOWN + 1 + _OPTIONS_UP)
+            option = sizing.chosen[link] - _OPTIONS_DOWN + below(_OPTIONS_DOWN + 1 + _OPTIONS_UP)
             sizing.preferred[link] = min(max(option, options.first[link]), options.first[link + 1] - 1)

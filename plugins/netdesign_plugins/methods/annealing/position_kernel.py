@@ -22,6 +22,8 @@ class Problem(NamedTuple):
 
     graph: Graph
     traffic: Traffic
+    failure_traffic: Traffic
+    """The same, but `limited` only by the limits for failures: measuring the paths can take half of the time."""
     states: States
     targets: np.ndarray
     """The nodes that receive traffic."""
@@ -92,7 +94,7 @@ class Walk(NamedTuple):
     """It shares its choices with the trial."""
     failures: Failures
     utilization: np.ndarray
-    """[arc]: the largest in any state, at the current position."""
+    """[arc]: the largest in any state, at the current position; see also `Rules.drains`."""
     changed: np.ndarray
     """[arc]: room to list the arcs that a move changes."""
     repaired: np.ndarray

@@ -5,7 +5,8 @@ import numpy as np
 from netdesign.sdk.backbone import BackboneTask, Network, sample_network
 from netdesign_plugins.methods.annealing.cooling import draw_cooling
 from netdesign_plugins.methods.annealing.moves_kernel import Rules
-from netdesign_plugins.methods.annealing.position_kernel import FAULTS, OBJECTIVE, PENALTY, Position
+from netdesign_plugins.methods.annealing.pool import Pool, rank
+from netdesign_plugins.methods.annealing.position_kernel import FAULTS, OBJECTIVE, PENALTY
 from netdesign_plugins.methods.annealing.score_kernel import Tuning
 from netdesign_plugins.methods.annealing.starts import adopted_weights, highest_weight, move_rules, random_weights
 from netdesign_plugins.methods.annealing.walk_kernel import IMPROVEMENT
@@ -23,8 +24,10 @@ _LARGE = 4_000_000  # the size from which a run from random weights does not con
 _FIRST_RUN = 0.02  # seconds: small networks get a plan at once, and each further run is twice as long
 _LAST_RUN = 2.5  # with no more than this many runs' time left, one run takes it all
 _ENOUGH_MOVES = 6000  # for each link, in one run; from there on, more restarts pay better than longer runs
+_ENOUGH_FOR_COST = (500, 3000)  # likewise, drawn for each run: topologies need many restarts, modules long runs
+_POOL_FOR_COST = 6  # designs to resume from; for utilization, only the best one
 _FEW_MOVES = 300  # with no more than this, a new start would not catch up
-_RESUME = 0.4  # the share of longer runs that start from the best position
+_RESUME = 0.4  # the share of longer runs that start from the pool
 
 # Calls of the kernel, each at one temperature.
 _CALLS_PER_RUN = 100
@@ -33,9 +36,10 @@ _LEAST_EVALUATIONS = 4  # a call's work in full evaluations, as it begins with t
 _START_EVALUATIONS = 10  # with those of the start and of an offer
 
 # The score and the moves.
-_SMOOTHING = 0.3  # the true cost is flat between two modules, and the envelope alone ignores them
+_SMOOTHING = 0.6  # the true cost is flat between two modules, and the smoothed cost alone ignores whole cards
 _SCREENING = 0.8  # below 1, since a good trial may gain in the failures that are still to come
-_FOCUS = 0.4  # for cost, only until there is a plan: after that, a full link is no worse than an empty one
+_FOCUS = 0.4  # the share of moves that start at a busy arc
+_MOST_DRAINING, _MOST_EXCHANGES = 0.5, 0.6  # each run for cost draws its shares of such moves from 0 to these
 _RELAX, _TIGHTEN = 0.9, 1.2  # factors on the penalty weight, which keep the walk valid about two thirds of the time
 _LEAST_PENALTY_WEIGHT, _MOST_PENALTY_WEIGHT = 0.5, 100
 _ALL_HARDWARE = 1e-9  # a design utilization that no link can meet
@@ -73,10 +77,10 @@ class Annealer:
         # The kernel leaves out the cost of what must be bought in any case.
         self._offset = network.catalogue.cost(network.catalogue.least) if self._by_cost else 0.0
         self._sizes_for_utilization = not self._by_cost and not network.fixed_hardware
-        self._duration = _FIRST_RUN
+        self._duration = self._longest = _FIRST_RUN
         self._moves_per_second = 0.0
         self._penalty_weight = 1.0
-        self._elite: Position | None = None
+        self._pool = Pool(_POOL_FOR_COST if self._by_cost and not is_large(network) else 1)
         self._offered = (np.inf, np.inf)
         self._next_offer = 0.0
         self._runs = 0
@@ -85,13 +89,15 @@ class Annealer:
         while not task.should_stop() and has_time(task):
             duration = self._duration if task.remaining > _LAST_RUN * self._duration else task.remaining
             self._one_run(task, max(duration, _INSTANT))  # time may have run out since the loop asked
-            enough = _ENOUGH_MOVES * len(self.network.links) / max(self._moves_per_second, 1)
-            self._duration = min(2 * self._duration, max(enough, _FIRST_RUN))
+            moves = np.exp(task.rng.uniform(*np.log(_ENOUGH_FOR_COST))) if self._by_cost else _ENOUGH_MOVES
+            enough = moves * len(self.network.links) / max(self._moves_per_second, 1)
+            self._duration = min(2 * self._longest, max(enough, _FIRST_RUN))
+            self._longest = max(self._longest, self._duration)
 
     def _one_run(self, task: BackboneTask, duration: float) -> None:
         walker, began = self.walker, task.elapsed
         effort = self._moves_per_second * duration / len(self.network.links)  # moves for each link
-        resume = self._elite is not None and (effort < _FEW_MOVES or task.rng.random() < _RESUME)
+        resume = self._pool.best is not None and (effort < _FEW_MOVES or task.rng.random() < _RESUME)
         resume |= is_large(self.network) and task.best is not None
         rules = self._begin(task, resume)
         cooling = draw_cooling(task, effort, resume)
@@ -115,26 +121,25 @@ class Annealer:
                 break
 
         self._offer(task)
-        best = walker.walk.best
-        if self._elite is None or _rank(best) <= _rank(self._elite):
-            self._elite = Position(*(array.copy() for array in best))
+        self._pool.add(walker.walk.best)
         self._moves_per_second = all_moves / max(task.elapsed - began, _INSTANT)
         self._runs += 1
 
     def _begin(self, task: BackboneTask, resume: bool) -> Rules:
         """Put the walker at the start of a run."""
-        network, walker, elite = self.network, self.walker, self._elite
+        network, walker, elite = self.network, self.walker, self._pool.best
         incumbent, highest = task.best, highest_weight(network)
         if incumbent and is_large(network):  # its weights may be finer than those of the moves
             highest = max(highest, incumbent.weights.max())
-        rules = move_rules(network, highest, 0.0 if self._by_cost and incumbent else _FOCUS)
+        rules = self._rules(task, highest)
 
-        if resume and incumbent and (elite is None or (0, incumbent.objective * _DRIFT - self._offset) < _rank(elite)):
+        if resume and incumbent and (elite is None or (0, incumbent.objective * _DRIFT - self._offset) < rank(elite)):
             design = elite.design_utilization if elite else self._design_utilization_of(incumbent.objective)
             walker.start(rules, adopted_weights(network, incumbent.weights, rules), -1, design)
             return rules
         if resume and elite:
-            walker.start(rules, elite.weights, elite.preferred, elite.design_utilization)
+            drawn = self._pool.draw(task.rng, task.elapsed / (task.elapsed + task.remaining + _INSTANT))
+            walker.start(rules, drawn.weights, drawn.preferred, drawn.design_utilization)
             return rules
 
         weights = random_weights(network, rules, task.rng, first_run=not self._runs)
@@ -144,6 +149,20 @@ class Annealer:
             design_utilization = walker.mean_utilization * _DESIGN_RANGE ** task.rng.random() or 1.0
         walker.start(rules, weights, -1, design_utilization)
         return rules
+
+    def _rules(self, task: BackboneTask, highest: float) -> Rules:
+        """Once there is a plan for cost, a full link is no worse than an empty one, and moves try to save hardware."""
+        rules = move_rules(self.network, highest, _FOCUS)
+        if not (self._by_cost and task.best):
+            return rules
+        # An exchange does not count its changes.
+        exchangeable = rules.optional.mean() if self.network.max_changes is None else 0
+        return rules._replace(
+            focus=task.rng.uniform(0, _MOST_DRAINING),
+            drains=True,
+            exchanges=task.rng.uniform(0, _MOST_EXCHANGES) * float(exchangeable),
+            least_degree=len(self.network.state_classes),
+        )
 
     def _design_utilization_of(self, objective: float) -> float:
         return objective / (self.network.groups.weight.sum() or 1) if self._sizes_for_utilization else np.inf
@@ -158,19 +177,15 @@ class Annealer:
         inexact = not tables.exact or self._sizes_for_utilization
         promising = valid and objective < task.objective * (_FITTING_GAIN if inexact else IMPROVEMENT)
         hopeful = inexact and task.best is None and best.evaluation[FAULTS] == 0
-        if not (promising or hopeful) or _rank(best) == self._offered:
+        if not (promising or hopeful) or rank(best) == self._offered:
             return
 
-        self._offered = _rank(best)
+        self._offered = rank(best)
         routing = task.route(best.weights)
         accepted = valid and task.offer(routing, tables.counts(best.chosen, best.counts))
         if inexact or not accepted:
             task.offer(routing)
         self._next_offer = task.elapsed + OFFER_PAUSE * (task.elapsed - began)
-
-
-def _rank(position: Position) -> tuple[float, float]:
-    return float(position.evaluation[PENALTY]), float(position.evaluation[OBJECTIVE])
 
 
 def compile_kernels() -> None:

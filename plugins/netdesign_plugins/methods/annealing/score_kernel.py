@@ -40,7 +40,7 @@ class Tuning(NamedTuple):
     reference: float
     """A utilization near the largest, to keep those powers in range."""
     smoothing: float
-    """The share of the cost's linear envelope in the score."""
+    """The share of the links' smoothed cost in the score; the rest is the true cost."""
     penalty_weight: float
     """A factor on all penalties."""
     screening: float
@@ -86,6 +86,20 @@ def _utilization(goal: Goal, tuning: Tuning, per_kind: np.ndarray) -> tuple[floa
     return exact, smooth
 
 
+@inline_kernel
+def _last_step(options: LinkOptions, link: int, option: int, need: float) -> tuple[float, float]:
+    """The share that a link needs of the capacity that an option adds to the one before, and a discount for the rest.
+
+    The discount grows ever faster as that step empties, which draws the walk towards doing without it.
+    """
+    if option == options.first[link]:
+        return 1.0, 0.0
+    below = options.capacity[option - 1]
+    fill = min((need - below) / (options.capacity[option] - below), 1.0)
+    step_cost = options.full_cost[option] - options.full_cost[option - 1]
+    return fill, step_cost * (1 - fill) ** 2
+
+
 @hot_kernel
 def score(
     options: LinkOptions, parts: Parts, goal: Goal, tuning: Tuning, sizing: Sizing, peak: np.ndarray, faults: int
@@ -97,15 +111,16 @@ def score(
     per_kind = sizing.per_kind
     _reset_kinds(goal, sizing)
     cost = 0.0
-    envelope = 0.0  # what the links would cost if capacity came in any amount
+    smooth_cost = 0.0
     penalty = VIOLATION_PENALTY * faults
 
     for link in range(len(sizing.chosen)):
         option = options.first[link]
         if goal.choose:
-            option, need = choose_option(options, goal, sizing, peak, link)
+            option, smallest, need = choose_option(options, goal, sizing, peak, link)
             cost += options.cost[option]
-            envelope += options.slope[link] * need
+            sizing.fill[link], discount = _last_step(options, link, smallest, need)
+            smooth_cost += options.full_cost[smallest] - discount
         sizing.chosen[link] = option
 
         for state_class in range(goal.classes):
@@ -135,7 +150,7 @@ def score(
 
     if goal.by_cost:
         objective = cost
-        smooth = cost + tuning.smoothing * (envelope - cost)
+        smooth = cost + tuning.smoothing * (smooth_cost - cost)
     else:
         objective, smooth = _utilization(goal, tuning, per_kind)
         if 0 < goal.budget < np.inf:

@@ -6,7 +6,16 @@ from typing import Any
 import numpy as np
 
 from netdesign.sdk.backbone import Network
-from netdesign_plugins.methods.annealing.hardware_kernel import GLOBAL, LINK, NODE, Goal, LinkOptions, Parts, supply
+from netdesign_plugins.methods.annealing.hardware_kernel import (
+    GLOBAL,
+    LINK,
+    NODE,
+    Goal,
+    LinkOptions,
+    Parts,
+    Sizing,
+    supply,
+)
 from netdesign_plugins.resource_prices import capacity_prices, full_prices, resource_prices
 
 TYPICAL_SHARE = 0.1
@@ -78,7 +87,7 @@ class Tables:
     def _link_options(self) -> LinkOptions:
         network, catalogue = self.network, self.network.catalogue
         resources, full_price = catalogue.net.shape[1], self._full_price
-        tables = []  # for each link: capacity, cost, cheapest_from, kind and net of its options
+        tables = []  # for each link: capacity, cost, full cost, cheapest_from, kind and net of its options
         first = [0]
         for link in range(len(network.links)):
             carriers = catalogue.carriers(link)
@@ -90,14 +99,18 @@ class Tables:
             cost = (counts - catalogue.least[items]) @ catalogue.price[items]
             merit = counts[:, : len(carriers)] @ full_price[carriers]
             kinds = [self._kind(link, carriers, state_class, counts[:, : len(carriers)]) for state_class in (0, 1)]
-            tables.append((capacity / self.unit, cost, first[-1] + _suffix_best(merit), np.column_stack(kinds), net))
+            best_buy = _suffix_best(merit)
+            added = counts[:, : len(carriers)] - catalogue.least[carriers]
+            full_cost = cost + added @ (full_price[carriers] - catalogue.price[carriers])
+            kind = np.column_stack(kinds)
+            tables.append((capacity / self.unit, cost, full_cost[best_buy], first[-1] + best_buy, kind, net))
             self._counts.append((items, counts))
             first.append(first[-1] + len(counts))
-        capacity, cost, cheapest_from, kind, net = (np.concatenate(column) for column in zip(*tables, strict=True))
         fixed = network.fixed_capacity / self.unit
         ends = network.graph.tail.reshape(-1, 2)
         slope = np.nan_to_num(capacity_prices(network), posinf=0) * self.unit
-        return LinkOptions(np.array(first), capacity, cost, cheapest_from, kind, net, fixed, slope, ends)
+        capacity, cost, full_cost, cheapest_from, kind, net = map(np.concatenate, zip(*tables, strict=True))
+        return LinkOptions(np.array(first), capacity, cost, full_cost, cheapest_from, kind, net, fixed, slope, ends)
 
     def _combinations(self, carriers: np.ndarray, full_price: np.ndarray) -> np.ndarray:
         """[option, carrier]: for each capacity the cheapest counts, and those that spare each resource most."""
@@ -144,6 +157,21 @@ class Tables:
         starts_run = np.concatenate([[True], (member[1:] != member[:-1]).any(axis=1)])  # most options are alike
         kinds = [self._kinds.setdefault(row.tobytes(), len(self._kinds)) for row in member[starts_run]]
         return np.array(kinds)[np.cumsum(starts_run) - 1]
+
+    def new_sizing(self) -> Sizing:
+        """With no preference, and links sized for their limits."""
+        network, resources = self.network, len(self.parts.scope)
+        return Sizing(
+            preferred=np.full(len(network.links), -1),
+            design_utilization=np.full(len(network.groups.names), np.inf),
+            chosen=np.zeros(len(network.links), int),
+            fill=np.ones(len(network.links)),
+            counts=np.zeros(len(self.parts.price), int),
+            balance=np.zeros((len(network.nodes) + 2, resources)),
+            side_use=np.zeros(resources),
+            per_kind=np.zeros((4, len(self.goal.member))),
+            congestion_history=np.ones(network.arcs),
+        )
 
     def counts(self, chosen: np.ndarray, part_counts: np.ndarray) -> np.ndarray:
         """[item], from the kernel's choices."""

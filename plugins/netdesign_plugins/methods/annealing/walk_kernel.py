@@ -5,8 +5,14 @@ import numpy as np
 from netdesign.sdk import hot_kernel, inline_kernel
 from netdesign.sdk.kernels import CUT_OFF, STEPS, Change, copy_tree, reroute
 from netdesign_plugins.methods.annealing.evaluation_kernel import evaluate
+from netdesign_plugins.methods.annealing.exchange_kernel import IDLE, exchange_links
 from netdesign_plugins.methods.annealing.hardware_kernel import Goal, LinkOptions, Parts
-from netdesign_plugins.methods.annealing.moves_kernel import Rules, count_changes, move_sizing, move_weights
+from netdesign_plugins.methods.annealing.moves_kernel import (
+    Rules,
+    count_changes,
+    move_sizing,
+    move_weights,
+)
 from netdesign_plugins.methods.annealing.position_kernel import OBJECTIVE, PENALTY, Problem, Walk, copy_position
 from netdesign_plugins.methods.annealing.preference_kernel import (
     CHANGES,
@@ -26,6 +32,8 @@ IMPROVEMENT = 1 - 1e-10
 _SIZING_FOR_UTILIZATION = 0.25  # nothing else decides what is bought
 _SIZING_FOR_COST = 0.1  # the cheapest option is right, unless another spares a card
 _SIZING_ALONE = 0.6  # the share of sizing moves that leave the weights as they are
+
+_EMPTY_MODULE = 2  # as a utilization: a module that is half empty outweighs a full link
 
 # Work is counted in steps, the time of one node in a tree's repair.
 _MOVE_STEPS, _ARCS_PER_MOVE_STEP = 8, 20
@@ -47,6 +55,14 @@ def _measure_utilization(
         capacity = options.fixed[arc] + options.capacity[chosen[arc >> 1]]
         load = peak[0, arc] if intact_only else max(peak[0, arc], peak[1, arc])
         utilization[arc] = load / (capacity + NO_CAPACITY)
+
+
+@inline_kernel
+def _mark_empty_modules(fill: np.ndarray, utilization: np.ndarray) -> None:
+    """Make a link look busier the less it needs its last module, so that moves try to take that load off it."""
+    for arc in range(len(utilization)):
+        if utilization[arc] > IDLE:
+            utilization[arc] += _EMPTY_MODULE * (1 - fill[arc >> 1])
 
 
 @inline_kernel
@@ -77,7 +93,7 @@ def anneal(
     The temperature is a share of the current score or, with an aim, of 1. Returns the steps spent and the moves.
     """
     np.random.seed(seed)
-    graph, traffic, states, targets, options, parts, goal, _uses, _use_factors, aim = problem
+    graph, traffic, _failure_traffic, states, targets, options, parts, goal, _uses, _use_factors, aim = problem
     current, trial, best, trees, saved, repair, sizing, _failures, utilization, changed_arcs, repaired_targets = walk
     old, new = current.weights, trial.weights
     faults = trial.faults
@@ -102,7 +118,10 @@ def anneal(
             if resized:
                 move_sizing(options, goal, sizing)
             if draw > _SIZING_ALONE * sizing_share:
-                move_weights(graph, rules, trees, utilization, old, new)
+                if rules.exchanges and np.random.random() < rules.exchanges:
+                    exchange_links(graph, rules, trees, utilization, new)
+                else:
+                    move_weights(graph, rules, trees, utilization, old, new)
             changed = _list_changes(old, new, changed_arcs)
         trial.figures[CHANGES] = count_changes(rules, new)
         threshold -= aim.temperatures_per_change * heat * (trial.figures[CHANGES] - current.figures[CHANGES])
@@ -133,6 +152,8 @@ def anneal(
             if better:
                 copy_position(trial, best)
             _measure_utilization(options, sizing.chosen, trial.peak, intact_only, utilization)
+            if rules.drains:
+                _mark_empty_modules(sizing.fill, utilization)
         else:
             copy_position(current, trial)
     return spent, moves

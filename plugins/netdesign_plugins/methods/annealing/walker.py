@@ -7,7 +7,6 @@ import numpy as np
 
 from netdesign.sdk.backbone import Network
 from netdesign.sdk.kernels import CUT_OFF, Change, empty_trees, new_repair, reroute
-from netdesign_plugins.methods.annealing.hardware_kernel import Sizing
 from netdesign_plugins.methods.annealing.moves_kernel import Rules
 from netdesign_plugins.methods.annealing.position_kernel import OBJECTIVE, PENALTY, Failures, Position, Problem, Walk
 from netdesign_plugins.methods.annealing.preference_kernel import FIGURES, Aim, no_aim
@@ -43,9 +42,12 @@ class Walker:
         resources = network.catalogue.net.shape[1]  # side rows are numbered after them
         terms = [(*use[:3], resources + number, use[3]) for number, row in enumerate(side_rows) for use in row.uses]
         uses = np.array(terms, float).reshape(-1, 5)
+        traffic = network.traffic._replace(volume=volume)
+        limited_in_failures = np.isfinite(traffic.max_hops[1]).any() or np.isfinite(traffic.max_delay[1]).any()
         return Problem(
             graph=network.graph,
-            traffic=network.traffic._replace(volume=volume),
+            traffic=traffic,
+            failure_traffic=traffic._replace(limited=bool(limited_in_failures)),
             states=network.states,
             targets=np.flatnonzero(network.traffic.wanted.any(axis=1)),
             options=tables.options,
@@ -59,17 +61,12 @@ class Walker:
     def _walk(self) -> Walk:
         network, traffic = self.network, self.problem.traffic
         nodes, states = len(network.nodes), len(network.state_names)
-        resources = len(self.tables.parts.scope)
         trial = self._position()
-        sizing = Sizing(
+        sizing = self.tables.new_sizing()._replace(
             preferred=trial.preferred,
             design_utilization=trial.design_utilization,
             chosen=trial.chosen,
             counts=trial.counts,
-            balance=np.zeros((nodes + 2, resources)),
-            side_use=np.zeros(resources),
-            per_kind=np.zeros((4, len(self.tables.goal.member))),
-            congestion_history=np.ones(network.arcs),
         )
         failures = Failures(
             order=np.arange(1, states),
@@ -142,9 +139,8 @@ class Walker:
 
         arcs = np.arange(len(trial.weights))
         opening = Change(arcs, np.full(len(arcs), np.inf), trial.weights)
-        reroute(
-            *problem[:3], 0, opening, problem.targets, walk.trees, walk.repair, trial.load, trial.faults, walk.repaired
-        )
+        network = problem.graph, problem.traffic, problem.states
+        reroute(*network, 0, opening, problem.targets, walk.trees, walk.repair, trial.load, trial.faults, walk.repaired)
         for array, copy in zip(walk.trees, walk.saved, strict=True):
             copy[:] = array
 

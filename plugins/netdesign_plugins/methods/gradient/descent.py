@@ -62,7 +62,7 @@ class Descent:
 
     def run(self, task: BackboneTask) -> None:
         if task.best is None and not self._steps:
-            self._offers.offer(task, self._best_logs)
+            self._offers.offer(task, self._best_logs, np.inf)
 
         logs, adam = self._best_logs, Adam(self._variables.count)
         while not task.should_stop() and (progress := self._progress(task)) < 1:
@@ -115,7 +115,7 @@ class Descent:
         best = self._best
         if best < self._offered and best.penalty == 0 and best.objective < task.objective:
             self._offered = best
-            self._offers.offer(task, self._best_logs)
+            self._offers.offer(task, self._best_logs, best.objective)
 
 
 def compile_kernels(ties: bool) -> None:

@@ -9,6 +9,7 @@ from netdesign_plugins.methods.gradient.ties import without_ties
 from netdesign_plugins.methods.gradient.variables import Variables
 
 _PAUSE = 12  # times the last offer's duration, which keeps offers to under a tenth of the time
+_ROUNDING_LOSS = 1.02  # the most that weights on today's scale may add to the objective
 
 
 class Offers:
@@ -19,20 +20,32 @@ class Offers:
         self.due = 0.0
         """The time from which another is affordable."""
         self._ties = 0
+        self._keeps_scale = True  # today's, until it proves too coarse
 
-    def offer(self, task: BackboneTask, logs: np.ndarray) -> None:
+    def offer(self, task: BackboneTask, logs: np.ndarray, expected: float) -> None:
+        """Offer logs[variable], for which the descent expects an objective; infinity if it has none."""
         began = task.elapsed
-        weights = self._weights(task, logs)
-        if weights is not None:
-            routing = task.route(weights)
-            if self._sizer.size(routing.peak / self._sizer.tables.unit).penalty == 0:
-                task.offer(routing, self._sizer.counts)
+        familiar = self._variables.whole_near_today(logs) if self._keeps_scale else None
+        if familiar is not None:
+            self._keeps_scale = self._offer(task, familiar, expected * _ROUNDING_LOSS)
+        if familiar is None or not self._keeps_scale:
+            self._offer(task, self._variables.whole(logs), np.inf)
         self.seconds = task.elapsed - began
         self.due = task.elapsed + _PAUSE * self.seconds
 
-    def _weights(self, task: BackboneTask, logs: np.ndarray) -> np.ndarray | None:
+    def _offer(self, task: BackboneTask, whole: np.ndarray, most: float) -> bool:
+        """Whether the weights[variable] are free of ties and, if `most` is finite, a plan that is no worse."""
+        weights = self._without_ties(task, whole)
+        if weights is None:
+            return False
+        routing = task.route(weights)
+        sized = self._sizer.size(routing.peak / self._sizer.tables.unit)
+        if sized.penalty == 0:
+            task.offer(routing, self._sizer.counts)
+        return sized.objective <= most and (sized.penalty == 0 or most == np.inf)
+
+    def _without_ties(self, task: BackboneTask, whole: np.ndarray) -> np.ndarray | None:
         """[arc], or None if ties remain."""
-        whole = self._variables.whole(logs)
         if task.network.ecmp:
             return self._variables.by_arc(whole)
 

@@ -11,7 +11,6 @@ from scipy.special import expit
 
 from netdesign.sdk.backbone import Network
 from netdesign_plugins.methods.gradient.sizing import Sizer
-from netdesign_plugins.resource_prices import resource_prices
 
 _TINY = 1e-12  # keeps divisors above 0; loads are shares of all traffic
 _LEAST_ALLOWED, _MOST_ALLOWED = 1e-6, 1e6  # stand in for limits of 0 and infinity
@@ -56,14 +55,11 @@ class CostPrices:
         self._multiplier = np.ones(len(network.links))
 
         # A link's cost is a staircase: passing the capacity of one option costs the step to the next.
-        at_nodes = [scope == "node" for scope in network.scenario.hardware.resources.values()]
-        resources = np.maximum(-options.net, 0) * resource_prices(network)[0] * np.where(at_nodes, 2, 1)
-        full_cost = (options.cost + resources.sum(axis=1))[options.cheapest_from]
         link = np.repeat(np.arange(len(network.links)), np.diff(options.first))  # [option]
-        rises = np.flatnonzero((np.diff(link) == 0) & (np.diff(full_cost) > 0))
+        rises = np.flatnonzero((np.diff(link) == 0) & (np.diff(options.full_cost) > 0))
         self._step_link = link[rises]
         self._step_capacity = options.capacity[rises]
-        self._step_cost = np.diff(full_cost)[rises]
+        self._step_cost = np.diff(options.full_cost)[rises]
         second = np.minimum(options.first[:-1] + 1, options.first[1:] - 1)
         self._module = options.capacity[second] - options.capacity[options.first[:-1]]  # [link]: the smallest
 

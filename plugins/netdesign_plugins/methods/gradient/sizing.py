@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.sdk.backbone import Network
-from netdesign_plugins.methods.annealing.hardware_kernel import LIMIT, Sizing
+from netdesign_plugins.methods.annealing.hardware_kernel import LIMIT
 from netdesign_plugins.methods.annealing.score_kernel import Tuning, score
 from netdesign_plugins.methods.annealing.tables import Tables
 
@@ -28,17 +28,7 @@ class Sizer:
     def __init__(self, network: Network) -> None:
         self.tables = tables = Tables(network, (), network.total_traffic or 1.0)
         self._offset = network.catalogue.cost(network.catalogue.least) if tables.goal.by_cost else 0.0
-        resources = len(tables.parts.scope)
-        self._sizing = Sizing(
-            preferred=np.full(len(network.links), -1),
-            design_utilization=np.full(len(network.groups.names), np.inf),
-            chosen=np.zeros(len(network.links), int),
-            counts=np.zeros(len(tables.parts.price), int),
-            balance=np.zeros((len(network.nodes) + 2, resources)),
-            side_use=np.zeros(resources),
-            per_kind=np.zeros((4, len(tables.goal.member))),
-            congestion_history=np.ones(network.arcs),
-        )
+        self._sizing = tables.new_sizing()
         self.buys = tables.goal.by_cost
         """Whether the price of capacity is what limits the design, as opposed to the capacity that can be had."""
 

@@ -8,6 +8,8 @@ from netdesign_plugins.resource_prices import capacity_prices
 _BELOW_MEDIAN, _ABOVE_MEDIAN = 3.0, 2.0  # the range of a weight's logarithm; a higher weight draws no more traffic away
 _JITTER = 0.02  # in the logarithm: equal weights would tie
 _START_RANGE = 1.5  # in the logarithm, so that one odd price or capacity does not set the scale
+_LEAST_MEDIAN_ECMP = 20  # smaller whole weights are too coarse to keep the paths
+_LEAST_MEDIAN_PER_NODE = 4  # for single paths: smaller ones leave more ties than can be removed
 _MOST_WEIGHT = 2**24  # sums of such weights stay exact, and hardly ever tie
 
 
@@ -45,6 +47,21 @@ class Variables:
         """[variable]: the weights. They are as large as they may be, since large ones seldom tie."""
         weights = np.exp(logs) if self._pinned.any() else np.exp(logs - logs.max()) * self.highest
         return np.clip(np.rint(weights), 1, self.highest)
+
+    def whole_near_today(self, logs: np.ndarray) -> np.ndarray | None:
+        """[variable]: the weights on the scale of today's, or None if those have none that is fine enough.
+
+        Weights on another scale would send traffic astray while they are rolled out. Pinned weights set it anyway.
+        """
+        network = self._network
+        if self._pinned.any() or not network.today.any():
+            return None
+        median = float(np.median(network.today[network.today > 0]))
+        if network.ecmp:
+            median = max(median, _LEAST_MEDIAN_ECMP)
+        elif median < _LEAST_MEDIAN_PER_NODE * len(network.nodes):
+            return None
+        return np.clip(np.rint(np.exp(logs - np.median(logs)) * median), 1, self.highest)
 
     def by_arc(self, whole: np.ndarray) -> np.ndarray:
         """[arc], from [variable]; infinity where no link can be built."""
