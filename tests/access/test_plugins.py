@@ -14,7 +14,9 @@ from netdesign.access.exact import branch_and_cut
 from netdesign.access.instance import Instance
 from netdesign.access.schedule import Schedule
 from netdesign.access.shared import AccessState
+from netdesign.access.solve import _prepare
 from netdesign.errors import InputError
+from netdesign_plugins.access import annealing, ascent, repacking
 from netdesign.registry import Registry
 from netdesign.sdk import kernel
 from netdesign.sdk.access import (
@@ -115,12 +117,12 @@ def test_the_lagrangian_never_cuts_off_a_design_below_the_cutoff(seed):
     branch = Choices(*(flags & (rng.random(len(flags)) < 0.95) for flags in every)).tidied(problem)
     design = cheapest(problem, branch)
     assume(design is not None)
-    optimum, ascent, task = cost_of(problem, design), Ascent(problem, every), task_for(problem)
-    ascent.start(branch, ascent.prices(), ROOT)
-    while not ascent.climb(task):
+    optimum, climber, task = cost_of(problem, design), Ascent(problem, every), task_for(problem)
+    climber.start(branch, climber.prices(), ROOT)
+    while not climber.climb(task):
         pass
-    assert ascent.bound <= optimum + 1e-9
-    left = ascent.choices_below(optimum + 1e-6)
+    assert climber.bound <= optimum + 1e-9
+    left = climber.choices_below(optimum + 1e-6)
     assert all((kept | ~used).all() for used, kept in zip(Choices.of(problem, design), left, strict=True))
 
 
@@ -301,3 +303,12 @@ def test_rounding_the_lagrangian_finds_sites_that_annealing_misses():
     Annealing().run(problem, task.within(0.3))
     Lagrangian().run(problem, task)
     assert task.bound <= 30_181 <= task.objective <= 30_181 * 1.003
+
+
+def test_preparing_the_lagrangian_calls_every_kernel_that_it_needs(monkeypatch):
+    """One that it missed would be compiled on the clock."""
+    called = set()
+    for module, name in ((ascent, "climb"), (annealing, "anneal"), (repacking, "anneal_packing")):
+        monkeypatch.setattr(module, name, lambda *_, name=name: called.add(name) or 0)
+    assert _prepare([Lagrangian], Registry()) == {}
+    assert called == {"climb", "anneal", "anneal_packing"}

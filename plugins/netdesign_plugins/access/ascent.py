@@ -41,6 +41,8 @@ BRANCH = Effort(most_iterations=400, patience=6, factor=0.2, least_factor=2e-3, 
 """A short climb from the parent's multipliers."""
 FIXED_SITES = Effort(most_iterations=400, patience=10, factor=0.2, least_factor=2e-3, averaging=0.02, covers=False)
 """With all sites decided, the multipliers have far to go along a gentle slope, which only a long average shows."""
+LEAF = Effort(most_iterations=1500, patience=20, factor=0.5, least_factor=1e-3, averaging=0.02, covers=False)
+"""The same to the end, since all that is left after it goes to SCIP."""
 
 
 class Lifted(NamedTuple):

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netdesign.sdk.access import AccessBound, AccessProblem, AccessTask, Choices
-from netdesign_plugins.access.ascent import BRANCH, LINEAR, ROOT, Ascent
+from netdesign_plugins.access.ascent import BRANCH, LEAF, LINEAR, ROOT, Ascent, Effort
 from netdesign_plugins.access.branching import split
 from netdesign_plugins.access.features import UNDERSTOOD
 from netdesign_plugins.access.relaxation import multipliers
-from netdesign_plugins.access.repacking import repack
-from netdesign_plugins.access.rounding import Rounding
+from netdesign_plugins.access.rounding import Rounding, pack_sites
 
 _MOST_BYTES = 200_000_000  # for the open branches; past this, none is split
 _BYTES_PER_BRANCH = 1000  # beside its arrays
 _LEAF_SECONDS = 1  # for SCIP on a branch whose sites are all decided
 _ROUNDING_SHARE = 0.5  # of the time spent climbing
+_HEAD_START = 0.25  # seconds of climbing before that: an easy problem is proved by then
 _AGAIN_SHARE = 0.3  # of that, for sets of sites that were packed before
 _IDLE_SHARE = 0.2  # for those too, of a turn in which only leaves are left; SCIP needs the rest to prove them
 # Measured seconds, for the work limit.
@@ -31,6 +31,7 @@ class _Branch:
     choices: Choices = field(compare=False)
     prices: np.ndarray = field(compare=False)
     depth: int = field(compare=False, default=0)
+    effort: Effort = field(compare=False, default=BRANCH)
     cutoff: float = field(compare=False, default=np.inf)
     """The cutoff that its choices were last narrowed by."""
 
@@ -44,9 +45,7 @@ class Lagrangian(AccessBound):
 
     def prepare(self, example: AccessProblem, task: AccessTask) -> None:
         self.run(example, task)
-        task.solve_within(task.choices)
-        if task.best is not None:
-            repack(example, task.best, task.choices, task, 1.0)
+        pack_sites(example, task.choices, example.level >= 0, task)
 
     def run(self, problem: AccessProblem, task: AccessTask) -> None:
         if self._tree is None:
@@ -93,7 +92,7 @@ class _Tree:
             task.prove(min([task.objective, *(leaf.bound for leaf in self._leaves)]))
             return None
         self._current = branch = heapq.heappop(self._waiting)
-        self._ascent.start(branch.choices, branch.prices, BRANCH)
+        self._ascent.start(branch.choices, branch.prices, branch.effort)
         return branch
 
     def _climb(self, branch: _Branch, task: AccessTask) -> None:
@@ -122,13 +121,16 @@ class _Tree:
         if choices.leave_a_gap(problem):
             return
         halves = split(problem, choices, ascent.shares)
+        if not halves and branch.effort is not LEAF:
+            heapq.heappush(self._waiting, _Branch(branch.bound, choices, prices, branch.depth + 1, LEAF))
+            return
         self._round(None if halves else choices, prices, task)
         if not halves and task.best is not None and task.within(_LEAF_SECONDS).solve_within(choices):
             return
 
         size = prices.nbytes + sum(flags.nbytes for flags in choices) + _BYTES_PER_BRANCH
         if not halves or size * (len(self._waiting) + len(self._leaves)) > _MOST_BYTES or task.best is None:
-            self._leaves.append(_Branch(branch.bound, choices, prices, branch.depth + 1, cutoff))
+            self._leaves.append(_Branch(branch.bound, choices, prices, branch.depth + 1, branch.effort, cutoff))
             return
         for half in halves:
             if not (half := half.tidied(problem)).leave_a_gap(problem):
@@ -139,7 +141,8 @@ class _Tree:
         rounding = self._rounding
         if decided:
             rounding.try_sites((self._problem.level >= 0) & ~decided.closed, prices, task)
-        while rounding.seconds <= _ROUNDING_SHARE * self._climbing_seconds and not task.should_stop():
+        allowed = _ROUNDING_SHARE * (self._climbing_seconds - _HEAD_START)
+        while rounding.seconds <= allowed and not task.should_stop():
             if (best := task.best) is not None:
                 rounding.try_sites(best.stage >= 0, prices, task)
             if rounding.seconds_again < _AGAIN_SHARE * rounding.seconds and rounding.pack_again(task):

@@ -16,8 +16,8 @@ from netdesign_plugins.access.forest import FREE, HELD
 from netdesign_plugins.access.repacking import repack
 
 _CORE_SIZE = 3  # connections for each demand node, on average; more only dilute the search
-_SECONDS_PER_NODE = 5e-4  # of the first packing of a set of sites
-_FOREST_SHARE = 0.3  # of that time, for the stages and upper connections
+_SECONDS_PER_NODE = 6e-4  # of the first packing of a set of sites
+_FOREST_SHARE = 0.25  # of that time, for the stages and upper connections
 _MOST_KEPT = 8  # sets with the lowest bounds, to pack again
 _HOT = 0.05  # as the annealer's temperatures: homings move far less money than sites
 _MOST_SEEN = 4000  # sets; past this the rarer half is forgotten
@@ -119,16 +119,15 @@ class Rounding:
 
     def _pack(self, known: _SiteSet, task: AccessTask) -> None:
         seconds = min(known.seconds, task.remaining)
-        design = self._forest(known.core, known.opened, task.within(_FOREST_SHARE * seconds))
-        repack(self._problem, design, known.core, task.within(seconds), _HOT)
+        pack_sites(self._problem, known.core, known.opened, task.within(seconds))
         known.seconds += seconds
 
-    def _forest(self, core: Choices, opened: np.ndarray, task: AccessTask) -> Design:
-        """Stages, upper connections and first homings for the sites. Some may be overloaded."""
-        problem = self._problem
-        usable = np.bincount(problem.stage_site[core.stages], minlength=problem.members) > 0
-        search = new_search(problem, core, task)
-        search.forest.totals["keeps_sites"] = True
-        build(search, task, modes=np.where(opened & usable, HELD, FREE))
-        cool(search, task, _HOT)
-        return search.current_design()
+
+def pack_sites(problem: AccessProblem, core: Choices, opened: np.ndarray, task: AccessTask) -> None:
+    """Anneal the stages and upper connections for the sites that `opened` marks, and then the homings alone."""
+    usable = np.bincount(problem.stage_site[core.stages], minlength=problem.members) > 0
+    search = new_search(problem, core, task)
+    search.forest.totals["keeps_sites"] = True
+    build(search, task, modes=np.where(opened & usable, HELD, FREE))
+    cool(search, task.within(_FOREST_SHARE * task.remaining), _HOT)
+    repack(problem, search.current_design(), core, task, _HOT)
