@@ -19,12 +19,14 @@ from netdesign.errors import InputError, PluginError
 from netdesign.features import Feature
 from netdesign.network import Network
 from netdesign.registry import Registry, last_error, unknown_features
+from netdesign.routing.work import routing_work
 from netdesign.solving.kernels import Compilation
 from netdesign.solving.settings import Settings, available_cores
 from netdesign.solving.shared import SharedState
 
 Kind = TypeVar("Kind", bound=BackbonePlugin)
 _FIRST_SEARCH = 1e-5  # seconds for each arc, node and state, before a single thread turns to the proof
+_SLOW_ROUTING = 0.05  # seconds for all states, from which a short first search may end without a plan
 _PATIENCE = 0.2
 _COLUMNS_PER_SECOND = 300
 _PROOF_SHARE_ALONE = 0.5
@@ -172,6 +174,8 @@ class Portfolio:
         def routine(number: int) -> None:
             task, run_search = tasks[number], searchers[number]
             if len(tasks) == 1:
+                if routing_work(task.network) > _SLOW_ROUTING:  # a first plan before any bound, however long it takes
+                    run_search(task.within(task.remaining * _PROOF_SHARE_ALONE)._while_useful(0))
                 size = task.network.arcs * len(task.network.nodes) * (10 + len(task.network.state_names))
                 run_search(task.within(min(_FIRST_SEARCH * size, task.remaining / 10)))
                 prove(task.within(task.remaining * _PROOF_SHARE_ALONE))

@@ -2,10 +2,11 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from typing import TYPE_CHECKING, NoReturn
 
+from netdesign.activity import busy_with
 from netdesign.cli.saving import Destination
 from netdesign.cli.streams import Forgiving
 from netdesign.cli.summary import print_plan
@@ -33,7 +34,7 @@ def guarded(destination: Destination) -> Iterator[None]:
             destination.mention_checkpoint()
 
 
-def conclude(result: "Plan", destination: Destination) -> NoReturn:
+def conclude(result: "Plan", destination: Destination, before_telling: Callable[[], None]) -> NoReturn:
     """Save first, then tell. A run without a result leaves the output file as it was."""
     status = _exit_status(result)
     worth_saving = status == Exit.DONE and destination.output is not None
@@ -42,7 +43,9 @@ def conclude(result: "Plan", destination: Destination) -> NoReturn:
         if result.backbone and not result.backbone.found:
             designed = result.model_copy(update={"backbone": None})
         worth_saving = any(phase and phase.found for phase in (result.access, result.backbone))
+    busy_with("saving the plan")
     saved = destination.save(designed) if worth_saving else None
+    before_telling()
     if saved or not worth_saving:
         destination.remove_checkpoint()
     with redirect_stdout(Forgiving(sys.stdout)) if saved else nullcontext():

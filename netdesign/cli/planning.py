@@ -110,8 +110,7 @@ def plan(
             on_notice=note,
             checkpoint=destination.checkpoint,
         )
-        progress.close()
-        conclude(result, destination)
+        conclude(result, destination, before_telling=progress.close)
 
 
 def register(app: typer.Typer) -> None:
