@@ -15,7 +15,8 @@ from netdesign_plugins.features import RELAXATIONS
 # States x nodes x arcs, and links, up to which the MIP gets past its root in about a minute.
 _MOST_SIZE_FOR_COST, _MOST_LINKS_FOR_COST = 2e7, 600
 _MOST_SIZE_FOR_UTILIZATION = 2e8  # higher, as nothing else sees that the links share one budget
-_LP_SHARE, _ASCENT_SHARE = 0.3, 0.6  # of the time that is left
+# Of the time that is left. The first tree often gives nearly all of the bound, long before the ascent ends.
+_LP_SHARE, _FIRST_TREE_SHARE, _ASCENT_SHARE, _LATER_ASCENT_SHARE = 0.3, 0.1, 0.6, 1 / 6
 _ASCENT_ROUNDS = 500
 
 
@@ -60,13 +61,16 @@ class CapacityBound(Bound):
     def _whole_counts(self, task: BackboneTask, master: Master) -> None:
         network = task.network
         pricing = Pricing(network, self.options.keep_paths)
-        if pricing.keeps_paths or not master.checks_flows:
+        pricing.route(np.ones((len(network.state_names), network.arcs)), task)  # shows if there are too many paths
+        if pricing.keeps_paths:
+            master.branch(task.remaining * _FIRST_TREE_SHARE)
             in_place = network.capacity(network.catalogue.least)
             master.add_prices(pricing.ascend(in_place, _ASCENT_ROUNDS, task.within(task.remaining * _ASCENT_SHARE)))
             master.relax()
         while (values := master.branch()) is not None and (pricing.keeps_paths or not master.checks_flows):
             # The optimum may not fit after all: prices that show this cut it off.
-            master.add_prices(pricing.ascend(master.capacity(values), _ASCENT_ROUNDS, task.within(task.remaining / 6)))
+            for_the_ascent = task.within(task.remaining * _LATER_ASCENT_SHARE)
+            master.add_prices(pricing.ascend(master.capacity(values), _ASCENT_ROUNDS, for_the_ascent))
             if not master.cuts(values, False):
                 return
 

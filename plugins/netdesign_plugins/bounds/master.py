@@ -123,9 +123,9 @@ class Master:
                 return
             model.rows += rows
 
-    def branch(self) -> np.ndarray | None:
+    def branch(self, allowance: float = math.inf) -> np.ndarray | None:
         """Solve with whole numbers, and return the optimum if it is reached."""
-        task = self._task
+        task = self._task.within(allowance)
         self._cutoff = min(self._cutoff, task.cutoff)
         outcome = self._model.solve(
             task, cutoff=self._cutoff / self._unit, on_bound=self._prove, lazy=self.cuts, effort="bound"
