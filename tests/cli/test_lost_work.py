@@ -257,19 +257,29 @@ def test_solves_in_other_threads_can_be_cancelled_and_leave_the_switch_interval(
     assert sys.getswitchinterval() == usual
 
 
-def test_cancelling_ends_the_access_phase_too():
-    cancel = threading.Event()
-    plan = netdesign.solve(
-        ROOT / "scenarios" / "national.yaml",
-        time_limit=600,
-        cancel=cancel,
-        on_progress=lambda _, progress: progress.objective and cancel.set(),
-    )
-    assert (plan.access.found, plan.access.interrupted, plan.backbone) == (True, True, None)
-
-
 def test_a_callback_that_cannot_write_loses_no_plan():
     def broken(*_):
         raise BrokenPipeError
 
     assert netdesign.solve("in.yaml", threads=1, work_limit=1, on_progress=broken, on_notice=broken).backbone.found
+
+
+def test_the_access_phase_has_checkpoints_and_can_be_cancelled(monkeypatch):
+    monkeypatch.setattr(checkpoints, "_LONGEST_PAUSE", 0.01)
+    cancel, checkpoint = threading.Event(), Path("kept.json")
+
+    def hold_until_written(_, progress):
+        while progress.objective and not checkpoint.exists():
+            assert next(patience), "no checkpoint came"
+            time.sleep(0.01)
+        if progress.objective:
+            cancel.set()
+
+    patience = iter(range(30_000, -1, -1))
+    national = ROOT / "scenarios" / "national.yaml"
+    plan = netdesign.solve(
+        national, time_limit=600, cancel=cancel, checkpoint=checkpoint, on_progress=hold_until_written
+    )
+    assert (plan.access.found, plan.access.interrupted, plan.backbone) == (True, True, None)
+    assert verify_plan(checkpoint) == []
+    assert load_plan(checkpoint).access.objective >= plan.access.objective

@@ -1,0 +1,10 @@
+"""A quick slice of the differential test. `tests/benchmarks/differential.py` runs it at length."""
+
+import pytest
+
+from tests.differential import judge
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_method_gives_a_false_answer(seed):
+    assert judge(seed, cases=4).faults == []

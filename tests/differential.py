@@ -1,0 +1,190 @@
+"""Random tiny scenarios over all backbone features, solved by every method and judged by enumeration.
+
+A seed gives one scenario and several cases on it. A case is one solve: a method, its plugins, units, preferences and
+perhaps a start. A new feature goes into `_features`, and into `_spelled_out` or `tests/tiny.py` for the enumeration.
+"""
+
+import copy
+import math
+import random
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import networkx as nx
+
+import netdesign
+from netdesign.api.planning import new_registry
+from netdesign.scenario import build_scenario
+from netdesign.sdk import Options
+from netdesign.sdk.backbone import Constraint, Method, Rule, Uses
+from tests.tiny import enumerated_optimum, tiny_scenario
+
+METHODS = ["auto", *sorted(method.name for method in new_registry().of_kind(Method))]
+CASES_PER_SEED = 10
+WORK = 0.1
+TOLERANCE = 2e-6  # twice the gap within which a plan is called optimal
+
+
+class KeepOff(Constraint):
+    name = "keep-off"
+
+    class Options(Options):
+        source: str
+        target: str
+        link: str
+
+    def rules(self, scenario):
+        yield Rule("keep off", {Uses(self.options.source, self.options.target, self.options.link): 1}, at_most=0)
+
+
+class Earlier(NamedTuple):
+    plan: netdesign.Plan
+    objective: float
+    """In the units of the enumeration."""
+    restricted: bool
+    """Whether it has a safe roll-out."""
+
+
+@dataclass
+class Verdict:
+    """Of all the cases of one seed."""
+
+    statuses: list = field(default_factory=list)
+    """The method and the status of each case."""
+    faults: list = field(default_factory=list)
+
+
+def _features(rng, seed):
+    """A scenario as plain data."""
+    data = tiny_scenario(seed, rng.choice(["single-path", "ecmp"])).to_data()
+    routing, links = data["routing"], data["links"]
+    if rng.random() < 0.25:  # the one kind that every method takes
+        data = {key: data[key] for key in ("nodes", "links", "demands", "routing")} | {"failures": {}}
+        routing["mode"] = "single-path"
+        for link in links:
+            link.pop("components", None)
+            link.setdefault("capacity", rng.choice([8, 12]))
+    if rng.random() < 0.6:  # enumeration then tries every weight
+        routing["max_weight"] = 3 if routing["symmetric"] else 2
+    if rng.random() < 0.55:
+        most = min(routing["max_weight"], 3)
+        for link in links:
+            forward = rng.randint(1, most)
+            link["weight"] = [forward, forward if routing["symmetric"] else rng.randint(1, most)]
+            link["pinned"] = rng.random() < 0.1
+        if rng.random() < 0.4:
+            routing["max_changes"] = rng.randint(0, 2)
+    if rng.random() < 0.15:
+        routing["max_stretch"] = rng.choice([1, 1.7, 2.6])
+    if rng.random() < 0.1:
+        routing[rng.choice(["max_hops", "max_hops_on_failure"])] = 2
+    if rng.random() < 0.15:
+        demand = rng.choice(data["demands"])
+        ban = {"source": demand["from"], "target": demand["to"], "link": rng.choice(links)["id"]}
+        data["constraints"] = [{"plugin": KeepOff.name} | ban]
+    return data
+
+
+def _all_demands(data):
+    return [row for matrix in (data, *data.get("matrices", ())) for row in matrix["demands"]]
+
+
+def _in_service(scenario, link):
+    return any(link.capacity) or any(part.installed for part in scenario.offered(link).values())
+
+
+def _spelled_out(data):
+    """The same scenario with all path limits on the demands, which is where the enumeration reads them."""
+    scenario, data = build_scenario(data), copy.deepcopy(data)
+    graphs = [
+        nx.MultiGraph([(*link.ends, {"delay": link.delay}) for link in links])
+        for links in ([link for link in scenario.links if _in_service(scenario, link)], scenario.links)
+    ]
+    for row in _all_demands(data):
+        ends = row["from"], row["to"]
+        for key in ("max_hops", "max_hops_on_failure"):
+            row.setdefault(key, data["routing"].get(key))
+        if stretch := data["routing"].get("max_stretch"):
+            graph = next(graph for graph in graphs if set(ends) <= set(graph) and nx.has_path(graph, *ends))
+            row["max_delay"] = min(row.get("max_delay", 99), stretch * nx.shortest_path_length(graph, *ends, "delay"))
+    return build_scenario(data)
+
+
+def _enumerated(data):
+    bans = {(entry["source"], entry["target"], entry["link"]) for entry in data.get("constraints", ())}
+    return enumerated_optimum(_spelled_out(data), lambda weights, counts, used: not bans & used)
+
+
+def _in_other_units(data, traffic, money, resource):
+    factors = dict.fromkeys(("volume", "capacity"), traffic) | dict.fromkeys(("uses", "provides"), resource)
+    factors |= dict.fromkeys(("cost", "cost_per_length", "budget"), money)
+
+    def visit(value, factor=None):
+        if isinstance(value, dict):
+            return {key: visit(item, factors.get(key, factor)) for key, item in value.items()}
+        if isinstance(value, list):
+            return [visit(item, factor) for item in value]
+        return value * factor if factor else value
+
+    return build_scenario(visit(data))
+
+
+def _settings(rng, method, scenario):
+    settings = {"method": method, "seed": rng.randrange(100), "no_plugins": rng.random() < 0.25}
+    settings["prefer"] = rng.choice(["none", "none", None, "intact,changes", "delay"])
+    settings["slack"] = rng.choice([0, 0, 0.2]) if settings["prefer"] != "none" else 0
+    in_service = [link for link in scenario.links if _in_service(scenario, link)]
+    if in_service and all(link.weight for link in in_service) and rng.random() < 0.2:
+        settings["safe_rollout"] = True
+    return settings
+
+
+def judge(seed, cases=CASES_PER_SEED):
+    rng, verdict = random.Random(f"differential {seed}"), Verdict()
+    data = _features(rng, seed)
+    optimum = _enumerated(data)
+    exhaustive = data["routing"]["max_weight"] <= 3
+    results, earlier = [], None
+    while len(verdict.statuses) < cases:
+        units = [1, 1, 1]
+        if rng.random() < 0.3:
+            units = [rng.choice(choices) for choices in ([1, 1e9, 1e-3], *[[1e-9, 1e-3, 1 / 7, 1e6, 1e15]] * 2)]
+        scenario = _in_other_units(data, *units)
+        unit = units[1] if scenario.goal == "cost" else 1
+        method = rng.choice(METHODS) if verdict.statuses else "auto"
+        settings = _settings(rng, method, scenario)
+        start = earlier if rng.random() < 0.3 else None
+        case = f"seed {seed}, case {len(verdict.statuses)} ({settings}, units {units}, start {start is not None})"
+        try:
+            plan = netdesign.solve(
+                scenario, threads=1, work_limit=WORK, plugins=[KeepOff], start=start and start.plan, **settings
+            )
+        except Exception as error:
+            if isinstance(error, netdesign.InputError) and "does not support" in str(error):
+                continue
+            verdict.statuses.append((method, "error"))
+            verdict.faults.append(f"{case}: {type(error).__name__}: {error}")
+            continue
+        result = plan.backbone
+        verdict.statuses.append((method, result.status))
+        objective = result.objective / unit if result.found else math.inf
+        bound = math.inf if result.status == "infeasible" else result.bound / unit
+        faults = [f"{name} failed: {record.error}" for name, record in result.plugins.items() if record.error]
+        faults += netdesign.verify_plan(plan, plugins=[KeepOff]) if result.found else []
+        if exhaustive and objective < optimum * (1 - TOLERANCE):
+            faults.append(f"the plan of {objective} is below the optimum of {optimum}")
+        restricted = settings.get("safe_rollout", False)
+        if start and (start.restricted or not restricted) and objective > start.objective * (1 + 1e-9):
+            faults.append(f"the plan of {objective} is worse than its start of {start.objective}")
+        verdict.faults += [f"{case}: {fault}" for fault in faults]
+        results.append((case, objective, bound, restricted))
+        if result.found:
+            earlier = Earlier(plan, objective, restricted)
+
+    # Where the enumeration leaves weights out, the methods still judge each other.
+    for case, _, bound, restricted in results:
+        rivals = [objective for _, objective, _, its in results if its or not restricted]
+        best = min(rivals if restricted else [optimum, *rivals])
+        if bound > best * (1 + TOLERANCE) + 1e-12:
+            verdict.faults.append(f"{case}: the bound of {bound} is above a valid plan of {best}")
+    return verdict
