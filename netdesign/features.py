@@ -27,6 +27,12 @@ class Feature(StrEnum):
     CONSTRAINTS = "side constraints"
     SAFE_ROLLOUT = "safe roll-outs"
     """A search must not take a refused plan for proof of anything. Other plugins get the problem without the rule."""
+    NO_TRANSIT = "routers that refuse transit"
+    LANS = "LANs"
+    COMBINED_FAILURES = "failures of whole buildings or during maintenance"
+    FAILOVER = "traffic that moves when a router fails"
+    MEMBER_FAILURES = "failures of a bundle's members"
+    DRAINED = "drained links"
 
 
 FIRST_RELEASE = frozenset(
@@ -48,9 +54,17 @@ FIRST_RELEASE = frozenset(
 """The features of the first release. This set never grows: it is what a plugin understands unless it says more."""
 
 
+def _selects(*selections: object) -> bool:
+    return any(selection not in ("none", ()) for selection in selections)
+
+
 def _has_failures(scenario: "Scenario") -> bool:
     failures = scenario.failures
-    return any(selection not in ("none", ()) for selection in (failures.links, failures.nodes, failures.srlgs))
+    return _selects(failures.links, failures.nodes, failures.srlgs)
+
+
+def _has_failover(scenario: "Scenario") -> bool:
+    return scenario.failures.failover == "pop" or any(node.failover for node in scenario.nodes)
 
 
 def _has_path_limits(scenario: "Scenario") -> bool:
@@ -79,6 +93,12 @@ _IS_USED: dict[Feature, Callable[["Scenario"], object]] = {
     Feature.MAX_CHANGES: lambda scenario: scenario.routing.max_changes is not None,
     Feature.CONSTRAINTS: lambda scenario: scenario.constraints,
     Feature.SAFE_ROLLOUT: lambda scenario: scenario.routing.safe_rollout,
+    Feature.NO_TRANSIT: lambda scenario: any(not node.transit for node in scenario.nodes),
+    Feature.LANS: lambda scenario: any(node.lan for node in scenario.nodes),
+    Feature.COMBINED_FAILURES: lambda scenario: _selects(scenario.failures.pops, scenario.failures.maintenance),
+    Feature.FAILOVER: _has_failover,
+    Feature.MEMBER_FAILURES: lambda scenario: _selects(scenario.failures.members),
+    Feature.DRAINED: lambda scenario: any(link.drained for link in scenario.links),
 }
 
 

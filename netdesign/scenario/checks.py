@@ -98,6 +98,10 @@ def _link(at: Location, link: Link, scenario: Scenario, nodes: Names) -> Faults:
     by_length = [name for name, component in scenario.offered(link).items() if component.cost_per_length]
     if by_length and all(end in nodes for end in link.ends) and scenario.length(link) is None:
         yield at, f"{by_length[0]!r} is priced by length: give the link a `length`, or its ends coordinates"
+    for end, weight in zip(link.ends, link.weight or (), strict=False):
+        if weight == 0 and end in nodes and not scenario.node(end).lan:
+            yield (*at, "weight"), "must be at least 1, not 0; only the weight out of a LAN is 0"
+            break
     if link.pinned:
         if link.weight is None:
             yield (*at, "pinned"), "a pinned link needs a `weight`"

@@ -10,7 +10,15 @@ from netdesign.scenario.access import Access
 from netdesign.scenario.base import Id, Model
 from netdesign.scenario.hardware import Component, Hardware
 from netdesign.scenario.preferences import Preferred, Slack
-from netdesign.scenario.rules import Failures, FailuresOrWord, LoadGroup, Routing, SideConstraint, Units
+from netdesign.scenario.rules import (
+    SINGLE_FAILURES,
+    Failures,
+    FailuresOrWord,
+    LoadGroup,
+    Routing,
+    SideConstraint,
+    Units,
+)
 from netdesign.scenario.topology import Demand, Link, Node, NodeOrName, TrafficMatrix, distance_km
 
 FORMAT_VERSION = 1
@@ -83,6 +91,8 @@ class Scenario(Model):
         """Plain data in the file's terms, which loads as an equal scenario."""
         data = self.model_dump(mode="json", exclude_defaults=True)
         spelled_out = self.model_dump(mode="json", include={"netdesign", "routing", "failures"}, exclude_none=True)
+        failures = spelled_out["failures"].items()
+        spelled_out["failures"] = {key: value for key, value in failures if key in SINGLE_FAILURES or value != "none"}
         if not self.routing.safe_rollout:
             del spelled_out["routing"]["safe_rollout"]
         return {key: (data | spelled_out)[key] for key in Scenario.model_fields if key in data or key in spelled_out}

@@ -39,11 +39,23 @@ class Failures(Model):
     links: Selection = "none"
     nodes: Selection = "none"
     srlgs: Selection = "none"
+    pops: Selection = "none"
+    """Buildings, whose routers all fail together."""
+    members: Selection = "none"
+    """Links with several members, each of which loses its largest."""
+    maintenance: Selection = "none"
+    """Links that are taken out, alone and together with every other failure."""
+    failover: Literal["none", "pop"] = "none"
+    """`pop`: a node with no `failover` of its own fails over to the other routers of its `pop`."""
+
+
+SINGLE_FAILURES = ("links", "nodes", "srlgs")
+"""The kinds that `failures: all` means. The others are off unless named."""
 
 
 def _all_or_none(value: Any) -> Any:
     if isinstance(value, str) and value in ("all", "none"):
-        return dict.fromkeys(Failures.model_fields, value)
+        return dict.fromkeys(SINGLE_FAILURES, value)
     if value is None or isinstance(value, str | list):
         raise ValueError("expected all, none or a mapping such as {links: all, nodes: none}")
     return value

@@ -23,6 +23,16 @@ class Node(Model):
     """The node components allowed here; all of them if absent."""
     provides: dict[Id, Amount] = {}
     """Node resources that are available here without any component."""
+    pop: Id | None = None
+    """The building that the router stands in."""
+    failover: tuple[Id, ...] = ()
+    """When this node fails, its demands start and end at those of these nodes that are up, in equal shares."""
+    platform: Id | None = None
+    """The export format of this router, for `export --format mixed`."""
+    transit: bool = True
+    """Whether paths may pass through. They may always start or end here."""
+    lan: bool = False
+    """A shared segment of three or more routers: it has no traffic, is no hop, and the weight out of it is 0."""
 
 
 def _named(value: Any) -> Any:
@@ -39,9 +49,13 @@ class Link(Model):
     capacity: AmountPerDirection = (0, 0)
     """Capacity already in place: one number, or [forward, backward]."""
     weight: WeightPerDirection | None = None
-    """Today's metric: one number, or [forward, backward]."""
+    """Today's metric: one number, or [forward, backward]. It is 0 out of a LAN, and only there."""
     pinned: bool = False
     """The weight must stay as it is today."""
+    drained: bool = False
+    """In place, but costed out: it keeps its weight, whatever `max_weight` says."""
+    members: Positive = 1
+    """`capacity` is that many equal members."""
     delay: Amount = 0
     length: Amount | None = None
     """Great-circle km between the ends if absent."""

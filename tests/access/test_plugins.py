@@ -16,7 +16,6 @@ from netdesign.access.schedule import Schedule
 from netdesign.access.shared import AccessState
 from netdesign.access.solve import _prepare
 from netdesign.errors import InputError
-from netdesign_plugins.access import annealing, ascent, repacking
 from netdesign.registry import Registry
 from netdesign.sdk import kernel
 from netdesign.sdk.access import (
@@ -31,6 +30,7 @@ from netdesign.sdk.access import (
 )
 from netdesign.solving.settings import Settings
 from netdesign.solving.task import allowance
+from netdesign_plugins.access import annealing, ascent, repacking
 from netdesign_plugins.access.annealing import Annealing
 from netdesign_plugins.access.annealing_kernel import anneal, assign
 from netdesign_plugins.access.ascent import ROOT, Ascent

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.sdk.access import AccessProblem, AccessTask, Choices, Design
+from netdesign.sdk.access import AccessProblem, AccessTask, Choices
 from netdesign_plugins.access.annealing import build, cool, new_search
 from netdesign_plugins.access.ascent import FIXED_SITES, Ascent
 from netdesign_plugins.access.forest import FREE, HELD
