@@ -33,10 +33,14 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     nodes = [_with(node, unused.get(node.id, {})) for node in scenario.nodes if node.backbone or node.id in unused]
     inside = {node.id for node in nodes}
     links = [link for link in scenario.links if inside.issuperset(link.ends)]
+    link_names = {link.name for link in links}
     left = {
         "nodes": inside,
-        "links": {link.name for link in links},
+        "links": link_names,
         "srlgs": {srlg for link in links for srlg in link.srlgs},
+        "pops": {node.pop for node in nodes if node.pop},
+        "members": link_names,
+        "maintenance": link_names,
     }
     return scenario._derive(
         access=None,
@@ -48,7 +52,7 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
             matrix.model_copy(update={"demands": _by_root(matrix.demands, roots, scenario.routing)})
             for matrix in scenario.matrices
         ],
-        failures={kind: _among(chosen, left[kind]) for kind, chosen in scenario.failures},
+        failures={kind: _among(chosen, left.get(kind, set())) for kind, chosen in scenario.failures},
         load_groups=[
             group.model_copy(update={"links": _among(group.links, left["links"])}) for group in scenario.load_groups
         ],
