@@ -9,6 +9,7 @@ from netdesign.features import ObjectiveName
 from netdesign.scenario.access import Access
 from netdesign.scenario.base import Id, Model
 from netdesign.scenario.hardware import Component, Hardware
+from netdesign.scenario.igp import Igp
 from netdesign.scenario.preferences import Preferred, Slack
 from netdesign.scenario.rules import (
     SINGLE_FAILURES,
@@ -61,6 +62,8 @@ class Scenario(Model):
     """Traffic matrices beside, or in place of, `demands`."""
     hardware: Hardware = Hardware()
     routing: Routing = Routing()
+    igp: Igp | None = None
+    """What the routers run today, for exported configurations."""
     failures: FailuresOrWord = Failures(links="all", nodes="all", srlgs="all")
     objective: ObjectiveName | None = None
     """By default `cost` if anything can be installed, else `utilization`."""

@@ -29,6 +29,10 @@ class Node(Model):
     """When this node fails, its demands start and end at those of these nodes that are up, in equal shares."""
     platform: Id | None = None
     """The export format of this router, for `export --format mixed`."""
+    process: Id | None = None
+    """This router's OSPF process or IS-IS instance, in place of `igp.process`."""
+    router_id: Id | None = None
+    """Its OSPF router id or IS-IS system id."""
     transit: bool = True
     """Whether paths may pass through. They may always start or end here."""
     lan: bool = False
@@ -40,6 +44,14 @@ def _named(value: Any) -> Any:
 
 
 NodeOrName = Annotated[Node, BeforeValidator(_named)]
+
+
+def _unmeasured(value: Any) -> Any:
+    """In a YAML list `null` arrives as text, since there it is mostly a name."""
+    return None if value in ("null", "~") else value
+
+
+Measured = Annotated[Amount | None, BeforeValidator(_unmeasured)]
 
 
 class Link(Model):
@@ -63,8 +75,12 @@ class Link(Model):
     """Shared-risk link groups: the links of one group fail together."""
     components: Allowed | None = None
     """The link components allowed here; all of them if absent."""
-    interfaces: tuple[Id, Id] | None = None
-    """The interface name at each end, for router configurations."""
+    interfaces: tuple[str, str] | None = None
+    """The interface name at each end, for router configurations. It is empty where it is not known, and at a LAN."""
+    addresses: tuple[str, str] | None = None
+    """The IPv4 address at each end. It is empty where it is not known, and at a LAN."""
+    load: tuple[Measured, Measured] | None = None
+    """The traffic that was measured under today's weights: [forward, backward], with null for no reading."""
 
     @property
     def name(self) -> str:

@@ -46,6 +46,7 @@ def everything(one, other, name, amount):
         "demands": demands,
         "matrices": [{"name": f"{name}2", "demands": demands}],
         "hardware": {"resources": {one: "node"}, "components": {name: {"at": "link", "uses": {one: amount}}}},
+        "igp": {"protocol": "isis", "process": one, "level": 2},
         "routing": {"mode": "ecmp", "max_changes": 0},
         "failures": {"links": [name], "nodes": []},
         "objective": "cost",

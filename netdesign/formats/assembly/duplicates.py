@@ -85,7 +85,7 @@ def _cables(rows: list[Row]) -> list[tuple[str, ...]]:
 def _ports(row: Row) -> tuple[str, ...]:
     both = row.get("interfaces")
     if isinstance(both, list | tuple) and len(both) == 2:
-        return str(both[0]), str(both[1])
+        return (str(both[0]), str(both[1])) if all(both) else ()
     return (str(row["interface"]),) if row.get("interface") else ()
 
 

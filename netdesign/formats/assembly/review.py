@@ -47,7 +47,7 @@ def _on_demands(scenario: Scenario) -> Iterator[str]:
 
 def _on_ports(scenario: Scenario) -> Iterator[str]:
     ports = Counter(port for link in scenario.links for port in zip(link.ends, link.interfaces or (), strict=False))
-    if shared := [f"{node} {name}" for (node, name), count in ports.items() if count > 1]:
+    if shared := [f"{node} {name}" for (node, name), count in ports.items() if name and count > 1]:
         yield f"several links use one port, and each counts with its own capacity: {some(shared)}"
 
 

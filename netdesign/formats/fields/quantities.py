@@ -18,7 +18,7 @@ _LIMITED = (*_DEMANDS, "limits.*", "routing")
 _PLACES = {
     "traffic": (
         *("links.*.capacity", "links.*.capacity.*", "links.*.components.*.capacity", "hardware.components.*.capacity"),
-        "prices.*.capacity",
+        *("links.*.load.*", "prices.*.capacity"),
         *(f"{rows}.volume" for rows in _DEMANDS),
         *("access.needs.*.traffic", "access.stages.*.provides.traffic", "access.levels.*.sites.*.*.provides.traffic"),
     ),

@@ -20,6 +20,7 @@ _COMMENTS = {
     "matrices": "Traffic matrices that one design must serve, one at a time.",
     "hardware": "What can be installed. A link or node with `components` takes only those, with its own values.",
     "routing": "mode: single-path or ecmp. symmetric: both directions of a link get the same weight.",
+    "igp": "What the routers run today. Exported configurations name this process, and its area or level.",
     "failures": "What may fail, one at a time: all, none or a list of ids.",
     "objective": "What to minimise: cost or utilization.",
     "load_groups": "Limits on utilization, and its weight in the objective. The first group that matches counts.",

@@ -29,6 +29,7 @@ def _build_backbone(data: dict[str, Any], plan: Plan) -> None:
     if backbone is None:
         return
     for row, link in zip(data.get("links", ()), scenario.links, strict=True):
+        row.pop("load", None)  # it was measured under other weights
         if built := backbone.links.get(link.name):
             row["weight"] = list(built.weight)
         if held := built or backbone.idle_links.get(link.name):
