@@ -58,6 +58,8 @@ class AccessCertificate(Certificate):
 
 
 class AccessPlan(Phase):
+    """The result of the access phase: the open sites, their stages, and who hangs on them."""
+
     levels: tuple[LevelPlan, ...] = ()
     """The design, from the bottom up; empty if none was found."""
     certificate: AccessCertificate | None = None
