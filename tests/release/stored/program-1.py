@@ -44,7 +44,7 @@ def look_at(network):
     graph, traffic = network.graph, network.traffic
     seen["farthest"] = farthest(graph, WEIGHTS, 2, kernels.new_tree(graph))
     seen["distances"] = backbone.distances(graph, WEIGHTS)[2].tolist()
-    seen["load"] = backbone.route(network, WEIGHTS).load[:, 0].tolist()
+    seen["load"] = backbone.route(network, WEIGHTS).load[0, :, 0].tolist()
 
     trees, work = kernels.empty_trees(traffic), kernels.new_repair(graph, traffic)
     everything = kernels.Change(np.arange(network.arcs), np.full(network.arcs, np.inf), WEIGHTS)
