@@ -60,11 +60,13 @@ def _selects(*selections: object) -> bool:
 
 def _has_failures(scenario: "Scenario") -> bool:
     failures = scenario.failures
-    return _selects(failures.links, failures.nodes, failures.srlgs)
+    return _selects(failures.links, failures.nodes, failures.srlgs, failures.pops, failures.maintenance)
 
 
 def _has_failover(scenario: "Scenario") -> bool:
-    return scenario.failures.failover == "pop" or any(node.failover for node in scenario.nodes)
+    if scenario.failures.failover == "pop" or any(node.failover for node in scenario.nodes):
+        return True
+    return any(row.source_failover or row.target_failover for matrix in scenario.traffic.values() for row in matrix)
 
 
 def _has_path_limits(scenario: "Scenario") -> bool:

@@ -1,16 +1,17 @@
 """The design under study, in the network's numbering."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
 from netdesign.conditions import Design, Units
 from netdesign.errors import InputError, Problem
 from netdesign.network import Network
-from netdesign.network.states import Outage, outages
+from netdesign.network.states import Outage, during, single_outages, together
 from netdesign.plan import BackbonePlan
 from netdesign.scenario import Scenario
 from netdesign.scenario.names import unknown
+from netdesign.scenario.rules import SINGLE_FAILURES
 
 
 def as_today(network: Network, default_weight: int | None) -> tuple[np.ndarray, np.ndarray]:
@@ -56,20 +57,24 @@ def as_planned(network: Network, plan: BackbonePlan) -> tuple[np.ndarray, np.nda
     return np.array(weights, int).ravel(), np.array(counts, int)
 
 
-def joint_outage(scenario: Scenario, names: Iterable[str]) -> Outage:
-    """Links, nodes and SRLGs that fail together. Only an ambiguous name needs `link:`, `node:` or `srlg:`."""
-    every = scenario._derive(failures={"links": "all", "nodes": "all", "srlgs": "all"})
-    known, parts = {outage.name: outage for outage in outages(every)}, []
-    for name in dict.fromkeys(names):
-        found = (
-            [name]
-            if name in known
-            else [full for kind in ("link", "node", "srlg") if (full := f"{kind}:{name}") in known]
-        )
-        if not found:
-            raise InputError(unknown("link, node or SRLG", name, [*known, *(full.partition(":")[2] for full in known)]))
-        if len(found) > 1:
-            raise InputError(f"{name!r} is ambiguous: write {' or '.join(found)}")
-        parts.append(known[found[0]])
-    links, nodes = [link for part in parts for link in part.links], [node for part in parts for node in part.nodes]
-    return Outage("+".join(part.name for part in parts), links, nodes)
+def what_if_outages(scenario: Scenario, names: Iterable[str], *, further: bool) -> list[Outage]:
+    """The named things down together. With `further`, also each of the scenario's single failures on top of that."""
+    every = scenario._derive(failures=dict.fromkeys((*SINGLE_FAILURES, "pops", "members"), "all"))
+    known = {outage.name: outage for outage in single_outages(every)}
+    named = dict.fromkeys(full for name in names for full in _full_names(name, known))
+    down = together([known[name] for name in named])
+    return [down, *during(down, single_outages(scenario) if further else ())]
+
+
+def _full_names(name: str, known: Collection[str]) -> list[str]:
+    """Only an ambiguous name needs its kind, as in `link:NAME`. A combined state's name stands for its parts."""
+    if name in known:
+        return [name]
+    found = [full for kind in ("link", "node", "srlg", "pop") if (full := f"{kind}:{name}") in known]
+    if len(found) > 1:
+        raise InputError(f"{name!r} is ambiguous: write {' or '.join(found)}")
+    if found:
+        return found
+    if len(parts := name.split("+")) > 1:
+        return [full for part in parts for full in _full_names(part, known)]
+    raise InputError(unknown("link, node, SRLG or pop", name, [*known, *(full.partition(":")[2] for full in known)]))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from netdesign.analysis.design import as_planned, as_today, joint_outage
+from netdesign.analysis.design import as_planned, as_today, what_if_outages
 from netdesign.analysis.evaluation import Evaluation
 from netdesign.api.phases import backbone_of
 from netdesign.errors import InputError
@@ -29,7 +29,8 @@ def evaluate(
 ) -> Evaluation:
     """Route the traffic with a plan's weights, or with a scenario's weights and hardware of today.
 
-    `fail` names links, nodes and SRLGs that fail together; that one state then replaces the scenario's failures.
+    `fail` names links, nodes, SRLGs and pops that fail together; that one state then replaces the scenario's failures.
+    With `failures` as well, each of those is tried on top of it.
     `default_weight` is for links of a scenario that have none. The other arguments win over the scenario.
     """
     if not isinstance(subject, Scenario | Plan):
@@ -41,6 +42,7 @@ def evaluate(
     if (routing, failures, capacity) != (None, None, None):
         scenario = with_overrides(scenario, routing=routing, failures=failures, capacity=capacity)
     names = [fail] if isinstance(fail, str) else list(fail)
-    network = compile_network(scenario, [joint_outage(scenario, names)] if names else None)
+    outages = what_if_outages(scenario, names, further=failures is not None) if names else None
+    network = compile_network(scenario, outages)
     weights, counts = as_planned(network, planned) if planned else as_today(network, default_weight)
     return Evaluation(route(network, weights, available_cores()), counts, planned=planned is not None)

@@ -29,7 +29,12 @@ _MOST_ROWS = 10
 def evaluate(
     file: Annotated[Path, typer.Argument(metavar="FILE-OR-PLAN", help="A network with today's weights, or a plan.")],
     fail: Annotated[
-        list[str] | None, flag("A link, node or SRLG that is down. Repeat it to fail several together.", metavar="NAME")
+        list[str] | None,
+        flag(
+            "A link, node, SRLG or pop that is down. Repeat it to fail several together. "
+            "With --failures, each of those is tried on top.",
+            metavar="NAME",
+        ),
     ] = None,
     path: Annotated[
         tuple[str, str] | None, flag("Show this demand's path, intact and under --fail.", metavar="FROM TO")
@@ -61,7 +66,7 @@ def evaluate(
             capacity=capacity,
             default_weight=default_weight,
         )
-    states = [summary.state for summary in evaluation.states[: 2 if fail else 1]]
+    states = evaluation._network.state_names[: 2 if fail else 1]
     paths = {state: evaluation.path(*path, state) for state in states} if path else {}
     if as_json:
         asked = {"paths": {state: [as_data(hop) for hop in hops] for state, hops in paths.items()}} if path else {}

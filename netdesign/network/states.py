@@ -16,6 +16,8 @@ class Outage(NamedTuple):
     name: str
     links: Sequence[int] = ()
     nodes: Sequence[int] = ()
+    parts: Sequence[str] = ()
+    """The names of the single outages that it combines, if it is not one itself."""
 
 
 class States(NamedTuple):
@@ -33,16 +35,57 @@ class States(NamedTuple):
 
 
 def outages(scenario: Scenario) -> Iterator[Outage]:
-    """The scenario's failures."""
+    """The scenario's failures: each on its own, then those during maintenance."""
+    singles = list(single_outages(scenario))
+    yield from singles
+
+    links = {link.name: number for number, link in enumerate(scenario.links)}
+    listed = {outage.name for outage in singles}
+    paired: set[str] = set()  # the link failures that have been combined with all others
+    for name in _chosen(scenario.failures.maintenance, links):
+        out = Outage(f"link:{name}", [links[name]])
+        if out.name in listed:
+            yield from during(out, (other for other in singles if other.name not in paired))
+            paired.add(out.name)
+        else:
+            yield out
+            yield from during(out, singles)
+
+
+def during(out: Outage, failures: Iterable[Outage]) -> Iterator[Outage]:
+    """Each failure on top of `out`, other than those that `out` names already."""
+    named = {out.name, *out.parts}
+    members = {f"member:{name.removeprefix('link:')}" for name in named if name.startswith("link:")}
+    return (together([out, other]) for other in failures if other.name not in named and other.name not in members)
+
+
+def together(outages: Sequence[Outage]) -> Outage:
+    """The outages at the same time."""
+    return Outage(
+        name="+".join(outage.name for outage in outages),
+        links=[link for outage in outages for link in outage.links],
+        nodes=[node for outage in outages for node in outage.nodes],
+        parts=[name for outage in outages for name in outage.parts or [outage.name]],
+    )
+
+
+def single_outages(scenario: Scenario) -> Iterator[Outage]:
+    """The scenario's failures that have one cause."""
     links = {link.name: number for number, link in enumerate(scenario.links)}
     nodes = {node.id: number for number, node in enumerate(scenario.nodes)}
     srlgs: dict[str, list[int]] = {}
     for number, link in enumerate(scenario.links):
         for srlg in link.srlgs:
             srlgs.setdefault(srlg, []).append(number)
+    pops: dict[str, list[int]] = {}
+    for number, node in enumerate(scenario.nodes):
+        if node.pop:
+            pops.setdefault(node.pop, []).append(number)
+
     yield from (Outage(f"link:{name}", [links[name]]) for name in _chosen(scenario.failures.links, links))
     yield from (Outage(f"node:{name}", (), [nodes[name]]) for name in _chosen(scenario.failures.nodes, nodes))
     yield from (Outage(f"srlg:{name}", srlgs[name]) for name in _chosen(scenario.failures.srlgs, srlgs))
+    yield from (Outage(f"pop:{name}", (), pops[name]) for name in _chosen(scenario.failures.pops, pops))
 
 
 def _chosen(selection: Selection, names: Iterable[str]) -> list[str]:

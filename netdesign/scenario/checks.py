@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from netdesign.scenario.access import access_faults
 from netdesign.scenario.base import Location
+from netdesign.scenario.failure_checks import failure_faults
 from netdesign.scenario.hardware import Component, Hardware, Scope
 from netdesign.scenario.model import Scenario
 from netdesign.scenario.names import Names, unknown
@@ -29,6 +30,7 @@ def faults(scenario: Scenario) -> Faults:
         yield from _link(("links", index), link, scenario, nodes)
     yield from _demands(scenario, nodes)
     yield from _selections(scenario, nodes)
+    yield from failure_faults(scenario, nodes)
     if scenario.routing.max_changes is not None and not any(link.weight for link in scenario.links):
         yield ("routing", "max_changes"), "needs today's weights, and no link has a `weight`"
     yield from _stretch_without_delays(scenario)
@@ -158,7 +160,8 @@ def _no_start_for_a_rollout(scenario: Scenario) -> str | None:
 def _selections(scenario: Scenario, nodes: Names) -> Faults:
     links = Names("link", {link.name for link in scenario.links})
     srlgs = Names("SRLG", {srlg for link in scenario.links for srlg in link.srlgs})
-    for key, known in (("links", links), ("nodes", nodes), ("srlgs", srlgs)):
+    pops = Names("pop", {node.pop for node in scenario.nodes if node.pop})
+    for key, known in {"links": links, "nodes": nodes, "srlgs": srlgs, "pops": pops, "maintenance": links}.items():
         selection = getattr(scenario.failures, key)
         if not isinstance(selection, str):
             yield from _references(("failures", key), selection, known)

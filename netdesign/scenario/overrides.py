@@ -7,14 +7,9 @@ from typing import Any
 from netdesign.errors import InputError
 from netdesign.scenario.building import build_scenario
 from netdesign.scenario.model import Scenario
-from netdesign.scenario.rules import Failures
+from netdesign.scenario.rules import SINGLE_FAILURES, Failures
 
-_FAILURES = {
-    "none": Failures(),
-    "links": Failures(links="all"),
-    "nodes": Failures(nodes="all"),
-    "all": Failures(links="all", nodes="all", srlgs="all"),
-}
+_FAILURES = {"none": (), "links": ("links",), "nodes": ("nodes",), "all": SINGLE_FAILURES}
 
 
 def with_overrides(
@@ -39,7 +34,9 @@ def with_overrides(
     if failures is not None:
         if failures not in _FAILURES:
             raise InputError(f"failures must be one of {', '.join(_FAILURES)}, not {failures!r}")
-        data["failures"] = _FAILURES[failures]
+        # `all` takes no failure away, and where traffic goes when a router fails is no choice of failures.
+        kept = scenario.failures if failures == "all" else Failures(failover=scenario.failures.failover)
+        data["failures"] = kept.model_copy(update=dict.fromkeys(_FAILURES[failures], "all"))
     if capacity is not None:
         data |= _fixed_capacity(scenario, capacity)
     if objective is not None:

@@ -114,6 +114,10 @@ class Demand(PathLimits):
     source: Id = Field(alias="from")
     target: Id = Field(alias="to")
     volume: Amount
+    source_failover: tuple[Id, ...] | None = Field(None, alias="from_failover")
+    """Where this demand starts when `from` fails, in place of that node's `failover`."""
+    target_failover: tuple[Id, ...] | None = Field(None, alias="to_failover")
+    """Where this demand ends when `to` fails, in place of that node's `failover`."""
 
 
 class TrafficMatrix(Model):

@@ -52,7 +52,7 @@ def _crossing(router: Router, state: State, cut: Bottleneck, lost: set[tuple[str
     number = {node.id: index for index, node in enumerate(scenario.nodes)}
     inside = np.isin(list(number), cut.nodes)
     senders = inside if cut.direction == "out" else ~inside
-    up = np.array([name != state.node for name in number])
+    up = np.array([name not in state.nodes for name in number])
     crossing = np.outer(~senders & up, senders & up)  # [target, source]
     for source, target in lost:
         crossing[number[target], number[source]] = False

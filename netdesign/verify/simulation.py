@@ -70,7 +70,8 @@ class Simulation:
         """State, source and target of the demands that a failure cuts off even with every candidate link built."""
         found = set()
         for state, label in zip(self.states, self._islands, strict=True):
-            up = np.arange(len(self.names)) != self._number.get(state.node or "")
+            up = np.ones(len(self.names), bool)
+            up[[self._number[name] for name in state.nodes]] = False
             if len(present := label[up]) and present.min() < present.max():
                 lost = self.demands.wanted & (label[:, None] != label) & up[:, None] & up
                 pairs = np.argwhere(lost).tolist()

@@ -13,29 +13,54 @@ from netdesign.scenario import Link, Scenario
 class State(NamedTuple):
     name: str
     links: frozenset[str] = frozenset()
-    node: str | None = None
+    nodes: frozenset[str] = frozenset()
 
     def hits(self, link: Link) -> bool:
-        return link.name in self.links or self.node in link.ends
+        return link.name in self.links or not self.nodes.isdisjoint(link.ends)
+
+    def without(self, link: str) -> "State":
+        """This failure, while the link is out for maintenance."""
+        return self._replace(name=f"link:{link}+{self.name}", links=self.links | {link})
 
 
 def operating_states(scenario: Scenario) -> Iterator[State]:
-    def selected(selection: str | tuple[str, ...], names: list[str]) -> list[str]:
-        return {"all": names, "none": []}[selection] if isinstance(selection, str) else list(dict.fromkeys(selection))
-
+    failures, links = scenario.failures, [link.name for link in scenario.links]
+    singles = list(_single_states(scenario))
     yield State("normal")
-    for name in selected(scenario.failures.links, [link.name for link in scenario.links]):
+    yield from singles
+
+    place = {name: number for number, name in enumerate(links)}
+    maintained = sorted(_selected(failures.maintenance, links), key=place.__getitem__)
+    failing = set(_selected(failures.links, links))
+    for position, link in enumerate(maintained):
+        left_out = {f"link:{link}", f"member:{link}"}
+        if link in failing:  # a pair of links that arises in both orders is named by the earlier link first
+            left_out |= {f"link:{earlier}" for earlier in maintained[:position]}
+        else:
+            yield State(f"link:{link}", frozenset([link]))
+        yield from (state.without(link) for state in singles if state.name not in left_out)
+
+
+def _single_states(scenario: Scenario) -> Iterator[State]:
+    failures = scenario.failures
+    for name in _selected(failures.links, [link.name for link in scenario.links]):
         yield State(f"link:{name}", frozenset([name]))
-    for name in selected(scenario.failures.nodes, [node.id for node in scenario.nodes]):
-        yield State(f"node:{name}", node=name)
-    for name in selected(scenario.failures.srlgs, sorted({srlg for link in scenario.links for srlg in link.srlgs})):
+    for name in _selected(failures.nodes, [node.id for node in scenario.nodes]):
+        yield State(f"node:{name}", nodes=frozenset([name]))
+    for name in _selected(failures.srlgs, sorted({srlg for link in scenario.links for srlg in link.srlgs})):
         yield State(f"srlg:{name}", frozenset(link.name for link in scenario.links if name in link.srlgs))
+    for name in _selected(failures.pops, sorted({node.pop for node in scenario.nodes if node.pop})):
+        yield State(f"pop:{name}", nodes=frozenset(node.id for node in scenario.nodes if node.pop == name))
+
+
+def _selected(selection: str | tuple[str, ...], names: list[str]) -> list[str]:
+    return {"all": names, "none": []}[selection] if isinstance(selection, str) else list(dict.fromkeys(selection))
 
 
 def links_down(states: Sequence[State], links: Sequence[Link]) -> np.ndarray:
     """[state, link]"""
     number = {link.name: index for index, link in enumerate(links)}
-    at_node: dict[str | None, list[int]] = {}
+    at_node: dict[str, list[int]] = {}
     for index, link in enumerate(links):
         for end in link.ends:
             at_node.setdefault(end, []).append(index)
@@ -43,7 +68,7 @@ def links_down(states: Sequence[State], links: Sequence[Link]) -> np.ndarray:
     down = np.zeros((len(states), len(links)), bool)
     for row, state in zip(down, states, strict=True):
         row[[number[name] for name in state.links if name in number]] = True
-        row[at_node.get(state.node, [])] = True
+        row[[index for node in state.nodes for index in at_node.get(node, ())]] = True
     return down
 
 

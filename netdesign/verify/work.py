@@ -39,7 +39,7 @@ class Work:
         # A path is moved by the failure of each of its links and routers.
         vertices, mean_hops = routers * min(routers, demands), _mean_hops(scenario)
         hops = vertices * mean_hops
-        failures_per_hop = sum(len(state.links) / links + (state.node is not None) / routers for state in states)
+        failures_per_hop = sum(len(state.links) / links + len(state.nodes) / routers for state in states)
         per_place = _SECONDS_PER_PLACE * (3 + matrices) / 4  # about a quarter of the time is spent for each matrix
         self._for_one_target = _SECONDS_PER_PLACE * routers * mean_hops * failures_per_hop
 

@@ -39,7 +39,7 @@ def highest_cut(scenario, lost):
             row.volume
             for row in rows
             if row.source in side and row.target not in side
-            if state.node not in (row.source, row.target) and (state.name, row.source, row.target) not in lost
+            if state.nodes.isdisjoint((row.source, row.target)) and (state.name, row.source, row.target) not in lost
         ]
         if volumes:
             highest = max(highest, sum(volumes) / sum(widths))

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from pydantic import Field
 
 from netdesign import sdk
-from netdesign.sdk import FIRST_RELEASE
+from netdesign.sdk import FIRST_RELEASE, Feature
 from netdesign.sdk.backbone import BackboneTask, Method, Network
 from netdesign_plugins.methods.annealing.schedule import is_large
 from netdesign_plugins.methods.gradient.crew import Crew
@@ -25,7 +25,7 @@ class Gradient(Method):
     role = "search"
     priority = 10  # before the annealer, which goes on from its plan
     share = 1.0
-    understands = FIRST_RELEASE  # its kernels route by themselves, and know no later feature
+    understands = FIRST_RELEASE | {Feature.COMBINED_FAILURES}  # its kernels route by themselves
 
     class Options(sdk.Options):
         steps: int = Field(400, ge=1)
