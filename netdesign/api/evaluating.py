@@ -14,6 +14,7 @@ from netdesign.plan import Plan, load_plan
 from netdesign.plan.file import is_plan_file
 from netdesign.routing.loads import route
 from netdesign.scenario import Scenario
+from netdesign.scenario.growth import grown, growth_factor
 from netdesign.scenario.overrides import with_overrides
 from netdesign.solving.settings import available_cores
 
@@ -26,12 +27,14 @@ def evaluate(
     failures: Literal["none", "links", "nodes", "all"] | None = None,
     capacity: float | None = None,
     default_weight: int | None = None,
+    growth: float | str | None = None,
 ) -> Evaluation:
     """Route the traffic with a plan's weights, or with a scenario's weights and hardware of today.
 
     `fail` names links, nodes, SRLGs and pops that fail together; that one state then replaces the scenario's failures.
     With `failures` as well, each of those is tried on top of it.
-    `default_weight` is for links of a scenario that have none. The other arguments win over the scenario.
+    `default_weight` is for links of a scenario that have none. `growth` is a factor on all traffic, or a percentage to
+    add, such as "30%". The other arguments win over the scenario.
     """
     if not isinstance(subject, Scenario | Plan):
         subject = load_plan(subject) if is_plan_file(subject) else load(subject)
@@ -41,6 +44,8 @@ def evaluate(
     scenario = backbone_of(subject) if isinstance(subject, Plan) else subject
     if (routing, failures, capacity) != (None, None, None):
         scenario = with_overrides(scenario, routing=routing, failures=failures, capacity=capacity)
+    if growth is not None:
+        scenario = grown(scenario, growth_factor(growth))
     names = [fail] if isinstance(fail, str) else list(fail)
     outages = what_if_outages(scenario, names, further=failures is not None) if names else None
     network = compile_network(scenario, outages)

@@ -24,6 +24,7 @@ from netdesign.plan.file import check_replaceable
 from netdesign.plan.phase import Progress
 from netdesign.registry import Plugin, Registry
 from netdesign.scenario import Scenario
+from netdesign.scenario.growth import grown, growth_factor
 from netdesign.scenario.overrides import with_overrides
 from netdesign.scenario.size import check_backbone_size
 from netdesign.solving.settings import Settings, available_cores
@@ -49,6 +50,7 @@ def solve(
     symmetric: bool | None = None,
     failures: Literal["none", "links", "nodes", "all"] | None = None,
     capacity: float | None = None,
+    growth: float | str | None = None,
     max_changes: int | None = None,
     max_stretch: float | None = None,
     safe_rollout: bool | None = None,
@@ -87,6 +89,7 @@ def solve(
         symmetric: Whether both directions of a link have the same weight.
         failures: What may fail, one at a time.
         capacity: Gives every link exactly this capacity, and installs nothing.
+        growth: A factor on all traffic, such as 1.3, or a percentage to add, such as "30%".
         max_changes: At most this many links get a weight other than today's.
         max_stretch: Limits the delay of each demand that sets none to this multiple of its least delay.
         prefer: What decides between plans with much the same objective, the most important first: any of `overload`,
@@ -118,6 +121,8 @@ def solve(
         scenario = load(scenario, plugins=plugins, on_notice=notify)
     if not scenario.access:
         check_backbone_size(len(scenario.nodes), len(scenario.links), len(scenario.traffic))
+    if growth is not None:
+        scenario = grown(scenario, growth_factor(growth, notify))
     chosen = {name: scenario.plugins.get(name, {}) | dict(values) for name, values in (options or {}).items()}
     scenario = with_overrides(
         scenario.model_copy(update={"plugins": scenario.plugins | chosen}),

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from netdesign.activity import busy_with
-from netdesign.cli.flags import Capacity, Failures, Json, Routing, flag, word
+from netdesign.cli.flags import Capacity, Failures, Growth, Json, Routing, flag, word
 from netdesign.cli.inputs import Reading, read, reading_flags
 from netdesign.cli.progress import live_progress
 from netdesign.cli.summary import print_busiest
 from netdesign.cli.tables import table
-from netdesign.cli.terminal import say
+from netdesign.cli.terminal import note, say
 from netdesign.text import labelled, number, percent
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ def evaluate(
     routing: Routing = None,
     failures: Failures = None,
     capacity: Capacity = None,
+    growth: Growth = None,
     default_weight: Annotated[int | None, flag("The weight of links that have none.", metavar="W")] = None,
     all_rows: Annotated[bool, flag("Print every row, not just the worst.", "--all")] = False,
     as_json: Json = False,
@@ -54,7 +55,10 @@ def evaluate(
     """
     from netdesign.analysis.evaluation import as_data
     from netdesign.api.evaluating import evaluate as run
+    from netdesign.scenario.growth import growth_factor
 
+    if growth is not None:
+        growth_factor(growth, note)
     with live_progress("reading the input"):
         subject = _scenario_or_plan(file, reading)
         busy_with("routing the traffic")
@@ -64,6 +68,7 @@ def evaluate(
             routing=word(routing),
             failures=word(failures),
             capacity=capacity,
+            growth=growth,
             default_weight=default_weight,
         )
     states = evaluation._network.state_names[: 2 if fail else 1]

@@ -31,6 +31,7 @@ def flag(text: str, *names: str, metavar: str | None = None) -> Any:
 Routing = Annotated[RoutingName | None, flag("One path for each demand, or equal-cost multipath.")]
 Failures = Annotated[FailuresName | None, flag("What may fail, one at a time.")]
 Capacity = Annotated[float | None, flag("Give every link exactly this capacity, and install nothing.", metavar="C")]
+Growth = Annotated[str | None, flag("A factor on all traffic, such as 1.3, or a share to add: 30%.", metavar="FACTOR")]
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A file that `netdesign plan` saved with -o.")]
 Json = Annotated[bool, flag("Print JSON.", "--json")]
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from netdesign.cli.ending import conclude, guarded
-from netdesign.cli.flags import Capacity, Failures, ObjectiveName, Routing, flag, plugin_options, word
+from netdesign.cli.flags import Capacity, Failures, Growth, ObjectiveName, Routing, flag, plugin_options, word
 from netdesign.cli.inputs import InputFile, Reading, named_files, read, reading_flags
 from netdesign.cli.progress import live_progress
 from netdesign.cli.saving import Destination
@@ -36,6 +36,7 @@ def plan(
     ] = None,
     failures: Failures = None,
     capacity: Capacity = None,
+    growth: Growth = None,
     max_changes: Annotated[int | None, flag("At most N links get a weight other than today's.", metavar="N")] = None,
     max_stretch: Annotated[
         float | None, flag("Keep each demand's delay within this multiple of its least delay.", metavar="FACTOR")
@@ -90,6 +91,7 @@ def plan(
             symmetric=symmetric,
             failures=word(failures),
             capacity=capacity,
+            growth=growth,
             max_changes=max_changes,
             max_stretch=max_stretch,
             safe_rollout=safe_rollout,

@@ -25,7 +25,7 @@ _Above0 = Annotated[float, Field(gt=0)]
 
 
 class Flags(Model):
-    """The settings of a run, other than paths into the scenario. All but `growth` are keywords of `solve`."""
+    """The settings of a run, other than paths into the scenario. All are keywords of `solve`."""
 
     growth: Annotated[float, Field(gt=0, le=1e6)] = 1
     phase: Literal["access", "backbone", "all"] = "all"

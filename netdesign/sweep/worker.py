@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from netdesign.errors import InputError, NetdesignError
 from netdesign.scenario import build_scenario
+from netdesign.scenario.growth import grown
 
 
 class Answer(NamedTuple):
@@ -26,7 +27,7 @@ def plan_variant(order: dict[str, Any]) -> Answer:
     settings = dict(order["settings"])
     try:
         _warm_up()
-        plan = solve(build_scenario(_grown(json.loads(order["scenario"]), settings.pop("growth"))), **settings)
+        plan = solve(grown(build_scenario(json.loads(order["scenario"])), settings.pop("growth")), **settings)
     except NetdesignError as error:
         return Answer(error=str(error).replace("\n", "; "), bad_input=isinstance(error, InputError))
     except Exception as error:
@@ -43,15 +44,6 @@ def _warm_up() -> None:
     from netdesign.backbone.result.finishing import sample_network
 
     solve(sample_network().scenario, threads=1, work_limit=0.01, gap=1)
-
-
-def _grown(data: dict[str, Any], factor: float) -> dict[str, Any]:
-    """Every demand of every matrix, and the `traffic` that access nodes need, times the factor."""
-    amounts = [(row, "volume") for matrix in (data, *data.get("matrices", ())) for row in matrix.get("demands", ())]
-    amounts += [(needs, "traffic") for needs in data.get("access", {}).get("needs", {}).values() if "traffic" in needs]
-    for row, key in amounts if factor != 1 else ():
-        row[key] = float(f"{row[key] * factor:.14g}")  # 100 x 1.1 must fit a capacity of 110
-    return data
 
 
 def main() -> None:
