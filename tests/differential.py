@@ -85,6 +85,11 @@ def _features(rng, seed):
     return data
 
 
+def _drain_a_link(rng, data):
+    """At a weight that costs it out, or at one just above the others, which paths may still prefer."""
+    rng.choice(data["links"]).update(drained=True, weight=rng.choice([65535, 65535, 16777214, 4]))
+
+
 def _all_demands(data):
     return [row for matrix in (data, *data.get("matrices", ())) for row in matrix["demands"]]
 
@@ -139,9 +144,14 @@ def _settings(rng, method, scenario):
     return settings
 
 
-def judge(seed, cases=CASES_PER_SEED):
+def judge(seed, cases=CASES_PER_SEED, always=()):
+    """`always` names features that the scenario is to have, and not only by chance."""
     rng, verdict = random.Random(f"differential {seed}"), Verdict()
     data = _features(rng, seed)
+    for name, add in {"drained": _drain_a_link}.items():
+        own = random.Random(f"{name} {seed}")
+        if own.random() < 0.2 or name in always:
+            add(own, data)
     optimum = _enumerated(data)
     exhaustive = data["routing"]["max_weight"] <= 3
     results, earlier = [], None

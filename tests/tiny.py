@@ -122,10 +122,8 @@ class _Enumeration:
         routing = self.scenario.routing
         values = range(1, min(routing.max_weight, 3 if routing.symmetric else 2) + 1)
         pairs = [(w, w) for w in values] if routing.symmetric else list(itertools.product(values, repeat=2))
-        choices = [
-            [self.links[i].weight] if self.links[i].pinned else {*pairs, self.links[i].weight or pairs[0]}
-            for i in built
-        ]
+        links = [self.links[i] for i in built]
+        choices = [[x.weight] if x.pinned or x.drained else {*pairs, x.weight or pairs[0]} for x in links]
         found = {}
         for chosen in itertools.product(*choices):
             weights = dict(zip(built, chosen, strict=True))

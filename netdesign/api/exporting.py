@@ -63,8 +63,9 @@ def export_plan(
         if faults := plan_faults(plan, registry):
             raise InputError(f"{cause}. Smaller weights with the same paths break a rule: {faults[0]}")
         deployed = Deployed(deployed.scenario, backbone)
+        largest = deployed.network.undrained(deployed.weights).max()
         notify(
-            f"{cause}. The weights were refitted to at most {deployed.weights.max()}, with the same paths in every "
+            f"{cause}. The weights were refitted to at most {largest}, with the same paths in every "
             f"state. Load them on all routers; other formats get the same weights with --protocol {protocol}"
         )
     try:

@@ -50,7 +50,7 @@ def hardware_is_valid(network: Network, counts: np.ndarray) -> bool:
 def weights_are_valid(network: Network, weights: np.ndarray) -> bool:
     changed = network.changed_links(weights)
     return (
-        weights.max(initial=0) <= network.max_weight
+        bool((weights <= network.highest_weights).all())
         and not (network.symmetric and (weights[::2] != weights[1::2]).any())
         and not (changed & network.pinned).any()
         and (network.max_changes is None or changed.sum() <= network.max_changes)

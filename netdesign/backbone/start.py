@@ -108,7 +108,7 @@ def _in_safe_order(design: Solution, task: BackboneTask) -> Solution | None:
 def _repaired(start: Start, task: BackboneTask) -> Solution | None:
     """Its weights made legal and free of ties, with hardware fitted anew; failing that, with every link open."""
     network, known = task.network, start.weights > 0
-    longest = start.weights.max(initial=1)  # so that a new link draws little of the traffic
+    longest = network.undrained(start.weights).max(initial=1)  # so that a new link draws little of the traffic
     opened = np.where(known, start.weights, np.where(network.today > 0, network.today, longest))
     needed = known | np.repeat(network.always_built, 2)
     solution = task.offer(opened * needed)
@@ -121,11 +121,13 @@ def _misfit(network: Network, start: Start, routing: Routing) -> str:
     if start.gone:
         return f"the scenario has no {some(start.gone, 3)}"
     if not weights_are_valid(network, start.weights):
-        return "its weights break `max_weight`, `symmetric`, `pinned` or `max_changes`"
+        return "its weights break `max_weight`, `symmetric`, `pinned`, `drained` or `max_changes`"
     if ((start.weights[::2] > 0) != network.built(start.counts)).any():
         return "other links have capacity"
     if routing.cut_off.any():
         return "it leaves demands without a path"
+    if routing._uses_drained.any():
+        return "it sends traffic over a drained link"
     if routing.faulty.any():
         return "its paths tie, or break a limit on hops or delay"
     if not hardware_is_valid(network, start.counts):

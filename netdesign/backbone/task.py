@@ -117,7 +117,8 @@ class BackboneTask(Task[Solution]):
             if not routing.ties.any() or self.should_stop():
                 break
             # Noise this small against the stretched weights reorders only the paths that were tied.
-            stretch = 1 if network.pinned.any() else network.max_weight // (int(whole.max()) + 1)
+            largest = int(network.undrained(whole).max())
+            stretch = 1 if (network.pinned & ~network.drained).any() else network.weight_scale // (largest + 1)
             noise = self.rng.integers(max(2, stretch // 8), size=network.arcs)
             noisy = np.minimum(whole * max(stretch, 1) + noise, network.max_weight)
             noisy[1::2] = noisy[::2] if network.symmetric else noisy[1::2]
@@ -214,7 +215,8 @@ def _legal(network: Network, proposal: ArrayLike) -> np.ndarray:
     weights[closed] = 0
     if network.symmetric:
         weights = np.repeat(weights.reshape(-1, 2).mean(axis=1), 2)
-    if (weights != np.rint(weights)).any() or weights.max(initial=0) > network.max_weight:
-        weights = np.maximum(1, np.rint(weights / weights.max() * network.max_weight))
+    free = network.undrained(weights)
+    if (free != np.rint(free)).any() or free.max(initial=0) > network.max_weight:
+        weights = np.maximum(1, np.rint(weights / free.max() * network.weight_scale))
     weights[closed] = network.max_weight * np.repeat(network.always_built, 2)[closed]
     return np.where(np.repeat(network.pinned, 2) & (weights > 0), network.today, weights).astype(int)

@@ -12,7 +12,7 @@ from netdesign.activity import busy_with
 from netdesign.cli.flags import Capacity, Failures, Growth, Json, Routing, flag, word
 from netdesign.cli.inputs import Reading, read, reading_flags
 from netdesign.cli.progress import live_progress
-from netdesign.cli.summary import print_busiest
+from netdesign.cli.summary import print_busiest, print_drained
 from netdesign.cli.tables import table
 from netdesign.cli.terminal import note, say
 from netdesign.text import labelled, number, percent
@@ -111,6 +111,7 @@ def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
     if math.isfinite(growth := evaluation.growth):
         verdict = f"can grow by {percent(growth - 1)}" if growth >= 1 else f"must shrink by {percent(1 - growth)}"
         say(f"Traffic {verdict} for every link to stay within its limit in every state.")
+    print_drained(scenario, evaluation.directions)
     say()
     print_busiest(scenario, evaluation.directions, most, failures=bool(failures))
     if failures:

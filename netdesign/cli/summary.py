@@ -9,7 +9,7 @@ from netdesign.cli.access_summary import print_access
 from netdesign.cli.replanning_summary import print_fewest_changes, print_rollout
 from netdesign.cli.tables import table
 from netdesign.cli.terminal import say
-from netdesign.text import counted, labelled, number, percent, sentence
+from netdesign.text import counted, labelled, number, percent, sentence, some
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Direction
@@ -75,12 +75,14 @@ def _print_backbone(plan: BackbonePlan, scenario: Scenario) -> None:
     delays = delays_of(network, arc_weights, directions, planned=True)
     has_failures = len(network.state_names) > 1
 
-    weights = [weight for link in plan.links.values() for weight in link.weight] or [0]
+    drained = {link.name for link in scenario.links if link.drained}
+    weights = [weight for name, link in plan.links.items() if name not in drained for weight in link.weight] or [0]
     say(
         f"{len(plan.links)} of {len(scenario.links)} links built; {scenario.routing.mode} routing with weights from "
         f"{min(weights)} to {max(weights)}; "
         f"checked in {counted(len(network.state_names), 'operating state')}."
     )
+    print_drained(scenario, directions)
     if plan.before:
         _before_and_after(plan.before, plan)
     if plan.fewest_changes:
@@ -155,6 +157,16 @@ def _busier_directions(directions: Sequence[Direction]) -> list[Direction]:
     for way in sorted(directions, key=lambda way: -way.peak_utilization):
         busier.setdefault(way.link, way)
     return list(busier.values())
+
+
+def print_drained(scenario: Scenario, directions: Sequence[Direction]) -> None:
+    """Which drained links stay idle, and which still carry traffic."""
+    drained = {link.name for link in scenario.links if link.drained}
+    ways = _busier_directions([way for way in directions if way.link in drained])
+    if idle := [way.link for way in ways if not way.peak_load]:
+        say(f"Drained, and idle in every state: {some(idle)}.")
+    if busy := [f"{way.link} ({percent(way.peak_utilization)} in {way.peak_state})" for way in ways if way.peak_load]:
+        say(f"Drained, but carrying traffic: {some(busy)}.")
 
 
 def print_busiest(scenario: Scenario, directions: Sequence[Direction], most: int | None, *, failures: bool) -> None:

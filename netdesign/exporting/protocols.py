@@ -23,22 +23,28 @@ class Limits(NamedTuple):
     title: str
     metric: int
     path: int
+    drained: int
+    """The largest metric that routers take. By custom it marks a drained link."""
 
 
 _PREFIX_METRIC = 10  # what routers add by default for the destination's own interface
 LIMITS: dict[str, Limits] = {
-    "ospf": Limits("OSPF", 65534, 2**24 - 2 - _PREFIX_METRIC),
-    "isis": Limits("IS-IS with wide metrics", 2**24 - 2, 0xFE000000 - _PREFIX_METRIC),
-    "isis-narrow": Limits("IS-IS with narrow metrics", 63, 1023 - _PREFIX_METRIC),
+    "ospf": Limits("OSPF", 65534, 2**24 - 2 - _PREFIX_METRIC, 65535),
+    "isis": Limits("IS-IS with wide metrics", 2**24 - 2, 0xFE000000 - _PREFIX_METRIC, 2**24 - 2),
+    "isis-narrow": Limits("IS-IS with narrow metrics", 63, 1023 - _PREFIX_METRIC, 63),
 }
 _WORK = 30  # counted, not timed, so that each export of a plan arrives at the same weights
 
 
 def misfit(network: Network, weights: np.ndarray, limits: Limits) -> str | None:
     """Why the protocol cannot carry these weights, if it cannot."""
-    if weights.max(initial=0) > limits.metric:
-        link = network.links[weights.argmax() // 2]
-        return f"link {link} has the weight {weights.max()}, and {limits.title} allows at most {limits.metric}"
+    if cause := _drained_misfit(network, weights, limits):
+        return cause
+    # A weight that stays as it is today may be the largest of all, which new weights keep clear of.
+    free = np.where((weights == network.today) & (weights <= limits.drained), 0, weights)
+    if free.max(initial=0) > limits.metric:
+        link, most = network.links[free.argmax() // 2], limits.drained if free.max() > limits.drained else limits.metric
+        return f"link {link} has the weight {free.max()}, and {limits.title} allows at most {most}"
     heaviest = np.sort(weights.reshape(-1, 2).max(axis=1))[::-1]
     if heaviest[: len(network.nodes) - 1].sum() <= limits.path:
         return None
@@ -54,10 +60,20 @@ def misfit(network: Network, weights: np.ndarray, limits: Limits) -> str | None:
     return None
 
 
+def _drained_misfit(network: Network, weights: np.ndarray, limits: Limits) -> str | None:
+    kept = weights - network.undrained(weights)
+    if kept.max(initial=0) <= limits.drained:
+        return None
+    link = network.links[kept.argmax() // 2]
+    return f"link {link} is drained at the weight {kept.max()}, and {limits.title} allows at most {limits.drained}"
+
+
 def refitted(deployed: Deployed, limits: Limits, cause: str) -> BackbonePlan:
     """The plan with weights that fit, and that give every demand the same paths in every state."""
     network = deployed.network
-    largest = min(limits.metric, deployed.weights.max() - 1)
+    if drained := _drained_misfit(network, deployed.weights, limits):
+        raise InputError(f"{drained}: choose the protocol that is in use, or drain the link at {limits.drained}")
+    largest = min(limits.metric, network.undrained(deployed.weights).max() - 1)
     advice = f"plan again with `routing.max_weight` at {largest} or less, or choose another protocol"
     try:
         weights = _same_paths(deployed, limits)
@@ -87,7 +103,7 @@ def _same_paths(deployed: Deployed, limits: Limits) -> np.ndarray | None:
         divided = deployed.weights // np.gcd.reduce(deployed.weights)
         if not misfit(network, divided, limits):
             return divided
-    if (network.today[np.repeat(network.pinned, 2) & (deployed.weights > 0)] > network.max_weight).any():
+    if (network.today > network.highest_weights)[np.repeat(network.pinned, 2) & (deployed.weights > 0)].any():
         return None
     forwarding = forwarding_of(deployed.routing)
     fit = WeightFit(network, forwarding, deployed.weights[::2] > 0, allowance(_WORK, counts_work=True))

@@ -230,7 +230,8 @@ def _allowing_todays_weights(scenario: Scenario, notice: Notify) -> Scenario:
     if scenario.routing.symmetric and any(forward != backward for forward, backward in weights):
         changes["symmetric"] = False
         notice("weights differ by direction, so routing is set to asymmetric")
-    if (largest := max(map(max, weights), default=0)) > scenario.routing.max_weight:
+    undrained = [link.weight for link in scenario.links if link.weight and not link.drained]
+    if (largest := max(map(max, undrained), default=0)) > scenario.routing.max_weight:
         changes["max_weight"] = max(largest, _WIDE_METRIC)
         notice(f"a weight is {largest}, so `max_weight` is set to that of wide IS-IS metrics")
     return scenario._derive(routing=scenario.routing.model_copy(update=changes)) if changes else scenario

@@ -9,6 +9,7 @@ import numpy as np
 
 from netdesign.features import Feature, features_of
 from netdesign.network.catalogue import Catalogue, LoadGroups, build_catalogue, build_load_groups
+from netdesign.network.drained import costed_out, weight_scale
 from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic, build_graph, build_traffic
 from netdesign.network.objective import OBJECTIVES, Objective
 from netdesign.network.operating_state import OperatingState
@@ -59,7 +60,7 @@ class Network:
     today: np.ndarray
     """[arc]: today's weight, or 0."""
     pinned: np.ndarray
-    """[link]"""
+    """[link]: whether it keeps today's weight, as drained links do too."""
     goal: str
     """The name of the objective."""
     ecmp: bool
@@ -117,6 +118,29 @@ class Network:
     def free_weights(self) -> bool:
         """Whether no weight is tied to today's."""
         return self.max_changes is None and not self.pinned.any()
+
+    @cached_property
+    def drained(self) -> np.ndarray:
+        """[link]: whether it is costed out, and keeps its weight whatever `max_weight` says."""
+        return np.array([link.drained for link in self.scenario.links], bool)
+
+    @cached_property
+    def _costed_out(self) -> np.ndarray:
+        return costed_out(self)
+
+    @cached_property
+    def highest_weights(self) -> np.ndarray:
+        """[arc]: `max_weight`, or the weight of a drained link."""
+        return np.where(np.repeat(self.drained, 2), self.today, self.max_weight)
+
+    @property
+    def weight_scale(self) -> int:
+        """The largest weight that a search should set: `max_weight`, or less so that drained links stay idle."""
+        return weight_scale(self)
+
+    def undrained(self, weights: np.ndarray) -> np.ndarray:
+        """[arc]: the weights with 0 on drained links, whose own say nothing about the scale of the others."""
+        return np.where(np.repeat(self.drained, 2), 0, weights)
 
     @cached_property
     def total_traffic(self) -> float:
@@ -214,7 +238,7 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
         fixed_capacity=fixed_capacity.ravel(),
         candidate=candidate,
         today=np.array([link.weight or (0, 0) for link in links], np.int64).ravel(),
-        pinned=np.array([link.pinned for link in links], bool),
+        pinned=np.array([link.pinned or link.drained for link in links], bool),
         goal=scenario.goal,
         ecmp=scenario.routing.mode == "ecmp",
         symmetric=scenario.routing.symmetric,

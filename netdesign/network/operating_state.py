@@ -32,8 +32,8 @@ class OperatingState:
 
     @property
     def alive(self) -> np.ndarray:
-        """[arc]: the arcs of candidate links that work."""
-        return np.repeat(self._network.candidate, 2) & ~self.down
+        """[arc]: the arcs of candidate links that work, other than drained ones that must carry nothing here."""
+        return np.repeat(self._network.candidate & ~self._network._costed_out[self.number], 2) & ~self.down
 
     @property
     def routers_up(self) -> np.ndarray:

@@ -45,6 +45,8 @@ def _designs_compared(plan: Plan) -> str:
         given.append("this access design")
     if any(link.pinned for link in plan.scenario.links):
         given.append("the pinned weights")
+    if any(link.drained for link in plan.scenario.links):
+        given.append("the drained links costed out")
     if routing.max_changes is not None:
         given.append(f"at most {counted(routing.max_changes, 'weight change')}")
     if routing.max_stretch is not None:

@@ -90,7 +90,7 @@ class WeightFit:
         values[self.column[self.present]] = real[self.present]
         for scale in scales:
             whole = np.rint(values * scale)
-            if whole.max(initial=0) > self.network.max_weight:
+            if self.network.undrained(whole[self.column]).max(initial=0) > self.network.max_weight:
                 break
             if all(row.violation(whole) <= 0 for row in self.rows) and not self.violated(whole, keep=False):
                 return whole.astype(int)[self.column] * self.present
@@ -102,6 +102,8 @@ class WeightFit:
         cases: list[dict[int, bool]] = [dict.fromkeys(np.flatnonzero(network.pinned).tolist(), False)]
         while cases:
             model, weights = self._model(ceiling, priced=least), np.arange(self.columns)
+            for arc in np.flatnonzero(np.repeat(network.drained, 2) & self.present):
+                model.upper[self.column[arc]] = float(network.today[arc])
             changes = add_ties_to_today(model, network, weights[self.column], self.present[::2])
             for link in cases[-1].keys() & changes.keys():
                 model.lower[changes[link]] = model.upper[changes[link]] = float(cases[-1][link])
@@ -194,7 +196,9 @@ def small_weights(network: Network, forwarding: Forwarding, built: np.ndarray, t
     fit, best = WeightFit(network, forwarding, built, task), None
     try:
         real = fit.real_weights()
-        if real is not None:
+        if real is not None and not network.free_weights:
+            best = fit.whole_weights(network.max_weight, least=True)
+        elif real is not None:
             best = fit.rounded(real)
             if best is None or best.max(initial=0) > real.max(initial=0) + 1:
                 ceiling = network.max_weight if best is None else int(best.max()) - 1

@@ -48,7 +48,13 @@ class Routing:
     @property
     def faulty(self) -> np.ndarray:
         """[state]: whether the routing breaks a rule there, capacities aside."""
-        return (self.cut_off + self.too_long + (0 if self.network.ecmp else self.ties)) > 0
+        return (self.cut_off + self.too_long + (0 if self.network.ecmp else self.ties) + self._uses_drained) > 0
+
+    @cached_property
+    def _uses_drained(self) -> np.ndarray:
+        """[state]: whether traffic crosses a drained link that has a way round."""
+        arcs = np.flatnonzero(np.repeat(self.network.drained, 2))
+        return (self.load[:, arcs].any(axis=2) & self.network._costed_out[:, arcs // 2]).any(axis=1)
 
     @cached_property
     def peak(self) -> np.ndarray:

@@ -8,7 +8,7 @@ from netdesign.scenario.failure_checks import failure_faults
 from netdesign.scenario.hardware import Component, Hardware, Scope
 from netdesign.scenario.model import Scenario
 from netdesign.scenario.names import Names, unknown
-from netdesign.scenario.topology import Demand, Link, Node
+from netdesign.scenario.topology import DRAINED_WEIGHTS, Demand, Link, Node
 from netdesign.text import some
 
 Faults = Iterator[tuple[Location, str]]
@@ -104,11 +104,18 @@ def _link(at: Location, link: Link, scenario: Scenario, nodes: Names) -> Faults:
         if weight == 0 and end in nodes and not scenario.node(end).lan:
             yield (*at, "weight"), "must be at least 1, not 0; only the weight out of a LAN is 0"
             break
-    if link.pinned:
+    if link.drained:
+        if link.weight is None:
+            yield (*at, "drained"), "a drained link needs the `weight` that costs it out, such as 65535"
+        elif scenario.routing.symmetric and link.weight[0] != link.weight[1]:
+            cause = "a drained link keeps its weights, and these differ by direction: set `routing.symmetric` to false"
+            yield (*at, "weight"), cause
+    elif link.pinned:
         if link.weight is None:
             yield (*at, "pinned"), "a pinned link needs a `weight`"
         elif max(link.weight) > scenario.routing.max_weight:
-            yield (*at, "weight"), f"the pinned weight is above `max_weight` of {scenario.routing.max_weight}"
+            hint = "; if the link is costed out, say `drained: true`" * (max(link.weight) in DRAINED_WEIGHTS)
+            yield (*at, "weight"), f"the pinned weight is above `max_weight` of {scenario.routing.max_weight}{hint}"
         elif scenario.routing.symmetric and link.weight[0] != link.weight[1]:
             yield (*at, "weight"), "the pinned weights differ by direction, but routing is symmetric"
 

@@ -8,6 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from netdesign.scenario.base import Amount, AmountPerDirection, Id, Model, Positive, WeightPerDirection
 from netdesign.scenario.hardware import Allowed
 
+DRAINED_WEIGHTS = (65535, 2**24 - 2)
+"""The largest weights of OSPF and of IS-IS, which by custom mark a drained link."""
 _EARTH_RADIUS_KM = 6371.0
 
 

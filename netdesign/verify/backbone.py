@@ -33,6 +33,9 @@ def _link_faults(scenario: Scenario, plan: BackbonePlan, inventory: Inventory) -
                 yield f"link {link.name} has capacity, so it is built and needs a weight"
         elif not any(capacity):
             yield f"link {link.name} has a weight but no capacity"
+        elif link.drained:
+            if link.weight and stated.weight != link.weight:
+                yield f"link {link.name} is drained at {list(link.weight)}, but has {list(stated.weight)}"
         elif not 1 <= min(stated.weight) <= max(stated.weight) <= scenario.routing.max_weight:
             most = scenario.routing.max_weight
             yield f"the weights {list(stated.weight)} of link {link.name} are not within 1 to {most}"

@@ -15,6 +15,7 @@ _BROKEN_RULES = {
     "tie": "equal-cost paths where one path is required",
     "cut off": "demands cut off",
     "too long": "hop or delay limits broken",
+    "drained": "traffic on a drained link that has a way round",
 }
 _BOUND_ERROR = 1e-5  # what a solver's tolerances may add to a bound
 _MOST_FAULTS = 5

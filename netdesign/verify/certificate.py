@@ -12,6 +12,7 @@ from netdesign.plan.certificate import BackboneCertificate, Evidence, GroupEvide
 from netdesign.scenario import Scenario
 from netdesign.verify.claims import CERTIFICATE, certified_bound_faults
 from netdesign.verify.distances import volume_times_distance
+from netdesign.verify.drained import bypassed_links
 from netdesign.verify.hardware import SLACK, could_be_built
 from netdesign.verify.options import Options
 from netdesign.verify.states import operating_states
@@ -166,9 +167,11 @@ class _Replay:
         return _look_up(self._matrices, matrix, "traffic matrix")
 
     def _read_working(self, name: str) -> np.ndarray:
-        """[link]: whether it could be built, and survives the state."""
+        """[link]: whether it could be built, survives the state, and is not drained with a way round."""
         state = _look_up(self._states, name, "operating state")
-        return self._buildable & ~np.array([state.hits(link) for link in self._scenario.links], bool)
+        idle = {link for link, (bypassed,) in bypassed_links(self._scenario, [state]).items() if bypassed}
+        lost = [state.hits(link) or link.name in idle for link in self._scenario.links]
+        return self._buildable & ~np.array(lost, bool)
 
     def _read_groups(self, states: str) -> list[tuple[set[int], set[int]]]:
         return [self._options.groups(link, states) for link in range(len(self._links))]

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from netdesign.scenario import Link, Scenario
+from netdesign.verify.drained import bypassed_links
 from netdesign.verify.hardware import SLACK, Inventory, groups_of
 from netdesign.verify.simulation import Simulation
 
@@ -50,7 +51,7 @@ class Router:
         simulation = self.simulation
         links = [link for link in self.scenario.links if link.name in weights]
         outcome = simulation.run(links, np.array([weights[link.name] for link in links], float).ravel())
-        return Traffic(
+        traffic = Traffic(
             links=links,
             states=[state.name for state in simulation.states],
             load=outcome.load.reshape(len(simulation.states), len(links), 2, len(self.scenario.traffic)),
@@ -58,6 +59,23 @@ class Router:
             faulty_states=outcome.faulty_states,
             unprotectable=simulation.unprotectable,
         )
+        return self._with_drained_faults(traffic)
+
+    @cached_property
+    def _bypassed(self) -> dict[str, np.ndarray]:
+        return bypassed_links(self.scenario, self.simulation.states)
+
+    def _with_drained_faults(self, traffic: Traffic) -> Traffic:
+        faults, faulty = list(traffic.faults), np.zeros(len(traffic.states), bool)
+        for number, link in enumerate(traffic.links):
+            if link.name not in self._bypassed:
+                continue
+            used = self._bypassed[link.name] & traffic.load[:, number].any(axis=(1, 2))  # [state]
+            if used.any():
+                state = traffic.states[used.argmax()]
+                faults.append(f"in state {state}, the drained link {link.name} carries traffic that has a way round")
+            faulty |= used
+        return replace(traffic, faults=faults, faulty_states=traffic.faulty_states + Counter(drained=int(faulty.sum())))
 
 
 class Utilization:

@@ -1,4 +1,4 @@
-"""The differential test at length: `python -m tests.benchmarks.differential [CASES] [FIRST_SEED]`."""
+"""The differential test at length: `python -m tests.benchmarks.differential [CASES] [FIRST_SEED] [FEATURE ...]`."""
 
 import sys
 import time
@@ -10,10 +10,10 @@ from tests.differential import CASES_PER_SEED, METHODS, judge
 STATUSES = ("optimal", "feasible", "infeasible", "unknown", "error")
 
 
-def main(cases=10_000, first_seed=0):
+def main(cases=10_000, first_seed=0, *always):
     counts, faults = Counter(), 0
     for seed in range(first_seed, first_seed + cases // CASES_PER_SEED):
-        verdict = judge(seed)
+        verdict = judge(seed, always=always)
         counts.update(verdict.statuses)
         faults += len(verdict.faults)
         for fault in verdict.faults:
@@ -26,4 +26,4 @@ def main(cases=10_000, first_seed=0):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])) > 0)
+    sys.exit(main(*map(int, sys.argv[1:3]), *sys.argv[3:]) > 0)

@@ -16,6 +16,8 @@ def refusal(routing: Routing) -> str:
         return "left a demand without a path"
     if routing.too_long.any():
         return "broke a hop or delay limit"
+    if routing._uses_drained.any():
+        return "sent traffic over a drained link that has a way round"
     if routing.faulty.any():
         return "had equal-cost paths where one is required (ECMP or a higher `max_weight` would help)"
     return "overloaded a link, or broke a rule on the hardware, the weights or the roll-out"

@@ -105,7 +105,8 @@ class Formulation:
                 self._paths(layer, state)
                 self._next_hops(layer)
             self._only_built_links(layer)
-        if max_weight or network.max_weight <= SMALL_WEIGHTS:
+        weights_in_range = (network.highest_weights <= network.max_weight).all()
+        if max_weight or (network.max_weight <= SMALL_WEIGHTS and weights_in_range):
             self._explicit_weights(max_weight or network.max_weight)
         if not by_target:
             self._side_rows([row for row in side_rows if row.uses])

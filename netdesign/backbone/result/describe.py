@@ -111,6 +111,7 @@ def baseline(today: Routing, valid: Solution | None, solution: Solution) -> Base
         "equal-cost paths where one path is required": today.ties * (not network.ecmp),
         "demands cut off": today.cut_off,
         "hop or delay limits broken": today.too_long,
+        "traffic on a drained link that has a way round": today._uses_drained,
     }
     return Baseline(
         utilization=worst if np.isfinite(worst) else None,

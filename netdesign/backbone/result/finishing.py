@@ -94,7 +94,7 @@ class _Finisher:
 
     def tidy_weights(self) -> None:
         network, task = self._network, self._task
-        if not (network.today * self.solution.weights).any():
+        if not network.undrained(network.today * self.solution.weights).any():
             self._try_weights(smaller_weights(self.solution, task))
             return
         if network.max_changes is None and network.changed_links(self.solution.weights).any():

@@ -26,7 +26,9 @@ def smaller_weights(solution: Solution, task: Task) -> np.ndarray | None:
     if not _can_fit(network, task):
         return None
     weights = small_weights(network, forwarding_of(solution.routing), own[::2] > 0, task)
-    return weights if weights is not None and weights.max(initial=0) < own.max(initial=0) else None
+    if weights is None or network.undrained(weights).max(initial=0) >= network.undrained(own).max(initial=0):
+        return None
+    return weights
 
 
 def weights_near_today(solution: Solution, task: Task) -> np.ndarray | None:
@@ -39,9 +41,10 @@ def weights_near_today(solution: Solution, task: Task) -> np.ndarray | None:
         weights = familiar_weights(network, forwarding_of(solution.routing), own[::2] > 0, task, _expected(network))
         if weights is not None:
             return weights
-    known = (network.today > 0) & (own > 0)
-    factor = min(round(np.median(network.today[known] / own[known])), network.max_weight // own.max())
-    return own * factor if factor > 1 and routing_work(network) < task.remaining else None
+    free = network.undrained(own)
+    known = (network.today > 0) & (free > 0)
+    factor = min(round(np.median(network.today[known] / free[known])), network.max_weight // free.max())
+    return np.where(free > 0, free * factor, own) if factor > 1 and routing_work(network) < task.remaining else None
 
 
 def sane_weights(solution: Solution, task: Task) -> np.ndarray | None:
@@ -55,11 +58,11 @@ def sane_weights(solution: Solution, task: Task) -> np.ndarray | None:
 
 def _expected(network: Network) -> np.ndarray:
     """[arc]: today's weights, and for a link without any what the other links suggest for its delay."""
-    today, delay = network.today, delay_measure(network).per_arc
+    today, delay = network.undrained(network.today), delay_measure(network).per_arc
     known = today > 0
     measured = known & (delay > 0)
     typical = np.full(network.arcs, np.median(today[known]))
     if measured.any():
         typical = np.where(delay > 0, delay * np.median(today[measured] / delay[measured]), typical)
     highest = min(network.max_weight, math.ceil(today.max()))
-    return np.where(known, today, np.clip(np.rint(typical), 1, highest)).astype(int)
+    return np.where(network.today > 0, network.today, np.clip(np.rint(typical), 1, highest)).astype(int)

@@ -54,7 +54,7 @@ class Walk:
 
         # The fewest changes that the rules allow.
         base = np.where(network.today > 0, network.today, np.where(seed > 0, seed, network.max_weight)) * built
-        self._base = np.minimum(np.repeat(base[::2], 2) if network.symmetric else base, network.max_weight)
+        self._base = np.minimum(np.repeat(base[::2], 2) if network.symmetric else base, network.highest_weights)
         self._scorer.learn(task.route(self._base), [])
         self._here = self._position(self._base, [])
         self._least_offered = math.inf

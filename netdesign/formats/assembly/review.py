@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from netdesign.formats.fields.units import unit_named
 from netdesign.formats.fields.words import squeezed
 from netdesign.scenario import Link, Scenario
-from netdesign.scenario.topology import PathLimits
+from netdesign.scenario.topology import DRAINED_WEIGHTS, PathLimits
 from netdesign.text import counted, some
 
 
@@ -15,6 +15,7 @@ def remarks(scenario: Scenario) -> Iterator[str]:
     yield from _on_demands(scenario)
     yield from _on_values(scenario)
     yield from _on_ports(scenario)
+    yield from _on_weights(scenario)
     if scenario.links and not scenario.access:  # the access phase decides which nodes the links must reach
         yield from _on_connections(scenario)
 
@@ -49,6 +50,17 @@ def _on_ports(scenario: Scenario) -> Iterator[str]:
     ports = Counter(port for link in scenario.links for port in zip(link.ends, link.interfaces or (), strict=False))
     if shared := [f"{node} {name}" for (node, name), count in ports.items() if name and count > 1]:
         yield f"several links use one port, and each counts with its own capacity: {some(shared)}"
+
+
+def _on_weights(scenario: Scenario) -> Iterator[str]:
+    movable = (link for link in scenario.links if not link.drained and not link.pinned)
+    highest = ((link.name, weight) for link in movable for weight in link.weight or () if weight in DRAINED_WEIGHTS)
+    if suspects := dict(highest):
+        yield (
+            f"{'a link looks' if len(suspects) == 1 else 'links look'} drained:"
+            f" {some(f'{name} (weight {weight})' for name, weight in suspects.items())}; a plan may put such a link"
+            " back into service, unless it has `drained: true`"
+        )
 
 
 def _on_values(scenario: Scenario) -> Iterator[str]:

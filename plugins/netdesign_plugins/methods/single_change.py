@@ -66,7 +66,7 @@ class _Trials:
         self.task, self.network = task, task.network
         network, counts = self.network, self.network.catalogue.least
         today = network.today * np.repeat(network.always_built, 2)  # the budget may rule out a candidate
-        self.weights = np.minimum(np.repeat(today[::2], 2) if network.symmetric else today, network.max_weight)
+        self.weights = np.minimum(np.repeat(today[::2], 2) if network.symmetric else today, network.highest_weights)
         self.forced = np.flatnonzero(network.changed_links(self.weights))
         self.capacity = np.maximum(network.capacity(counts), 1e-200)
         self.member = np.repeat(network.membership(counts), 2, axis=2)

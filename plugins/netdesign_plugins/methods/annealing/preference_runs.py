@@ -156,7 +156,7 @@ class PreferenceRun:
 
         highest = highest_weight(network) if most < 0 else highest_beside_today(network)
         if not self._recipe.from_today:
-            highest = max(highest, self._incumbent.weights.max())
+            highest = max(highest, network.undrained(self._incumbent.weights).max())
         rules = move_rules(network, highest, _FOCUS_FOR_DELAY if self._figure == DELAY else _FOCUS)
         return rules._replace(max_changes=most, lowest=rules.lowest if most < 0 else 1.0)
 

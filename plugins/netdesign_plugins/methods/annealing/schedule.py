@@ -130,7 +130,7 @@ class Annealer:
         network, walker, elite = self.network, self.walker, self._pool.best
         incumbent, highest = task.best, highest_weight(network)
         if incumbent and is_large(network):  # its weights may be finer than those of the moves
-            highest = max(highest, incumbent.weights.max())
+            highest = max(highest, network.undrained(incumbent.weights).max())
         rules = self._rules(task, highest)
 
         if resume and incumbent and (elite is None or (0, incumbent.objective * _DRIFT - self._offset) < rank(elite)):

@@ -21,14 +21,15 @@ _CHEAPEST, _DEAREST = 0.1, 10  # of the median price: likewise
 
 def highest_weight(network: Network) -> float:
     """The largest weight that a move sets."""
-    if not network.free_weights:
+    if network.max_changes is not None or (network.pinned & ~network.drained).any():
         return highest_beside_today(network)
-    return min(network.max_weight, _HIGHEST_ECMP if network.ecmp else _HIGHEST_SINGLE_PATH)
+    return min(network.weight_scale, _HIGHEST_ECMP if network.ecmp else _HIGHEST_SINGLE_PATH)
 
 
 def highest_beside_today(network: Network) -> float:
     """The same, where some of today's weights are to stay."""
-    wanted = max(_ABOVE_TODAY * network.today.max(), _HIGHEST_ECMP if network.ecmp else _HIGHEST_BESIDE_TODAY)
+    today = network.undrained(network.today).max()
+    wanted = max(_ABOVE_TODAY * today, _HIGHEST_ECMP if network.ecmp else _HIGHEST_BESIDE_TODAY)
     return min(network.max_weight, wanted)
 
 
@@ -60,7 +61,8 @@ def random_weights(network: Network, rules: Rules, rng: np.random.Generator, fir
     keep = np.repeat(network.pinned, 2)
     if rules.max_changes >= 0:
         keep |= network.today > 0
-    weights[keep] = np.minimum(network.today, rules.highest)[keep]
+    kept = np.where(np.repeat(network.drained, 2), network.today, np.minimum(network.today, rules.highest))
+    weights[keep] = kept[keep]
     if network.symmetric:
         weights[1::2] = weights[::2]
     weights[~np.repeat(network.built(network.catalogue.most), 2)] = np.inf

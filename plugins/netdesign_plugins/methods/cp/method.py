@@ -40,7 +40,7 @@ class Cp(Method):
         if not network.groups.weight.any():
             return "it needs a load group with a weight"
         if not network.free_weights or network.scenario.constraints:
-            return "it cannot keep to pinned weights, a limit on changes, or side constraints"
+            return "it cannot keep to pinned or drained weights, a limit on changes, or side constraints"
         if (size := max((part.clauses for part in parts_of(network)), default=0)) > MOST_CLAUSES:
             return f"the network is too large: it would need about {size:,} clauses, and the limit is {MOST_CLAUSES:,}"
         return None

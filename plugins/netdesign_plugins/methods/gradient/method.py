@@ -25,7 +25,7 @@ class Gradient(Method):
     role = "search"
     priority = 10  # before the annealer, which goes on from its plan
     share = 1.0
-    understands = FIRST_RELEASE | {Feature.COMBINED_FAILURES}  # its kernels route by themselves
+    understands = FIRST_RELEASE | {Feature.COMBINED_FAILURES, Feature.DRAINED}  # its kernels route by themselves
 
     class Options(sdk.Options):
         steps: int = Field(400, ge=1)

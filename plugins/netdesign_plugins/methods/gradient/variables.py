@@ -20,6 +20,8 @@ class Variables:
         self._network = network
         self._open = np.repeat(network.built(network.catalogue.most), 2)
         self._pinned = np.repeat(network.pinned, 2) & self._open
+        self._scale = network.undrained(network.today)[self._pinned]
+        self._scale = self._scale[self._scale > 0]  # the pinned weights that set the scale of the others
         self.twin = twins(network, self._open & ~self._pinned)
         """[arc]: the first of the parallel arcs over which ECMP is to split its traffic; mostly itself."""
 
@@ -27,13 +29,13 @@ class Variables:
         self.free_arcs = np.flatnonzero(self._open & ~self._pinned)
         _, first, self.of_free_arc = np.unique(leader[self.free_arcs], return_index=True, return_inverse=True)
         self.count = len(first)
-        self.highest = min(network.max_weight, _MOST_WEIGHT)
+        self.highest = min(network.max_weight if len(self._scale) else network.weight_scale, _MOST_WEIGHT)
 
         self._jitter = rng.uniform(0, _JITTER, self.count)
         start = np.log(_natural_lengths(network)[self.free_arcs[first]])
         start = np.clip(start - np.median(start), -_START_RANGE, _START_RANGE)
-        if self._pinned.any():
-            start += np.log(np.median(network.today[self._pinned]))
+        if len(self._scale):
+            start += np.log(np.median(self._scale))
         self.start = start + self._jitter
         """[variable]"""
 
@@ -41,11 +43,11 @@ class Variables:
         """[variable]: within range of the median and, where pinned weights set the scale, within the legal weights."""
         median = np.median(logs)
         logs = np.clip(logs, median - _BELOW_MEDIAN + self._jitter, median + _ABOVE_MEDIAN - self._jitter)
-        return np.clip(logs, 0, np.log(self.highest) - self._jitter) if self._pinned.any() else logs
+        return np.clip(logs, 0, np.log(self.highest) - self._jitter) if len(self._scale) else logs
 
     def whole(self, logs: np.ndarray) -> np.ndarray:
         """[variable]: the weights. They are as large as they may be, since large ones seldom tie."""
-        weights = np.exp(logs) if self._pinned.any() else np.exp(logs - logs.max()) * self.highest
+        weights = np.exp(logs) if len(self._scale) else np.exp(logs - logs.max()) * self.highest
         return np.clip(np.rint(weights), 1, self.highest)
 
     def whole_near_today(self, logs: np.ndarray) -> np.ndarray | None:
@@ -54,9 +56,10 @@ class Variables:
         Weights on another scale would send traffic astray while they are rolled out. Pinned weights set it anyway.
         """
         network = self._network
-        if self._pinned.any() or not network.today.any():
+        today = network.undrained(network.today)
+        if len(self._scale) or not today.any():
             return None
-        median = float(np.median(network.today[network.today > 0]))
+        median = float(np.median(today[today > 0]))
         if network.ecmp:
             median = max(median, _LEAST_MEDIAN_ECMP)
         elif median < _LEAST_MEDIAN_PER_NODE * len(network.nodes):

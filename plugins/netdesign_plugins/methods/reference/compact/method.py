@@ -32,6 +32,8 @@ class Compact(Method):
         return network.ecmp or self.options.flows == "by-target"
 
     def declines(self, network: Network) -> str | None:
+        if (network.highest_weights > network.max_weight).any():
+            return "the weight of a drained link is too large for its big-M rows"
         size = model_size(network, len(network.state_names), by_target=self._by_target(network))
         if size > MOST_COLUMNS:
             return f"its model would have about {size:,} variables, and the limit is {MOST_COLUMNS:,}"

@@ -1,0 +1,43 @@
+"""Drained links, and the states in which a plan must keep traffic off them.
+
+Keeping their weight is not enough: other weights could rise until the drained link is the shorter way again.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netdesign.network.states import parts
+from netdesign.scenario.topology import DRAINED_WEIGHTS
+
+if TYPE_CHECKING:
+    from netdesign.network.network import Network
+
+_NEVER_USED = 2**24 - 1
+_DETOUR_LINKS = 8  # a detour of this many of the largest weights is still shorter than a drained link
+_LEAST_SCALE = 1000  # smaller weights tie too often
+
+
+def costed_out(network: "Network") -> np.ndarray:
+    """[state, link]: the drained links that have a way round over links in place, and so must carry nothing."""
+    links, ends = network.scenario.links, network.graph.tail.reshape(-1, 2)
+    weights = np.array([link.weight or (0, 0) for link in links], int).reshape(-1, 2)
+    lowest, highest = weights.min(axis=1), weights.max(axis=1)
+    passable = np.array([node.transit for node in network.scenario.nodes], bool)[ends].all(axis=1)  # [link]
+    out = network.drained & passable & (lowest >= min(DRAINED_WEIGHTS)) & (highest < _NEVER_USED)
+    if not out.any():
+        return np.broadcast_to(False, (len(network.state_names), len(links)))
+
+    ordinary = network.always_built & passable & ~network.drained & (highest < lowest[out].min())
+    part = parts(network.graph, np.repeat(ordinary, 2) & ~network.states.down)  # [state, node]
+    bypassed = np.zeros((len(part), len(links)), bool)
+    bypassed[:, out] = part[:, ends[out, 0]] == part[:, ends[out, 1]]
+    return bypassed
+
+
+def weight_scale(network: "Network") -> int:
+    """The largest weight that a search should set, if it is not to draw traffic onto a drained link."""
+    if not network.drained.any():
+        return network.max_weight
+    least = int(network.today.reshape(-1, 2)[network.drained].max(axis=1).min())
+    return min(network.max_weight, max(least // _DETOUR_LINKS, _LEAST_SCALE))

@@ -1,0 +1,89 @@
+"""A drained link keeps its weight, is no change, and carries nothing while there is a way round."""
+
+import pytest
+
+import netdesign
+from netdesign.formats.assembly.review import remarks
+from netdesign.scenario import build_scenario
+from tests.differential import judge
+
+QUICK = {"work_limit": 1, "threads": 1}
+
+
+def square(drained=None, **changes):
+    """The drained diagonal is the widest link, so large enough weights on the others would halve the utilization."""
+    links = [
+        {"id": "ab", "ends": ["A", "B"], "capacity": 100, "weight": 10},
+        {"id": "bc", "ends": ["B", "C"], "capacity": 100, "weight": 10},
+        {"id": "ac", "ends": ["A", "C"], "capacity": 400, "weight": 65535, "drained": True} | (drained or {}),
+        {"id": "ad", "ends": ["A", "D"], "capacity": 200, "weight": 20},
+        {"id": "dc", "ends": ["D", "C"], "capacity": 200, "weight": 20},
+    ]
+    demands = [{"from": "A", "to": "C", "volume": 90}]
+    return build_scenario({"nodes": list("ABCD"), "links": links, "demands": demands, "failures": "none"} | changes)
+
+
+@pytest.mark.parametrize("no_plugins", [False, True])
+@pytest.mark.parametrize(
+    ("changes", "optimum"),
+    [({}, 0.45), ({"failures": {"links": "all"}}, 0.9), ({"routing": {"mode": "ecmp", "max_weight": 20}}, 0.45)],
+)
+def test_it_is_not_planned_back_into_service(changes, optimum, no_plugins):
+    plan = netdesign.solve(square(**changes), no_plugins=no_plugins, **QUICK)
+    result = plan.backbone
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+    assert (result.links["ac"].weight, result.links["ac"].peak_load) == ((65535, 65535), (0, 0))
+    assert "ac" not in result.before.changed_links
+    assert netdesign.verify_plan(plan) == []
+
+
+def test_the_certificate_leaves_its_capacity_out():
+    result = netdesign.solve(square(routing={"mode": "ecmp"}), **QUICK).backbone
+    assert result.certificate.bound == pytest.approx(90 / 300)
+
+
+def test_it_is_the_last_resort():
+    plan = netdesign.solve(square(failures={"nodes": ["B"], "maintenance": ["ad"]}), **QUICK)
+    assert plan.backbone.links["ac"].peak_load == (90, 0)
+    assert plan.backbone.links["ac"].peak_state[0] == "link:ad+node:B"
+    assert netdesign.verify_plan(plan) == []
+
+
+def with_weights(plan, **weights):
+    links = {name: {"weight": [weights.get(name, link.weight[0])] * 2} for name, link in plan.backbone.links.items()}
+    bare = type(plan.backbone).model_validate({"status": "feasible", "links": links})
+    return plan.model_copy(update={"backbone": bare})
+
+
+def test_verify_refuses_another_weight_and_traffic_on_it():
+    plan = netdesign.solve(square(), **QUICK)
+    lowered = netdesign.verify_plan(with_weights(plan, ac=500))
+    assert "backbone: link ac is drained at [65535, 65535], but has [500, 500]" in lowered
+    drawn = netdesign.verify_plan(with_weights(plan, **dict.fromkeys(("ab", "bc", "ad", "dc"), 40000)))
+    assert "backbone: in state normal, the drained link ac carries traffic that has a way round" in drawn
+
+
+def test_exports_keep_the_weight_or_say_why_not(tmp_path):
+    plan = netdesign.solve(square(), **QUICK)
+    netdesign.export_plan(plan, tmp_path / "all", format="frr")
+    assert "ip ospf cost 65535" in (tmp_path / "all" / "A.conf").read_text()
+    netdesign.export_plan(plan, tmp_path / "steps", format="frr", steps=True)
+    assert not any("link ac" in file.read_text() for file in (tmp_path / "steps").rglob("*.conf"))
+    with pytest.raises(netdesign.InputError, match="link ac is drained at the weight 65535"):
+        netdesign.export_plan(plan, tmp_path / "narrow", format="frr", protocol="isis-narrow")
+
+
+def test_the_weight_alone_gets_a_note():
+    assert any("looks drained: ac (weight 65535)" in remark for remark in remarks(square({"drained": False})))
+    assert not any("drained" in remark for remark in remarks(square()))
+
+
+@pytest.mark.parametrize(("weight", "cause"), [(None, "needs the `weight`"), ([65535, 10], "differ by direction")])
+def test_a_weight_that_cannot_be_kept_is_an_error(weight, cause):
+    with pytest.raises(netdesign.InputError, match=rf"links\[2\].*{cause}"):
+        square({"weight": weight})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_method_gives_a_false_answer(seed):
+    assert judge(seed, cases=3, always={"drained"}).faults == []
