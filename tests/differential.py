@@ -17,6 +17,7 @@ from netdesign.api.planning import new_registry
 from netdesign.scenario import build_scenario
 from netdesign.sdk import Options
 from netdesign.sdk.backbone import Constraint, Method, Rule, Uses
+from tests.failures.twins import with_failover, with_maintenance
 from tests.tiny import enumerated_optimum, tiny_scenario
 
 METHODS = ["auto", *sorted(method.name for method in new_registry().of_kind(Method))]
@@ -148,7 +149,7 @@ def judge(seed, cases=CASES_PER_SEED, always=()):
     """`always` names features that the scenario is to have, and not only by chance."""
     rng, verdict = random.Random(f"differential {seed}"), Verdict()
     data = _features(rng, seed)
-    for name, add in {"drained": _drain_a_link}.items():
+    for name, add in {"drained": _drain_a_link, "failover": with_failover, "maintenance": with_maintenance}.items():
         own = random.Random(f"{name} {seed}")
         if own.random() < 0.2 or name in always:
             add(own, data)

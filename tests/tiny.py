@@ -6,6 +6,7 @@ import random
 from functools import cache
 
 from netdesign.scenario import build_scenario
+from tests.failures.twins import demands_without
 
 
 def tiny_scenario(seed, mode="single-path", **changes):
@@ -92,17 +93,26 @@ def enumerated_optimum(scenario, accept=lambda weights, counts, paths: True):
 class _Enumeration:
     def __init__(self, scenario, accept):
         self.scenario, self.accept, self.links = scenario, accept, scenario.links
-        self.states = [(set(), None)]
+        self.states = [(set(), set())]
         for kind, names in (
             ("links", [x.id for x in self.links]),
             ("nodes", [n.id for n in scenario.nodes]),
             ("srlgs", ["duct"]),
+            ("pops", sorted({n.pop for n in scenario.nodes if n.pop})),
         ):
             chosen = getattr(scenario.failures, kind)
             for name in {"all": names, "none": []}.get(chosen, chosen):
-                down = {i for i, x in enumerate(self.links) if name == x.id or name in x.ends or name in x.srlgs}
-                if down:
-                    self.states.append((down, name if kind == "nodes" else None))
+                dead = {n.id for n in scenario.nodes if name in (n.id, n.pop)}
+                down = {i for i, x in enumerate(self.links) if name == x.id or dead & set(x.ends) or name in x.srlgs}
+                if down or dead:
+                    self.states.append((down, dead))
+        singles, maintained = list(self.states), scenario.failures.maintenance
+        for i, link in enumerate(self.links):
+            if maintained == "all" or (maintained != "none" and link.id in maintained):
+                self.states += [state for down, dead in singles if (state := (down | {i}, dead)) not in self.states]
+        self.demands = [
+            [demands_without(scenario, rows, dead) for rows in scenario.traffic.values()] for _, dead in self.states
+        ]
         self.paths = cache(self.paths)
         self.peaks = cache(self.peaks)
 
@@ -134,12 +144,10 @@ class _Enumeration:
 
     def route(self, weights):
         peak, used = {}, set()
-        for number, (down, dead) in enumerate(self.states):
-            for demands in self.scenario.traffic.values():
+        for number, (down, _) in enumerate(self.states):
+            for demands in self.demands[number]:
                 load = {}
                 for demand in demands:
-                    if dead in (demand.source, demand.target):
-                        continue
                     paths = self.paths(demand.source, demand.target, tuple(i for i in weights if i not in down))
                     if not paths:
                         if self.paths(demand.source, demand.target, tuple(set(range(len(self.links))) - down)):

@@ -125,7 +125,7 @@ class Evaluation:
         routing, network, summaries = self._routing, self._network, []
         for state, name in enumerate(network.state_names):
             busiest = int(self._used[state].argmax()) if self._used[state].any() else None
-            lost = network.traffic.volume[self._inspector.lost(network.state(state))]  # [demand, matrix]
+            lost = self._inspector.lost_volume(network.state(state))  # [demand, matrix]
             summaries.append(
                 StateSummary(
                     state=name,

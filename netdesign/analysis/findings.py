@@ -49,6 +49,11 @@ class Inspector:
         targets, sources = np.nonzero(state.offered & (island[:, None] != island))
         return targets, sources
 
+    def lost_volume(self, state: OperatingState) -> np.ndarray:
+        """[demand, matrix]: the traffic of those."""
+        pairs = self.lost(state)
+        return (state.traffic if len(pairs[0]) else self._network.traffic).volume[pairs]
+
     @cached_property
     def _islands(self) -> np.ndarray:
         """[state, node]: a label for each part that the built links hold together."""
@@ -71,7 +76,7 @@ class Inspector:
         for state in self._network.operating_states:
             for target, source in zip(*self.lost(state), strict=True):
                 kind = "cut off" if state.joined(source, target) else "unprotectable"
-                detail = f"traffic of {self._network.traffic.volume[target, source].max():g} has no path"
+                detail = f"traffic of {state.traffic.volume[target, source].max():g} has no path"
                 yield self._finding(kind, state.number, source, target, detail)
 
     def _ties(self) -> Iterator[Finding]:
@@ -87,7 +92,7 @@ class Inspector:
 
     def _limits_broken(self) -> Iterator[Finding]:
         network = self._network
-        targets = np.flatnonzero(network.traffic.wanted.any(axis=1)).tolist()
+        targets = network.targets.tolist()
         for number in np.flatnonzero(self._routing.too_long).tolist():
             state = network.state(number)
             stretch = binding_stretch(network) if number == 0 else None

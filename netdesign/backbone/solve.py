@@ -55,7 +55,7 @@ def solve_backbone(scenario: Scenario, settings: Settings, registry: Registry, e
         task._keep(valid_start)
     if not shared.best and (cause := evident_cause(task)):
         task.prove_infeasible(cause)
-    if not job.network.traffic.wanted.any():
+    if not job.network.ever_wanted.any():
         task.offer(np.maximum(job.network.today, job.network.always_built.repeat(2)))
     run_threads(shared, portfolio.thread_routines(shared))
 

@@ -1,6 +1,7 @@
 """A scenario compiled to index arrays: arcs, demands, operating states, hardware."""
 
 from netdesign.network.catalogue import TOLERANCE
+from netdesign.network.failover import Moved
 from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic
 from netdesign.network.network import Network, compile_network
 from netdesign.network.objective import Objective, objective_of
@@ -12,6 +13,7 @@ __all__ = [
     "NORMAL",
     "TOLERANCE",
     "Graph",
+    "Moved",
     "Network",
     "Objective",
     "OperatingState",

@@ -1,15 +1,16 @@
 """A scenario compiled to index arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from netdesign.features import Feature, features_of
 from netdesign.network.catalogue import Catalogue, LoadGroups, build_catalogue, build_load_groups
+from netdesign.network.commodities import Commodities, commodities_of
 from netdesign.network.drained import costed_out, weight_scale
+from netdesign.network.failover import Failover, Moved, build_failover, with_moved
 from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic, build_graph, build_traffic
 from netdesign.network.objective import OBJECTIVES, Objective
 from netdesign.network.operating_state import OperatingState
@@ -18,21 +19,8 @@ from netdesign.network.stretch import least_sums, stretch_factors, with_stretch
 from netdesign.scenario import Scenario
 from netdesign.scenario.size import check_backbone_size
 
+_CASES_KEPT = 2  # of failover: each is a copy of all traffic, and states are mostly read one after another
 _INTACT_HEADROOM = 10  # the preference for a low intact utilization may spend its slack on spare capacity
-
-
-class Commodities(NamedTuple):
-    """The node pairs that each need one path. Under symmetric routing both directions share it."""
-
-    source: np.ndarray
-    target: np.ndarray
-    volume: np.ndarray
-    """[commodity, matrix]: from source to target."""
-    back: np.ndarray
-    """[commodity, matrix]: from target to source, on the reversed path; zero if routing is asymmetric."""
-    max_hops: np.ndarray
-    """[state class, commodity]"""
-    max_delay: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +35,7 @@ class Network:
     state_names: tuple[str, ...]
     graph: Graph
     traffic: Traffic
+    """As stated. Under failover, a state has its own `traffic`."""
     states: States
     """The operating states as arrays, for kernels. Other code reads `state`."""
     catalogue: Catalogue
@@ -67,6 +56,7 @@ class Network:
     symmetric: bool
     max_weight: int
     max_changes: int | None
+    _failover: Failover
     _max_stretch: np.ndarray | None = None
     """[target, source]: for messages only, since it is part of `traffic.max_delay`."""
 
@@ -88,6 +78,27 @@ class Network:
     def operating_states(self) -> list[OperatingState]:
         """The normal state, then each failure."""
         return [self.state(number) for number in range(len(self.state_names))]
+
+    @property
+    def moved(self) -> Moved:
+        """The demands that failover adds to `traffic` in each state, as arrays for kernels."""
+        return self._failover.moved
+
+    @cached_property
+    def _traffic_in_case(self) -> Callable[[int], Traffic]:
+        return lru_cache(_CASES_KEPT)(partial(with_moved, self.traffic, self.moved))
+
+    @cached_property
+    def ever_wanted(self) -> np.ndarray:
+        """[target, source]: whether there is traffic in any state."""
+        wanted = self.traffic.wanted.copy()
+        wanted[self.moved.target, self.moved.source] = True
+        return wanted
+
+    @cached_property
+    def targets(self) -> np.ndarray:
+        """The nodes that receive traffic in any state."""
+        return np.flatnonzero(self.ever_wanted.any(axis=1))
 
     @cached_property
     def class_of_state(self) -> np.ndarray:
@@ -145,7 +156,7 @@ class Network:
     @cached_property
     def total_traffic(self) -> float:
         """No arc can carry more."""
-        return float(self.traffic.volume.sum(axis=(0, 1)).max())
+        return float(self.traffic.volume.sum(axis=(0, 1)).max()) + self._failover.most_added
 
     @cached_property
     def ample_capacity(self) -> float:
@@ -201,16 +212,13 @@ class Network:
 
     @cached_property
     def commodities(self) -> Commodities:
-        """The pairs of nodes that each need a path: their `source`, `target`, `volume`, `back` and limits."""
-        wanted, volume = self.traffic.wanted, self.traffic.volume
+        """The pairs of nodes that need a path in some state: their `source`, `target`, `volume`, `back` and limits.
+
+        The volumes and limits are the stated ones. Under failover, a state has its own `commodities`.
+        """
+        wanted = self.ever_wanted
         target, source = np.nonzero(np.tril(wanted | wanted.T) if self.symmetric else wanted)
-        hops, delay = self.traffic.max_hops, self.traffic.max_delay
-        if self.symmetric:
-            hops, delay = (np.minimum(limit, limit.transpose(0, 2, 1)) for limit in (hops, delay))
-        back = volume[source, target] * self.symmetric
-        return Commodities(
-            source, target, volume[target, source], back, hops[:, target, source], delay[:, target, source]
-        )
+        return commodities_of(self.traffic, source, target, self.symmetric)
 
 
 def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None) -> Network:
@@ -225,14 +233,18 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
     candidate = np.any(fixed_capacity, axis=1)
     candidate[catalogue.link[catalogue.capacity > 0]] = True
     failures = list(outages(scenario)) if failures is None else failures
+    states, traffic = build_states(failures, graph, candidate), build_traffic(scenario, index)
+    failover = build_failover(scenario, index, states.node_down)
+    if np.isfinite([failover.moved.max_hops, failover.moved.max_delay]).any():
+        traffic = traffic._replace(limited=True)
     network = Network(
         scenario=scenario,
         nodes=tuple(index),
         links=tuple(link.name for link in links),
         state_names=("normal", *(outage.name for outage in failures)),
         graph=graph,
-        traffic=build_traffic(scenario, index),
-        states=build_states(failures, graph, candidate),
+        traffic=traffic,
+        states=states,
         catalogue=catalogue,
         groups=build_load_groups(scenario, catalogue),
         fixed_capacity=fixed_capacity.ravel(),
@@ -244,6 +256,7 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
         symmetric=scenario.routing.symmetric,
         max_weight=scenario.routing.max_weight,
         max_changes=scenario.routing.max_changes,
+        _failover=failover,
         _max_stretch=stretch_factors(scenario, index),
     )
     if network._max_stretch is None:

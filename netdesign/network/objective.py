@@ -97,11 +97,12 @@ class _Utilization(Objective):
         if not network.fixed_hardware or network.ecmp or np.count_nonzero(weights) != 1:
             return Steps()
         volumes = network.traffic.volume[network.traffic.wanted]  # [demand, matrix]
-        if not (unit := common_unit(volumes)):
+        moved = network.moved.volume  # a state has some of these on top, so the sums of `volumes` are not all
+        if not (unit := common_unit(np.concatenate([volumes, moved]))):
             return Steps()
         capacities = np.unique(network.capacity(network.catalogue.least))
         factors = weights.max() * unit / capacities[capacities > 0]
-        return Steps(tuple(factors.tolist()), subset_sums(np.rint(volumes / unit).astype(int)))
+        return Steps(tuple(factors.tolist()), None if len(moved) else subset_sums(np.rint(volumes / unit).astype(int)))
 
     def highest(self, network: "Network") -> float:
         weighted = network.groups.weight > 0

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netdesign.network.graph import FAILURE, NORMAL
+from netdesign.network.commodities import Commodities, commodities_of
+from netdesign.network.graph import FAILURE, NORMAL, Traffic
 
 if TYPE_CHECKING:
     from netdesign.network.network import Network
@@ -57,16 +58,45 @@ class OperatingState:
         return part[source] == part[target]
 
     @property
+    def traffic(self) -> Traffic:
+        """The stated demands, and those that failover adds. A failed router's are still there, but have no path."""
+        case = self._network.moved.case[self.number]
+        return self._network._traffic_in_case(case) if case else self._network.traffic
+
+    @property
+    def dropped(self) -> np.ndarray:
+        """[matrix]: the traffic that starts or ends at a failed router, and that no other takes over."""
+        if case := self._network.moved.case[self.number]:
+            return self._network._failover.dropped[case]
+        volume, up = self.traffic.volume, self.routers_up
+        return volume[~up].sum(axis=(0, 1)) + volume[:, ~up][up].sum(axis=(0, 1))
+
+    @property
+    def commodities(self) -> Commodities:
+        """The network's `commodities`, with the volumes and limits of `traffic`."""
+        network, stated = self._network, self._network.commodities
+        if not network.moved.case[self.number]:
+            return stated
+        return commodities_of(self.traffic, stated.source, stated.target, network.symmetric)
+
+    @property
+    def routed(self) -> np.ndarray:
+        """[commodity]: those that need a path."""
+        source, target = self._network.commodities[:2]
+        wanted = self.traffic.wanted
+        return (wanted[target, source] | wanted[source, target] & self._network.symmetric) & self.joined(source, target)
+
+    @property
     def required(self) -> np.ndarray:
         """[target, source]: the demands that must be carried."""
         nodes = np.arange(len(self._network.nodes))
-        return self._network.traffic.wanted & self.joined(nodes[None, :], nodes[:, None])
+        return self.traffic.wanted & self.joined(nodes[None, :], nodes[:, None])
 
     @property
     def offered(self) -> np.ndarray:
         """[target, source]: the demands that exist, which leaves out those of a failed router."""
         up = self.routers_up
-        return self._network.traffic.wanted & up[:, None] & up[None, :]
+        return self.traffic.wanted & up[:, None] & up[None, :]
 
     @property
     def is_split(self) -> bool:
@@ -77,22 +107,22 @@ class OperatingState:
     @property
     def volume(self) -> np.ndarray:
         """[target, source, matrix]: the traffic that must be carried."""
-        return self._network.traffic.volume * self.required[:, :, None]
+        return self.traffic.volume * self.required[:, :, None]
 
     def volume_to(self, target: int) -> np.ndarray:
         """[source, matrix]: one target's part of `volume`."""
         sources = np.arange(len(self._network.nodes))
-        return self._network.traffic.volume[target] * self.joined(sources, target)[:, None]
+        return self.traffic.volume[target] * self.joined(sources, target)[:, None]
 
     @property
     def max_hops(self) -> np.ndarray:
         """[target, source]: infinity for no limit."""
-        return self._network.traffic.max_hops[self.state_class]
+        return self.traffic.max_hops[self.state_class]
 
     @property
     def max_delay(self) -> np.ndarray:
         """[target, source]: infinity for no limit."""
-        return self._network.traffic.max_delay[self.state_class]
+        return self.traffic.max_delay[self.state_class]
 
     def capacity(self, counts: np.ndarray) -> np.ndarray:
         """[arc]: what is left of the capacity that the hardware counts[item] gives."""

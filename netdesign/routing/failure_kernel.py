@@ -2,6 +2,7 @@
 
 For one target, a failure can give new paths only to the nodes *upstream* of it: those with a shortest path over a
 failed arc. They get new distances, and their traffic is passed on until it changes nothing further *downstream*.
+Demands that failover adds are passed on with it.
 
 Each failure starts from the normal state, so nothing drifts. Where most of a sum moves away, the rest is added up again
 and not found by subtraction: an idle arc has a load of exactly 0, and a tiny demand remains when a huge one leaves.
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.network import FAILURE, Graph, States, Traffic
+from netdesign.network import FAILURE, Graph, Moved, States, Traffic
 from netdesign.routing.block_kernel import Block, breaks_limit
 from netdesign.routing.paths_kernel import CUT_OFF, NONE, SEVERAL, TIES, TOO_LONG, drop_top, heap_room, plain, push
 from netdesign.solving.kernels import hot_kernel, inline_kernel
@@ -177,12 +178,48 @@ def _count_path_faults(
 
 
 @inline_kernel
+def _count_moved_faults(
+    traffic: Traffic,
+    moved: Moved,
+    states: States,
+    state: int,
+    block: Block,
+    slot: int,
+    work: Detour,
+    faults: np.ndarray,
+) -> None:
+    """Add to faults[kind] for the demands that failover adds, unless a stated one with the same ends has counted."""
+    target, case = block.targets[slot], moved.case[state]
+    for entry in range(moved.first[case, target], moved.first[case, target + 1]):
+        node = moved.source[entry]
+        hop, hops, delay = block.next_arc[slot, node], block.hops[slot, node], block.delay[slot, node]
+        if work.marks[node] == _UPSTREAM:
+            hop, hops, delay = work.next_arc[node], work.hops[node], work.delay[node]
+        if hop == NONE and not traffic.wanted[target, node]:
+            faults[CUT_OFF] += states.part[state, node] == states.part[state, target]
+        if hops > moved.max_hops[entry] or delay > moved.max_delay[entry]:
+            faults[TOO_LONG] += not breaks_limit(traffic, plain(FAILURE), target, node, hops, delay)
+
+
+@inline_kernel
 def _queue(block: Block, slot: int, work: Detour, node: int, size: int) -> int:
     """Note that a node's incoming traffic changes. The heap gives the farthest downstream node first."""
     if work.marks[node] != _UNTOUCHED:
         return size
     work.marks[node] = _DOWNSTREAM
     return push(work.keys, work.heap, size, -block.distance[slot, node], node)
+
+
+@inline_kernel
+def _start_moved(moved: Moved, case: int, block: Block, slot: int, work: Detour) -> int:
+    """Let the demands that failover adds arrive at their sources. Returns the size of the heap."""
+    target, size = block.targets[slot], plain(0)
+    for entry in range(moved.first[case, target], moved.first[case, target + 1]):
+        node = moved.source[entry]
+        for matrix in range(moved.volume.shape[1]):
+            work.node_gained[node, matrix] += moved.volume[entry, matrix]
+        size = _queue(block, slot, work, node, size)
+    return size
 
 
 @inline_kernel
@@ -255,13 +292,20 @@ def _standing_traffic(
 
 @inline_kernel
 def _move_traffic(
-    graph: Graph, traffic: Traffic, down: np.ndarray, block: Block, slot: int, work: Detour, count: int, reached: int
+    graph: Graph,
+    traffic: Traffic,
+    down: np.ndarray,
+    block: Block,
+    slot: int,
+    work: Detour,
+    count: int,
+    reached: int,
+    size: int,
 ) -> int:
     """Replace the flows that change, and clear the scratch by node. Returns the change in the number of ties."""
     target = block.targets[slot]
     matrices = block.flow.shape[2]
     ties = 0
-    size = plain(0)
     for rank in range(count):
         node = work.upstream[rank]
         size = _withdraw(graph, block, slot, work, node, size)
@@ -299,7 +343,7 @@ def _move_traffic(
         node = work.upstream[rank]
         work.marks[node] = _UNTOUCHED
         for matrix in range(matrices):
-            work.node_lost[node, matrix] = 0.0
+            work.node_gained[node, matrix] = work.node_lost[node, matrix] = 0.0
     return ties
 
 
@@ -345,6 +389,7 @@ def _count_stranded(traffic: Traffic, part: np.ndarray, block: Block) -> int:
 def route_failures(
     graph: Graph,
     traffic: Traffic,
+    moved: Moved,
     states: States,
     chosen: np.ndarray,
     block: Block,
@@ -355,8 +400,8 @@ def route_failures(
 ) -> None:
     """Add the block's share to load[state, arc, matrix] and faults[state, kind], for the `chosen` failure states.
 
-    A failure that hits no arc with traffic to a target leaves its routing alone; the others are marked in
-    rerouted[state, target].
+    A failure that hits no arc with traffic to a target and moves no demand to it leaves its routing alone; the
+    others are marked in rerouted[state, target].
     """
     for state in chosen:
         failed = states.down_arcs[states.first_down[state] : states.first_down[state + 1]]
@@ -368,16 +413,19 @@ def route_failures(
         if block.faults[FAILURE, CUT_OFF]:
             faults[state, CUT_OFF] += _count_stranded(traffic, part, block)
 
-        hit = 0
+        case, hit = moved.case[state], 0
         for arc in failed:
             hit |= block.used[arc]
         for slot in range(len(block.targets)):
-            if hit >> slot & 1:
-                rerouted[state, block.targets[slot]] = True
+            target = block.targets[slot]
+            if hit >> slot & 1 or moved.first[case, target] < moved.first[case, target + 1]:
+                rerouted[state, target] = True
                 count = _find_upstream(graph, failed, block, slot, work)
                 size = _seed_paths(graph, down, block, slot, work, count)
                 reached = _find_paths(graph, down, block, slot, work, size)
                 _count_path_faults(traffic, part, block, slot, work, count, faults[state])
-                faults[state, TIES] += _move_traffic(graph, traffic, down, block, slot, work, count, reached)
+                _count_moved_faults(traffic, moved, states, state, block, slot, work, faults[state])
+                size = _start_moved(moved, case, block, slot, work)
+                faults[state, TIES] += _move_traffic(graph, traffic, down, block, slot, work, count, reached, size)
 
         _add_loads(block, work, load[state])

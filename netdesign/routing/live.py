@@ -32,7 +32,7 @@ class LiveRouting:
         self._unit = network.total_traffic or 1.0
 
         # The kernel tells flow from rounding noise by its size, and takes the first limits for the state at hand.
-        traffic = network.traffic
+        traffic = self._state.traffic
         volume = np.where(traffic.volume > 0, np.maximum(traffic.volume / self._unit, 10 * NOISE), 0)
         classes = [self._state.state_class, FAILURE]
         self._traffic = traffic._replace(

@@ -97,7 +97,7 @@ def route(network: Network, weights: np.ndarray, threads: int = 1, checkpoint: C
 
     def add_failures(block: Block, share: tuple[np.ndarray, Detour]) -> None:
         chosen, detour = share
-        route_failures(graph, traffic, network.states, chosen, block, detour, load, faults, rerouted)
+        route_failures(graph, traffic, network.moved, network.states, chosen, block, detour, load, faults, rerouted)
 
     with ThreadPoolExecutor(max(threads, 1)) as pool:  # it starts no thread until it is used
         each = pool.map if threads > 1 else map
@@ -114,7 +114,7 @@ def route(network: Network, weights: np.ndarray, threads: int = 1, checkpoint: C
 def _normal_blocks(network: Network, weights: np.ndarray) -> Iterator[Block]:
     graph, traffic, normal = network.graph, network.traffic, network.state(0)
     tree, spread = new_tree(graph), new_spread(graph, traffic)
-    targets = np.flatnonzero(traffic.wanted.any(axis=1))
+    targets = network.targets
     for first in range(0, len(targets), MOST_SLOTS):
         some = targets[first : first + MOST_SLOTS]
         block = new_block(traffic, some, lengths_towards(normal, weights, some))
@@ -125,8 +125,9 @@ def _normal_blocks(network: Network, weights: np.ndarray) -> Iterator[Block]:
 def spread_towards(network: Network, weights: np.ndarray, target: int, state: int = 0) -> tuple[Tree, Spread]:
     """The routing towards one target in one state, from scratch."""
     tree, spread = new_tree(network.graph), new_spread(network.graph, network.traffic)
-    lengths = lengths_towards(network.state(state), weights, target)
-    spread_traffic(network.graph, network.traffic, lengths, target, tree, spread)
+    operating = network.state(state)
+    lengths = lengths_towards(operating, weights, target)
+    spread_traffic(network.graph, operating.traffic, lengths, target, tree, spread)
     return tree, spread
 
 

@@ -21,7 +21,7 @@ _known: WeakKeyDictionary[Network, float] = WeakKeyDictionary()
 def routing_work(network: Network) -> float:
     """Of one call of `route`."""
     if network not in _known:
-        targets = int(network.traffic.wanted.any(axis=1).sum())
+        targets = len(network.targets)
         # A path is moved by the failure of each of its links and nodes.
         detours = targets * len(network.nodes) * _mean_hops(network) * _failures_per_hop(network)
         normal = 2 * _SECONDS_PER_ARC * targets * network.arcs

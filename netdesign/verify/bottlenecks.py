@@ -58,7 +58,8 @@ def _crossing(router: Router, state: State, cut: Bottleneck, lost: set[tuple[str
         crossing[number[target], number[source]] = False
 
     matrix = list(scenario.traffic).index(cut.matrix) if cut.matrix else 0
-    volume = router.simulation.demands.volume[:, :, matrix] * crossing
+    simulation = router.simulation
+    volume = simulation.demands.volume_in(simulation.states.index(state))[:, :, matrix] * crossing
     return float(volume[number[cut.demand[1]], number[cut.demand[0]]] if cut.demand else volume.sum())
 
 

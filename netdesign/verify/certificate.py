@@ -11,6 +11,7 @@ from netdesign.plan import BackbonePlan
 from netdesign.plan.certificate import BackboneCertificate, Evidence, GroupEvidence, Inequality, Lengths
 from netdesign.scenario import Scenario
 from netdesign.verify.claims import CERTIFICATE, certified_bound_faults
+from netdesign.verify.demands import Demands
 from netdesign.verify.distances import volume_times_distance
 from netdesign.verify.drained import bypassed_links
 from netdesign.verify.hardware import SLACK, could_be_built
@@ -44,20 +45,20 @@ def replayed_bound(router: Router, certificate: BackboneCertificate) -> float:
     by_cost = scenario.goal == "cost"
     if certificate.load_groups if by_cost else (certificate.inequalities or certificate.resource_prices):
         raise _Unsound(f"has evidence that does not bear on the {scenario.goal}")
-    replay = _Replay(scenario, router.simulation.demands.volume)
+    replay = _Replay(scenario, router.simulation.demands)
     return replay.cost(certificate) if by_cost else replay.utilization(certificate)
 
 
 class _Replay:
-    def __init__(self, scenario: Scenario, volume: np.ndarray) -> None:
+    def __init__(self, scenario: Scenario, demands: Demands) -> None:
         self._scenario, self._options = scenario, Options(scenario)
         self._nodes = {node.id: number for number, node in enumerate(scenario.nodes)}
         self._links = {link.name: number for number, link in enumerate(scenario.links)}
-        self._states = {state.name: state for state in operating_states(scenario)}
+        self._states = {state.name: (number, state) for number, state in enumerate(operating_states(scenario))}
         self._ends = np.array([[self._nodes[end] for end in link.ends] for link in scenario.links], int).reshape(-1, 2)
         self._buildable = np.array([could_be_built(scenario, link) for link in scenario.links], bool)
         self._least = self._options.capacities(self._options.least)
-        self._matrices = {name: volume[:, :, number].T for number, name in enumerate(scenario.traffic)}
+        self._demands, self._matrices = demands, {name: number for number, name in enumerate(scenario.traffic)}
         self._working = cache(self._read_working)
         self._groups, self._limits = cache(self._read_groups), cache(self._read_limits)
 
@@ -101,7 +102,7 @@ class _Replay:
         if not volume_times_distance(self._ends, working, one):
             raise _Unsound(f"names a demand that need not be carried in state {evidence.state}")
         out_of, into = capacity[self._ends == source].max(), capacity[self._ends[:, ::-1] == target].max()
-        return self._volume(evidence.matrix)[source, target] / (min(out_of, into) or math.inf)
+        return self._volume(evidence)[source, target] / (min(out_of, into) or math.inf)
 
     def cost(self, certificate: BackboneCertificate) -> float:
         """The least, over all counts, of the cost less multiplier x surplus of each inequality and balance."""
@@ -151,7 +152,7 @@ class _Replay:
         return (np.floor(units) + np.minimum(1, units % 1 / (needed % 1))) / math.ceil(needed)
 
     def _carried(self, evidence: Evidence, lengths: np.ndarray, usable: np.ndarray) -> float:
-        return volume_times_distance(self._ends, np.where(usable, lengths, np.inf), self._volume(evidence.matrix))
+        return volume_times_distance(self._ends, np.where(usable, lengths, np.inf), self._volume(evidence))
 
     def _lengths(self, stated: Lengths) -> np.ndarray:
         """[link, direction]"""
@@ -162,13 +163,14 @@ class _Replay:
             raise _Unsound("has lengths that do not sum to 1")
         return lengths
 
-    def _volume(self, matrix: str) -> np.ndarray:
+    def _volume(self, evidence: Evidence) -> np.ndarray:
         """[from, to]"""
-        return _look_up(self._matrices, matrix, "traffic matrix")
+        number, _ = _look_up(self._states, evidence.state, "operating state")
+        return self._demands.volume_in(number)[:, :, _look_up(self._matrices, evidence.matrix, "traffic matrix")].T
 
     def _read_working(self, name: str) -> np.ndarray:
         """[link]: whether it could be built, survives the state, and is not drained with a way round."""
-        state = _look_up(self._states, name, "operating state")
+        _, state = _look_up(self._states, name, "operating state")
         idle = {link for link, (bypassed,) in bypassed_links(self._scenario, [state]).items() if bypassed}
         lost = [state.hits(link) or link.name in idle for link in self._scenario.links]
         return self._buildable & ~np.array(lost, bool)

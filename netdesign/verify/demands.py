@@ -1,10 +1,13 @@
 """The checker's own reading of the traffic, and of the limits on its paths."""
 
+from collections.abc import Sequence
 from operator import attrgetter
 
 import numpy as np
 
 from netdesign.scenario import Scenario
+from netdesign.verify.failover import LIMITS, moved_demands
+from netdesign.verify.states import State
 from netdesign.verify.stretch import stretch_limits
 
 _ENDS = ("target", "source")
@@ -14,7 +17,7 @@ _LIMITS = ("max_hops", "max_delay", "max_stretch", "max_hops_on_failure", "max_d
 class Demands:
     """Routers are numbered in the scenario's order."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, states: Sequence[State] = (State("normal"),)) -> None:
         number = {node.id: index for index, node in enumerate(scenario.nodes)}
         size, matrices = len(number), scenario.traffic.values()
         self.volume = np.zeros((size, size, len(matrices)))
@@ -40,4 +43,18 @@ class Demands:
             self.limits["max_stretch"] = stretch_limits(scenario, self.limits["max_stretch"])
         self.wanted = np.any(self.volume, axis=2)
         """[target, source]"""
-        self.targets = np.flatnonzero(self.wanted.any(axis=1))
+        self.moved = moved_demands(scenario, states)
+        self.targets = np.union1d(np.flatnonzero(self.wanted.any(axis=1)), self.moved.target)
+        """The routers that receive traffic in any state."""
+        for column, key in enumerate(LIMITS):
+            if key not in self.limits and np.isfinite(self.moved.limits[:, column]).any():
+                self.limits[key] = np.full((size, size), np.inf)
+
+    def volume_in(self, state: int) -> np.ndarray:
+        """[target, source, matrix]: the stated traffic, that of failed routers included, and what failover adds."""
+        moved = self.moved.in_states(slice(state, state + 1))
+        if not len(moved.state):
+            return self.volume
+        volume = self.volume.copy()
+        np.add.at(volume, (moved.target, moved.source), moved.volume)
+        return volume

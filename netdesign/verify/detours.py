@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from netdesign.verify.failover import Moved
 from netdesign.verify.paths import Routes, longest, passed_on, sorted_matrix
 
 _OUTSIDE = -1
@@ -18,8 +19,9 @@ _OUTSIDE = -1
 class Failures:
     """Some failure states in a row, from the number `first` on. They are counted from 0 in what follows."""
 
-    def __init__(self, first: int, down: np.ndarray) -> None:
+    def __init__(self, first: int, down: np.ndarray, moved: Moved) -> None:
         self.states = slice(first, first + len(down))
+        self.moved = moved.in_states(self.states)
         self.down = down
         """[state, direction]"""
         self.sparse_down = csr_array(down).astype(float)
@@ -40,6 +42,22 @@ class _Hops(NamedTuple):
         return _Hops(*(column[index] for column in self))
 
 
+class Arrivals(NamedTuple):
+    """The demands that failover adds, as far as they go to the targets at hand."""
+
+    demands: Moved
+    vertex: np.ndarray
+    """[demand]: where it starts."""
+    place: np.ndarray
+    """[demand]: that vertex's place, or _OUTSIDE."""
+
+    def pick(self, intact: np.ndarray, moved: np.ndarray) -> np.ndarray:
+        """[demand]: the figure at its start, from intact[vertex] and moved[place]."""
+        figures, inside = intact[self.vertex], self.place != _OUTSIDE
+        figures[inside] = moved[self.place[inside]]
+        return figures
+
+
 class Detours:
     def __init__(self, routes: Routes, failures: Failures, scratch: np.ndarray) -> None:
         """`scratch` has room for [state, vertex], and is and stays all _OUTSIDE."""
@@ -52,7 +70,7 @@ class Detours:
         """[place]"""
         self._places = len(self.vertex)
 
-        hops = self._all_hops(scratch)
+        hops, self.arrivals = self._all_hops(scratch), self._arrivals(failures.moved, scratch)
         working = ~down.ravel()[(self.state * intact.wiring.directions)[hops.here] + hops.direction]
         weight, old_ahead = intact.wiring.weight[hops.direction], intact.distance[hops.vertex]
         was_shortest = old_ahead + weight == intact.distance[self.vertex][hops.here]
@@ -76,7 +94,32 @@ class Detours:
 
         share = 1 / self._next_hops[self._inner.here]
         step = sorted_matrix(share, self._inner.here, self._inner.there, (self._places, self._places))
-        self._passing = passed_on(step, intact.own[self.vertex])  # no traffic enters a place from outside
+        own, arrivals = intact.own[self.vertex], self.arrivals
+        at_place = arrivals.place != _OUTSIDE
+        np.add.at(own, arrivals.place[at_place], arrivals.demands.volume[at_place])
+        self._passing = passed_on(step, own)  # no traffic enters a place from outside
+
+    def _arrivals(self, moved: Moved, scratch: np.ndarray) -> Arrivals:
+        intact = self._intact
+        row = np.full(intact.wiring.routers, -1)
+        row[intact.targets] = np.arange(len(intact.targets))
+        moved = moved.take(np.flatnonzero(row[moved.target] >= 0))
+        vertex = row[moved.target] * intact.wiring.routers + moved.source
+        if not len(vertex):
+            return Arrivals(moved, vertex, vertex)
+
+        cells = self.state * intact.vertices + self.vertex
+        scratch[cells] = np.arange(self._places)
+        place = scratch[moved.state * intact.vertices + vertex].astype(int)
+        scratch[cells] = _OUTSIDE
+        return Arrivals(moved, vertex, place)
+
+    def _arriving_outside(self, amount: np.ndarray) -> csr_array:
+        """[state, vertex]: amount[demand] of those that failover adds at a vertex whose paths stand."""
+        demands, vertex, place = self.arrivals
+        outside = place == _OUTSIDE
+        shape = self._states, self._intact.vertices
+        return sorted_matrix(amount[outside], demands.state[outside], vertex[outside], shape)
 
     def _all_hops(self, scratch: np.ndarray) -> _Hops:
         wiring = self._intact.wiring
@@ -100,7 +143,10 @@ class Detours:
             more = new_share[hops.here] * self._is_shortest - old_share[hops.here] * self._was_shortest  # [hop]
             np.add.at(table.ravel(), self.state[hops.here] * directions + hops.direction, more)
 
-            onwards = self._by_state(more[exits], hops.here[exits], hops.vertex[exits]) @ self._routes.crossings
+            outside = self._by_state(more[exits], hops.here[exits], hops.vertex[exits])
+            if len(self.arrivals.vertex):
+                outside += self._arriving_outside(self.arrivals.demands.volume[:, matrix])
+            onwards = outside @ self._routes.crossings
             offset = np.repeat(np.arange(self._states) * directions, np.diff(onwards.indptr))
             np.add.at(table.ravel(), offset + onwards.indices, onwards.data)
 
@@ -121,6 +167,13 @@ class Detours:
         flags[self.state, self.vertex] = moved
         return flags
 
+    def with_arrivals(self, table: np.ndarray | None, flags: np.ndarray) -> np.ndarray | None:
+        """A `table`, in which also the starts of the added demands with flags[demand] are set."""
+        if flags.any():
+            table = np.zeros((self._states, self._intact.vertices), bool) if table is None else table
+            table[self.arrivals.demands.state[flags], self.arrivals.vertex[flags]] = True
+        return table
+
     def forks(self) -> np.ndarray | None:
         """[state, vertex]: whether traffic has several next hops there; None if it has nowhere."""
         intact, active = self._intact, self._passing.sum(axis=1) > 0
@@ -131,6 +184,7 @@ class Detours:
             comes_by = self._routes.by_idle_forks
             gone = self._by_state(1.0 * wanted[self.vertex], np.arange(self._places), self.vertex)
             come = self._by_state(1.0 * active[self._exits.here], self._exits.here, self._exits.vertex)
+            come += self._arriving_outside(np.ones(len(self.arrivals.vertex)))
             flags[:, idle] = wanted @ comes_by + ((come - gone) @ comes_by).toarray() > 0
             flags[self.state, self.vertex] = (self._next_hops > 1) & active
         return flags

@@ -8,6 +8,7 @@ import numpy as np
 
 from netdesign.verify.demands import Demands
 from netdesign.verify.detours import Detours
+from netdesign.verify.failover import LIMITS
 from netdesign.verify.hardware import SLACK
 from netdesign.verify.paths import Paths
 from netdesign.verify.states import State
@@ -63,8 +64,10 @@ class PathRules:
             found["tie"] = detours.forks()
         for key, limit in self._limits.items():
             if _ON_FAILURE in key:
-                beyond = detours.measured(limit.amount, limit.intact) > limit.most[detours.vertex]
-                found[key] = detours.table(limit.intact > limit.most, beyond)
+                measured, arrivals = detours.measured(limit.amount, limit.intact), detours.arrivals
+                stated = detours.table(limit.intact > limit.most, measured > limit.most[detours.vertex])
+                most = arrivals.demands.limits[:, LIMITS.index(key)] * (1 + SLACK)
+                found[key] = detours.with_arrivals(stated, arrivals.pick(limit.intact, measured) > most)
         targets = self._paths.targets
         return [Breach(rule, states.start, targets, table) for rule, table in found.items() if table is not None]
 
@@ -77,7 +80,8 @@ class PathRules:
         unexcused = np.zeros(len(detours.vertex), bool)
         unexcused[lost] = islands[state, source] == islands[state, paths.targets[row]]
 
-        if (table := detours.table(self._stranded, unexcused)) is None:
+        no_path = detours.arrivals.pick(paths.distance, detours.distance) == np.inf
+        if (table := detours.with_arrivals(detours.table(self._stranded, unexcused), no_path)) is None:
             return None
         joined = islands[:, None, :] == islands[:, paths.targets, None]  # [state, row, router]
         return table & joined.reshape(table.shape)

@@ -45,7 +45,7 @@ class Simulation:
         self.scenario = scenario
         self.names = [node.id for node in scenario.nodes]
         self.states = list(operating_states(scenario))
-        self.demands = Demands(scenario)
+        self.demands = Demands(scenario, self.states)
         self.single_path = scenario.routing.mode != "ecmp"
         self._number = {name: index for index, name in enumerate(self.names)}
         self._rows = max(1, min(len(self.names), _VERTICES_PER_BATCH // len(self.names)))  # targets in a batch
@@ -69,11 +69,11 @@ class Simulation:
     def unprotectable(self) -> set[tuple[str, str, str]]:
         """State, source and target of the demands that a failure cuts off even with every candidate link built."""
         found = set()
-        for state, label in zip(self.states, self._islands, strict=True):
+        for number, (state, label) in enumerate(zip(self.states, self._islands, strict=True)):
             up = np.ones(len(self.names), bool)
             up[[self._number[name] for name in state.nodes]] = False
             if len(present := label[up]) and present.min() < present.max():
-                lost = self.demands.wanted & (label[:, None] != label) & up[:, None] & up
+                lost = self.demands.volume_in(number).any(axis=2) & (label[:, None] != label) & up[:, None] & up
                 pairs = np.argwhere(lost).tolist()
                 found |= {(state.name, self.names[source], self.names[target]) for target, source in pairs}
         return found
@@ -99,17 +99,14 @@ class Simulation:
         """Where every failure all but empties a direction, a tiny demand may be lost in what a huge one left behind."""
         doubtful = (load[1:].max(axis=0, initial=0) < _LEAST_REST * load[0]).any(axis=1)  # [direction]
         for state in 1 + np.flatnonzero((~down[1:, doubtful]).any(axis=1)):
-            load[state] = self.intact_load(wiring.weighted(np.where(down[state], np.inf, wiring.weight)))
+            working = wiring.weighted(np.where(down[state], np.inf, wiring.weight))
+            load[state] = sum(paths.load for paths in self.paths(working, self.demands.targets, state))
 
-    def intact_load(self, wiring: Wiring) -> np.ndarray:
-        """[direction, matrix], from scratch."""
-        nothing = np.zeros((wiring.directions, self.demands.volume.shape[2]))
-        return sum((paths.load for paths in self.paths(wiring, self.demands.targets)), nothing)
-
-    def paths(self, wiring: Wiring, targets: np.ndarray) -> Iterator[Paths]:
-        """The paths to the targets, in batches."""
+    def paths(self, wiring: Wiring, targets: np.ndarray, state: int = 0) -> Iterator[Paths]:
+        """The paths to the targets, in batches, with the traffic of a state."""
+        volume = self.demands.volume_in(state)
         for first in range(0, len(targets), self._rows):
-            yield Paths(wiring, targets[first : first + self._rows], self.demands.volume)
+            yield Paths(wiring, targets[first : first + self._rows], volume)
 
     def _route(self, wiring: Wiring, down: np.ndarray, intact: np.ndarray, change: np.ndarray) -> Iterator[Breach]:
         """Add up intact[direction, matrix] and change[matrix, state, direction].
@@ -118,7 +115,8 @@ class Simulation:
         """
         vertices = self._rows * wiring.routers
         size = min(max(1, _CELLS_PER_BATCH // vertices), len(down))
-        groups = [Failures(first, down[first : first + size]) for first in range(1, len(down), size)]
+        moved = self.demands.moved
+        groups = [Failures(first, down[first : first + size], moved) for first in range(1, len(down), size)]
         own = threading.local()
 
         def route(routes: Routes, rules: PathRules, failures: Failures) -> list[Breach]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.scenario import Scenario
 from netdesign.verify.detours import Detours, Failures, new_scratch
+from netdesign.verify.failover import moved_demands
 from netdesign.verify.paths import Paths, Routes, Wiring
 from netdesign.verify.states import links_down, operating_states
 
@@ -70,7 +71,8 @@ def pace(scenario: Scenario) -> float:
     # Each group is an even sample of the failures, and is about as much work as one of the checker's batches.
     down = links_down(states[1:], scenario.links).repeat(2, axis=1)
     stride = min(len(down), math.ceil(expected * len(targets) / _SECONDS_PER_BATCH))
-    groups = [Failures(1, down[first::stride].copy()) for first in range(min(stride, _TIMED_BATCHES))]
+    nothing = moved_demands(scenario, states[:1])
+    groups = [Failures(1, down[first::stride].copy(), nothing) for first in range(min(stride, _TIMED_BATCHES))]
     scratch = new_scratch(len(groups[0].down) * routes.paths.vertices)
     Detours(routes, groups[0], scratch)  # the first call of all is slow
 

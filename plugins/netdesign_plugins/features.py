@@ -5,14 +5,14 @@ from netdesign.sdk import FIRST_RELEASE, Feature
 PROPOSALS = frozenset(Feature)
 """For plugins that only propose weights or steer the tree. The core checks all that they give."""
 
-SEARCHES = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES}
+SEARCHES = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
 """For searches. They can make nothing false, but waste their time on a feature that their score does not see."""
 
-RELAXATIONS = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES}
+RELAXATIONS = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
 """For bounds and separators whose argument holds for every valid design, and that read each state from `Network.state`.
 
 A feature that only rules designs out belongs here.
 """
 
-EXHAUSTIVE = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES}
+EXHAUSTIVE = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
 """For methods and tighteners that take one design to stand for others, and so must know every rule."""

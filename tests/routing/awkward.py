@@ -1,10 +1,12 @@
 """Small designs with all that makes a failure hard to route."""
 
 import itertools
+import random
 
 import numpy as np
 
 from netdesign.scenario import build_scenario
+from tests.failures.twins import with_failover
 
 
 def awkward_design(seed):
@@ -40,4 +42,7 @@ def awkward_design(seed):
         }
     )
     built = np.repeat(rng.random(len(links)) < 0.9, 2)
-    return scenario, rng.integers(1, rng.choice([2, 4, 50]), len(built)) * built
+    weights = rng.integers(1, rng.choice([2, 4, 50]), len(built)) * built
+    if rng.random() < 0.5:
+        scenario = build_scenario(with_failover(random.Random(seed), scenario.to_data()))
+    return scenario, weights

@@ -19,7 +19,7 @@ def from_scratch(network, weights, state):
     load, faults = 0, np.zeros(3, int)
     for target in range(len(network.nodes)):
         tree, spread = spread_towards(network, weights, target, state.number)
-        reached = network.traffic.wanted[target] & np.isfinite(tree.distance)
+        reached = state.traffic.wanted[target] & np.isfinite(tree.distance)
         too_long = (spread.hops > state.max_hops[target]) | (spread.delay > state.max_delay[target])
         load = load + spread.load
         faults += [

@@ -11,6 +11,7 @@ from netdesign.routing.forwarding import forwarding_of
 from netdesign.routing.live import LiveRouting
 from netdesign.routing.loads import route
 from netdesign.solving.task import allowance
+from tests.failures.twins import demands_without
 from tests.networks import random_network
 
 seeds = st.integers(0, 10**6)
@@ -27,7 +28,11 @@ def peer_loads(network, weights, state):
     graph.add_nodes_from(range(len(network.nodes)))
     for arc in np.flatnonzero((weights > 0) & ~network.states.down[state]):
         graph.add_edge(network.graph.tail[arc], network.graph.head[arc], arc, weight=weights[arc])
-    for target, volume in enumerate(network.traffic.volume[:, :, 0].copy()):
+    scenario, volumes = network.scenario, np.zeros((len(network.nodes),) * 2)
+    dead = {name for name, down in zip(network.nodes, network.states.node_down[state], strict=True) if down}
+    for row in demands_without(scenario, next(iter(scenario.traffic.values())), dead):
+        volumes[network.nodes.index(row.target), network.nodes.index(row.source)] += row.volume
+    for target, volume in enumerate(volumes):
         distance = nx.single_source_dijkstra_path_length(graph.reverse(), target)
         for node in sorted(distance, key=distance.get, reverse=True)[:-1]:
             leaving = graph.out_edges(node, keys=True)

@@ -35,7 +35,7 @@ class Dimensioning:
     ) -> None:
         self._model, self._network, self._cutoff = model, network, cutoff
         catalogue, groups = network.catalogue, network.groups
-        self.traffic_unit = float(network.traffic.volume.max()) or 1.0
+        self.traffic_unit = float(network.moved.volume.max(initial=network.traffic.volume.max())) or 1.0
         self._total = network.total_traffic / self.traffic_unit
         self._fixed = network.fixed_capacity / self.traffic_unit
         self._capacity = catalogue.capacity / self.traffic_unit

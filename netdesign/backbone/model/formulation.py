@@ -54,7 +54,7 @@ def model_size(network: Network, states: int, *, by_target: bool = False) -> int
     per_arc += (
         0
         if network.ecmp
-        else int(network.traffic.wanted.sum() if not network.symmetric else len(network.commodities.source))
+        else int(network.ever_wanted.sum() if not network.symmetric else len(network.commodities.source))
     )
     return states * network.arcs * per_arc
 
@@ -120,11 +120,11 @@ class Formulation:
     def _paths(self, layer: int, state: OperatingState) -> None:
         """One unit of flow for each commodity (14), within its hop and delay limits (17)."""
         network, model, flow = self.network, self.model, self.columns.flow[layer]
-        commodities, usable = network.commodities, usable_arcs(network, state.number)
+        commodities, usable = state.commodities, usable_arcs(network, state.number)
         flow[usable] = model.add_columns(int(usable.sum()), upper=1, integer=True)
         signs = [np.repeat([1.0, -1.0], len(arcs)) for arcs in self._leaving]
         around = [np.concatenate([arcs, arcs ^ 1]) for arcs in self._leaving]
-        for commodity in np.flatnonzero(state.joined(commodities.source, commodities.target)):
+        for commodity in np.flatnonzero(state.routed):
             own, source, target = flow[commodity], commodities.source[commodity], commodities.target[commodity]
             for node in {source, *network.graph.tail[own >= 0], *network.graph.head[own >= 0]} - {target}:
                 model.add_row(own[around[node]], signs[node], lower=node == source, upper=node == source)

@@ -27,15 +27,15 @@ def blocks(network: Network, state: int = 0) -> list[tuple[np.ndarray, np.ndarra
 
 def usable_arcs(network: Network, state: int) -> np.ndarray:
     """[commodity, arc]: whether the arc may lie on a simple path within the commodity's limits."""
-    graph, commodities = network.graph, network.commodities
+    graph, operating = network.graph, network.state(state)
+    commodities = operating.commodities
     source, target = commodities.source, commodities.target
     usable = np.zeros((len(source), network.arcs), bool)
     for links, gate in blocks(network, state):
         arcs = np.concatenate([2 * links, 2 * links + 1])
         entry, departure = gate[source][:, None], gate[target][:, None]
         usable[:, arcs] = (entry != departure) & (graph.head[arcs] != entry) & (graph.tail[arcs] != departure)
-    operating = network.state(state)
-    usable &= operating.towards(target) & operating.joined(source, target)[:, None]
+    usable &= operating.towards(target) & operating.routed[:, None]
     if network.traffic.limited:
         for step, limits in ((np.ones(network.arcs), commodities.max_hops), (graph.delay, commodities.max_delay)):
             apart = distances(graph, np.where(operating.alive, step, np.inf))
@@ -60,6 +60,7 @@ def direct_links(network: Network, *, alone: int | None = None) -> np.ndarray:
         or (len(network.state_names) > 1 and alone is None)
         or network.scenario.constraints
         or np.isfinite(network.traffic.max_delay).any()
+        or np.isfinite(network.moved.max_delay).any()
         or network.membership(network.catalogue.least)[:, state.state_class].any(axis=1).sum() != 1
     ):
         return np.zeros(0, int)

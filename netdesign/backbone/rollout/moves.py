@@ -52,7 +52,7 @@ class Detours:
         """Up to so many moves against a tie, or a path that is too long."""
         network, rng = self._network, self._task.rng
         state = network.state(self._state)
-        for target in rng.permutation(np.flatnonzero(network.traffic.wanted.any(axis=1)))[:_TARGETS_SEARCHED].tolist():
+        for target in rng.permutation(network.targets)[:_TARGETS_SEARCHED].tolist():
             paths, (hops, delay, forks) = self._paths(target)
             too_long = (hops > state.max_hops[target]) | (delay > state.max_delay[target])
             at_fault = np.flatnonzero(too_long | (forks & (not network.ecmp)))

@@ -21,12 +21,11 @@ class Designs:
     def __init__(self, network: Network, trials: int = _MOST_TRIALS) -> None:
         self.network = network
         states, nodes = len(network.state_names), len(network.nodes)
-        wanted = network.traffic.wanted
-        routed = wanted | wanted.T if network.symmetric and not network.ecmp else wanted
+        both_ways = network.symmetric and not network.ecmp
         self._pairs = [
             (state.number, target, source, self._paths(state.number, source, target))
             for state in network.operating_states
-            for target, source in np.argwhere(routed).tolist()
+            for target, source in np.argwhere(state.traffic.wanted | state.traffic.wanted.T & both_ways).tolist()
             if state.joined(source, target)
         ]
         self.weights = self._distinct(_trial_weights(network, trials))
@@ -37,7 +36,9 @@ class Designs:
             self.share[:, state, target, source] = self._split(_shortest(self.weights, paths) @ paths > 0, source)
         self.counts = _all_hardware(network)
         """[hardware, item]"""
-        load = np.einsum("rotsa,tsm->roam", self.share, network.traffic.volume).max(axis=3)
+        self.volume = np.array([state.traffic.volume for state in network.operating_states])
+        """[state, target, source, matrix]"""
+        load = np.einsum("rotsa,otsm->roam", self.share, self.volume).max(axis=3)
         self.peak = np.stack([load[:, 0], load[:, 1:].max(axis=1, initial=0)], axis=1)
         """[routing, state class, arc]"""
         self.utilization = np.zeros((len(self.weights), len(self.counts), len(network.groups.names)))

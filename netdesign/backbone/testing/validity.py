@@ -34,7 +34,8 @@ class CutChecker:
         if not network.ecmp:
             self._set(self._by_routing, columns.flow, share[:, :, commodities.target, commodities.source])
         else:
-            traffic = np.einsum("rotsa,tsm->rotam", share, network.traffic.volume) / columns.traffic_unit
+            volume = designs.volume[list(formulation.states)]
+            traffic = np.einsum("rotsa,otsm->rotam", share, volume) / columns.traffic_unit
             leaves = network.graph.tail == np.arange(len(network.nodes))[:, None]
             self._set(self._by_routing, columns.traffic, traffic)
             self._set(self._by_routing, columns.share, (traffic[:, :, :, None] * leaves[:, :, None]).max(axis=4))

@@ -34,9 +34,10 @@ def _flows(formulation: Formulation, solution: Solution, state: int) -> np.ndarr
     """[commodity, arc]"""
     network = formulation.network
     commodities, flow = network.commodities, np.zeros(formulation.columns.flow.shape[1:])
-    for target in np.unique(commodities.target).tolist():
+    routed = network.state(state).routed
+    for target in np.unique(commodities.target[routed]).tolist():
         next_arc = solution.routing.towards(target, state)[0].next_arc
-        for commodity in np.flatnonzero(commodities.target == target):
+        for commodity in np.flatnonzero(routed & (commodities.target == target)):
             node = commodities.source[commodity]
             while (arc := next_arc[node]) >= 0:
                 flow[commodity, arc], node = 1, network.graph.head[arc]

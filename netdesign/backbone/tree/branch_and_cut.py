@@ -26,7 +26,7 @@ class BranchAndCut(Method):
     """Bley and Koch's algorithm in SCIP: exact for every scenario, and extended by the other kinds of plugin."""
 
     name = "branch-and-cut"
-    understands = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES}
+    understands = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
 
     class Options(Options):
         rounds: Positive = 5

@@ -25,7 +25,7 @@ class Perturbation:
             return
         volume = (network.commodities.volume + network.commodities.back).max(axis=1)
         metric = np.repeat(rng.uniform(1, 1.2, len(network.links)), 2)
-        lengths = np.where(flow >= 0, np.maximum(volume / volume.max(), _SMALLEST_VOLUME)[:, None] * metric, 0)
+        lengths = np.where(flow >= 0, np.maximum(volume / (volume.max() or 1), _SMALLEST_VOLUME)[:, None] * metric, 0)
         longest = lengths.max(axis=2) * np.minimum((flow >= 0).sum(axis=2), len(network.nodes) - 1)
         self.most = share * objective
         self.scale = 0.1 * longest.sum() / self.most

@@ -126,8 +126,10 @@ class WorstState:
         """On a single path, a demand leaves its source on one arc, and reaches its target on one."""
         network, graph = self._network, self._network.graph
         volume = network.traffic.volume
-        largest = volume.max(axis=(0, 2)), volume.max(axis=(1, 2))  # [source], [target]
+        stated = volume.max(axis=(0, 2)), volume.max(axis=(1, 2))  # [source], [target]
         for state in network.operating_states:
+            own = state.traffic.volume
+            largest = stated if own is volume else (own.max(axis=(0, 2)), own.max(axis=(1, 2)))
             capacity = np.where(state.alive, self._capacity[state.state_class], 0.0)
             out_of, into = np.zeros((2, len(network.nodes)))  # the widest arc
             np.maximum.at(out_of, graph.tail, capacity)

@@ -51,7 +51,7 @@ class AnnealedPreferences(PreferenceSearch):
         self._annealer: PreferenceAnnealer | None = None
 
     def declines(self, network: Network) -> str | None:
-        return _nothing_to_search(network) or (None if network.traffic.wanted.any() else "there is no traffic")
+        return _nothing_to_search(network) or (None if network.ever_wanted.any() else "there is no traffic")
 
     def prepare(self, network: Network) -> None:
         compile_kernels()

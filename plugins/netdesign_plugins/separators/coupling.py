@@ -23,11 +23,11 @@ class StateCoupling(PathSeparator):
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
         network, columns = point.network, point.columns.flow
-        source, target = network.commodities.source, network.commodities.target
         states = [network.state(number) for number in point.states]
         down = np.array([state.down for state in states])  # [layer, arc]
         into_failure = down & np.array([state.routers_up[network.graph.tail] for state in states])
-        excused = ~np.array([state.joined(source, target) for state in states])  # [layer, commodity]
+        # Traffic that failover moves may have no normal path to stay on.
+        excused = ~np.array([state.routed & states[0].routed for state in states])  # [layer, commodity]
 
         change = point.flow - point.flow[0]  # [layer, commodity, arc]
         violation = np.abs(change) * ~down[:, None] - (into_failure @ point.flow[0].T)[:, :, None]

@@ -35,10 +35,10 @@ class InducedCovers(PathSeparator):
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
         network, (source, target, columns) = point.network, point.paths
-        volumes = np.ascontiguousarray(network.traffic.volume[target, source].T)
         source, target, found = np.array(source), np.array(target), []
         for layer in self.layers(point):
             state, flow = point.states[layer], np.ascontiguousarray(point.value(columns[layer]).T)
+            volumes = np.ascontiguousarray(network.state(state).traffic.volume[target, source].T)
             ceiling = point.ceiling[network.class_of_state[state]]
             for arc, matrix in np.argwhere((flow > 1e-6) @ volumes.T > np.maximum(ceiling, 0)[:, None]).tolist():
                 before, after = self._passed(network, state, arc), self._passed(network, state, arc ^ 1)

@@ -63,7 +63,7 @@ class OrderModel:
         back = {own: shares(tuple(map(reversed_path, own)), network.arcs) * network.symmetric for own in sets}
         for state in network.operating_states:
             surviving = tuple(path for path in paths if state.alive[list(path)].all())
-            if not surviving:
+            if not surviving or not state.traffic.wanted[[target, source], [source, target]].any():
                 continue
             choice = self._choice(surviving, sets)
             self._forbid_long_paths(state, source, target, choice)

@@ -14,10 +14,11 @@ _STEPS = 10**9
 
 class Levels:
     def __init__(self, network: Network) -> None:
-        self._network, volume = network, network.traffic.volume
-        exact = common_unit(volume)
-        self._step = exact or float(volume.max()) / _STEPS or 1.0
-        self._volume = np.rint(volume / self._step) if exact else np.floor(volume / self._step)
+        self._network = network
+        volumes = np.append(network.traffic.volume, network.moved.volume)
+        exact = common_unit(volumes)
+        self._step = exact or float(volumes.max()) / _STEPS or 1.0
+        self._whole = np.rint if exact else np.floor
         weighted, capacity = np.flatnonzero(network.groups.weight), network.capacity(network.catalogue.least)
         counted = np.repeat(network.sure_membership[weighted], 2, axis=2) & (capacity > 0)
         self._price = counted * network.groups.weight[weighted, None, None] / np.where(capacity > 0, capacity, 1)
@@ -34,7 +35,8 @@ class Levels:
         formula.linear(shares, 1, 0, _STEPS)
         for state, uses in paths.uses.items():
             state_class = self._network.class_of_state[state]
-            for volume in part.volume(state, self._volume).transpose(2, 0, 1):
+            steps = self._whole(self._network.state(state).traffic.volume / self._step)
+            for volume in part.volume(state, steps).transpose(2, 0, 1):
                 for own, arc in enumerate(part.arcs.tolist()):
                     formula.linear(uses[:, :, own], volume.astype(int), 0, int(ceiling[state_class, arc]))
                     for share, price in zip(shares, self._price[:, state_class, arc], strict=False):

@@ -34,7 +34,7 @@ class Part:
         return (2 if self.network.symmetric else 4) * len(self.nodes) * len(self.arcs) ** 2
 
     def volume(self, state: int, volume: np.ndarray) -> np.ndarray:
-        """[source, target, matrix] between the part's nodes, from the network's volume[target, source, matrix]."""
+        """[source, target, matrix] between the part's nodes, from the state's volume[target, source, matrix]."""
         through = (self.gate[:, None] == self.nodes).astype(float)
         required = volume * self.network.required(state)[:, :, None]
         summed = np.stack([through.T @ matrix @ through for matrix in required.T], axis=2)

@@ -106,7 +106,7 @@ class Paths:
         """The next hops that carry traffic in a solution."""
         part, tables = self.part, []
         for state, uses in self.uses.items():
-            wanted = np.any(part.volume(state, part.network.traffic.volume), axis=2)
+            wanted = np.any(part.volume(state, part.network.state(state).traffic.volume), axis=2)
             arcs = np.zeros((len(wanted), part.network.arcs), bool)
             arcs[:, part.arcs] = (values[uses] & wanted[:, :, None]).any(axis=0)
             targets = np.flatnonzero(wanted.any(axis=0))
