@@ -10,6 +10,7 @@ from netdesign.errors import InputError, Problem
 from netdesign.formats.fields.columns import Column, Evidence, dimension_of
 from netdesign.formats.fields.links import finish_links
 from netdesign.formats.fields.quantities import is_plain, quantity
+from netdesign.formats.fields.routers import finish_nodes
 from netdesign.formats.fields.speeds import speed_in_label
 from netdesign.formats.fields.vocabulary import FIELDS
 from netdesign.formats.parsing.source import Notify
@@ -19,6 +20,7 @@ from netdesign.text import counted, some
 
 _ZOO_SPEED = ("LinkSpeed", "LinkSpeedUnits", "LinkSpeedRaw")
 _NOT_FOR_GRAPHS = ("from", "to", "members", "member_capacity")
+_ONLY_AS_TEXT = ("pop", "platform")  # a number under `pop` is a population
 _LIKE_A_NUMBERING = re.compile(r"(?i)[ET]-?\d+")  # `e1`, `e2`, `e3` name edges more often than speeds
 
 
@@ -48,6 +50,7 @@ def add_graph(draft: Draft, vertices: Sequence[Vertex], edges: Sequence[Edge], n
     of_nodes = _Attributes(draft, "nodes", [vertex.attributes for vertex in vertices], notice)
     for vertex in vertices:
         draft.add("nodes", of_nodes.fields(vertex.attributes) | {"id": names[vertex.key]}, vertex.line)
+    finish_nodes(draft.data.get("nodes", []), notice)
     unplaced = [row["id"] for row in draft.data.get("nodes", []) if "lon" not in row and "lat" not in row]
     if 0 < len(unplaced) < len(vertices):
         notice(f"no coordinates for {counted(len(unplaced), 'node')}: {some(unplaced)}")
@@ -105,6 +108,8 @@ class _Attributes:
         self._columns: dict[str, Column] = {}
         for name, each in found.items():
             if each.field in _NOT_FOR_GRAPHS or (each.field in chosen and each.evidence > Evidence.USER):
+                continue
+            if each.field in _ONLY_AS_TEXT and each.evidence > Evidence.USER and not self._suits(each, name, holders):
                 continue
             if each.evidence <= Evidence.NAME or each.field == "id":
                 self._columns[name] = each

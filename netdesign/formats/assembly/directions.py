@@ -151,6 +151,12 @@ def _join(row: Row, back: Row) -> list[str]:
             remarks.append(f"{key} differs by direction, and the larger is used")
     if srlgs := [*row.get("srlgs", ()), *back.get("srlgs", ())]:
         row["srlgs"] = list(dict.fromkeys(srlgs))
+    if back.get("drained") is True:
+        row["drained"] = True
+    counts = {side.get("members") for side in (row, back) if isinstance(side.get("members"), int)}
+    if len(counts) > 1:  # the fewer there are, the more is lost with one
+        row["members"] = min(counts)
+        remarks.append("the number of members differs by direction, and the smaller is used")
     _join_interfaces(row, back)
     if all(isinstance(side.get("components"), dict) and side["components"] for side in (row, back)):
         remarks.append("a module serves both directions, at the sum of their prices")

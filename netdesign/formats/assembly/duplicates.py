@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from netdesign.errors import InputError, Problem
+from netdesign.formats.fields.ports import port_key
 from netdesign.formats.parsing.records import origin
 from netdesign.formats.parsing.source import Notify
 from netdesign.text import counted, some
@@ -15,14 +16,17 @@ def without_repeats(rows: list[Row], notice: Notify) -> list[Row]:
     """Keep one of the rows that have the same ends and ports, in the same order."""
     firsts: dict[tuple, Row] = {}
     kept, repeated, problems = [], [], []
-    for row, ports in zip(rows, _cables(rows), strict=True):
+    cables = _cables(rows)
+    whole = {(*row["ends"], ports[0]): ports for row, ports in zip(rows, cables, strict=True) if len(ports) == 2}
+    for row, named in zip(rows, cables, strict=True):
+        ports = whole.get((*row["ends"], *named), named)  # another row may know the far port
         first = firsts.setdefault((*row["ends"], *ports), row) if ports else row
         if first is row:
             kept.append(row)
-        elif differing := [key for key in row if key != "srlgs" and first.setdefault(key, row[key]) != row[key]]:
+        elif differing := _fill_in(first, row):
             cause = (
-                f"{row['ends'][0]} {ports[0]} leads to {row['ends'][1]} on line {origin(first)[1]} too, with another"
-                f" `{differing[0]}`; a port takes one link, so correct or remove one of the rows"
+                f"{row['ends'][0]} {_ports(row)[0]} leads to {row['ends'][1]} on line {origin(first)[1]} too,"
+                f" with another `{differing[0]}`; a port takes one link, so correct or remove one of the rows"
             )
             problems.append(Problem(cause, *origin(row)))
         else:
@@ -35,6 +39,15 @@ def without_repeats(rows: list[Row], notice: Notify) -> list[Row]:
         count = counted(len(repeated), "row")
         notice(f"left out {count} with the ends and ports of an earlier one, as the same link: {_named(repeated)}")
     return kept
+
+
+def _fill_in(first: Row, repeat: Row) -> list[str]:
+    """Give the first row what only its repeat knows. Returns the keys on which the two disagree."""
+    if "interfaces" in repeat and "interfaces" not in first:
+        first["interfaces"] = repeat["interfaces"]
+        del first["interface"]
+    compared = (key for key in repeat if key not in ("srlgs", "interface", "interfaces"))
+    return [key for key in compared if first.setdefault(key, repeat[key]) != repeat[key]]
 
 
 def mirrored(rows: list[Row]) -> dict[int, int]:
@@ -71,7 +84,7 @@ def remark_on_twins(rows: list[Row], notice: Notify) -> None:
 
 def _cables(rows: list[Row]) -> list[tuple[str, ...]]:
     """Each row's ports, if they identify it. One that leads to several nodes is on a LAN, or is only a kind of port."""
-    ports = [_ports(row) for row in rows]
+    ports = [tuple(map(port_key, _ports(row))) for row in rows]
     neighbours = defaultdict(set)
     for row, names in zip(rows, ports, strict=True):
         for end, name, other in zip(row["ends"], names, row["ends"][::-1], strict=False):

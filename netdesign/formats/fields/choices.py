@@ -46,6 +46,10 @@ class ColumnChoices:
                 found[position] = Column(field, unit_in(headings[position], field, section), Evidence.USER)
         return found
 
+    def rules_out(self, field: str) -> bool:
+        """Whether the user said that no column gives this field."""
+        return any(key.rpartition(".")[2] == field and "" in headings for key, headings in self._headings.items())
+
     def record(self, headings: Iterable[str], section: str) -> None:
         """Note that a table with these headings was read."""
         headings = list(headings)

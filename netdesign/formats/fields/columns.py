@@ -38,6 +38,7 @@ _END_WORDS = _SIDES | _NODE_WORDS | vocabulary.FILLER_WORDS
 _PROTOCOL_WORDS = word_set("igp ospf ospfv isis is routing")
 _COUNT_WORDS = word_set("number no num count of in per bundle lag")
 _COUNTED_WORDS = word_set("links circuits ports member lambdas waves wavelengths")
+_SNMP_SPEEDS = {"ifspeed": "bit/s", "ifhighspeed": "Mbit/s"}  # RFC 2863
 _REMARK = re.compile(r"[(\[][^)\]]*[)\]]")
 _PER_LENGTH = re.compile(r"(?i)(?:\bper[ _]|_per_|/ ?)([a-z]+)")
 
@@ -52,6 +53,8 @@ def column(heading: str, section: str) -> Column | None:
         return price
     if "%" not in text and (field := _NAMES[section].get(squeezed(text))):
         return Column(field)
+    if section == "links" and (unit := _SNMP_SPEEDS.get(squeezed(text))):
+        return Column("capacity", unit, Evidence.WORDS)
 
     for dimension in DIMENSIONS:
         rest, unit = split_unit(text, dimension)

@@ -4,17 +4,20 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from netdesign.formats.fields.quantities import larger
-from netdesign.formats.fields.words import DASHES, is_placeholder, narrow
+from netdesign.formats.fields.quantities import is_plain, larger
+from netdesign.formats.fields.truths import read_truths
+from netdesign.formats.fields.words import DASHES, LIST_SEPARATOR, is_placeholder, narrow, squeezed, word_set
 from netdesign.formats.parsing.source import Notify
 from netdesign.text import some
 
 Row = dict[str, Any]
 
-_SEPARATOR = re.compile(r"[,;|\n\r\t\u2028\u3001\uff0c\uff1b\uff5c]")
+_DRAINING_WEIGHTS = (2**16 - 1, 2**24 - 2)  # the largest usable metric of OSPF, and of IS-IS
+_NO_GROUP = word_set("false blank empty notset unassigned undefined nosrlg norisk nogroup keine kein aucun ninguno nan")
+_MOST_WORDS = 50  # in a cell of SRLGs; more are prose
 _BLANKS = re.compile(r"\s+(?:(?:and|[&+/])\s+)?")
 _JOINER = re.compile(r"[/+&]")
-_LIKE_AN_ID = re.compile(r".*\d.*|\w+([-_]\w+)+")
+_LIKE_AN_ID = re.compile(r".*\d.*|\w+([-_]\w+)+|[a-z]{2,}[A-Z]+|[A-Z][a-z]+[A-Z]")  # 101, duct-north, ductA
 _NUMBERED = re.compile(r"([^\W\d]+) \w+(?: (?:(?:and|[&+/]) )?\1 \w+)+", re.IGNORECASE)  # duct 1 duct 2
 
 
@@ -34,15 +37,32 @@ def finish_links(rows: Sequence[Row], notice: Notify) -> None:
             row["interfaces"] = [row.pop("interface"), row.pop("interface_back")]
     for key in differing:
         notice(f"{key} differs by direction, and the larger is used")
+    read_truths(rows, "drained", notice)
     _split_srlgs([row for row in rows if isinstance(row.get("srlgs"), str)], notice)
+
+
+def mark_drained(rows: Sequence[Row], notice: Notify) -> None:
+    """A link with the largest metric in either direction is costed out, unless its row says otherwise."""
+    names: dict[str, None] = {}
+    for row in rows:
+        if "weight" in row and "drained" not in row:
+            weights = row["weight"] if isinstance(row["weight"], list) else [row["weight"]]
+            if any(is_plain(weight) and float(weight) in _DRAINING_WEIGHTS for weight in weights):
+                row["drained"] = True
+                names[row.get("id") or "-".join(row["ends"])] = None
+    if names:
+        notice(
+            f"taken to be drained, for a weight of 65535 or 16777214, which stays as it is: {some(names)}"
+            " (`no` in a column `drained` frees the weight)"
+        )
 
 
 def _split_srlgs(rows: list[Row], notice: Notify) -> None:
     """A blank may part two groups or stand inside a name, so the whole column is judged together."""
     entries = {cell: _entries(cell) for cell in dict.fromkeys(row["srlgs"] for row in rows)}
     distinct = dict.fromkeys(entry for listed in entries.values() for entry in listed)
-    known = {entry for entry in distinct if not _BLANKS.search(entry) and not is_placeholder(entry)}
-    groups = {entry: [] if is_placeholder(entry) else _groups(entry, known) for entry in distinct}
+    known = {entry for entry in distinct if not _is_no_group(entry)}
+    groups = {entry: _groups(entry, known) if entry in known else [] for entry in distinct}
     for row in rows:
         row["srlgs"] = list(dict.fromkeys(name for entry in entries[row["srlgs"]] for name in groups[entry]))
 
@@ -53,17 +73,25 @@ def _split_srlgs(rows: list[Row], notice: Notify) -> None:
     whole = (entry for entry, names in groups.items() if names == [entry])
     if doubtful := [entry for entry in whole if _BLANKS.search(entry) or _JOINER.search(entry)]:
         notice(f"read as one SRLG each: {_quoted(doubtful)} (put `;` between several)")
+    if "0" in known:
+        notice("'0' is read as an SRLG of that name; leave the cell empty for a link that is in none")
+
+
+def _is_no_group(entry: str) -> bool:
+    """`NO` may be a name."""
+    return is_placeholder(entry) or squeezed(entry) in _NO_GROUP or entry in ("no", "No")
 
 
 def _entries(cell: str) -> list[str]:
     """What the marks that never stand in a name divide the cell into."""
-    if narrow(cell[:1] + cell[-1:]) in ("[]", "{}"):  # a list, as a program prints it
+    cell = narrow(cell)
+    if cell[:1] + cell[-1:] in ("[]", "{}"):  # a list, as a program prints it
         cell = re.sub("['\"]", "", cell[1:-1])
-    return [entry for part in _SEPARATOR.split(cell) if (entry := part.strip())]
+    return [entry for part in LIST_SEPARATOR.split(cell) if (entry := part.strip())]
 
 
 def _groups(entry: str, known: set[str]) -> list[str]:
-    """Several groups if each part is a group elsewhere or looks like an id, as in `101 102`. `duct 7` is one."""
+    """Several groups if a part is a group elsewhere, or all look like ids, as in `101 102`. `duct 7` is one."""
 
     def are_groups(parts: list[str]) -> bool:
         return all(part in known or _LIKE_AN_ID.fullmatch(part) for part in parts)
@@ -72,9 +100,19 @@ def _groups(entry: str, known: set[str]) -> list[str]:
     if _NUMBERED.fullmatch(entry):
         return [" ".join(words[at : at + 2]) for at in range(0, len(words), 2)]
     if len(words) > 1:
-        return words if are_groups(words) else [entry]
+        return words if are_groups(words) else _around_known(words, known) or [entry]
     parts = _JOINER.split(entry)  # `1/1/2` may well be one name, so a part must be a group elsewhere
     return parts if are_groups(parts) and not known.isdisjoint(parts) else [entry]
+
+
+def _around_known(words: list[str], known: set[str]) -> list[str]:
+    """The words cut before or after a name that is a group elsewhere. The 7 of `duct 7` is no such name."""
+    for cut in range(1, len(words)) if len(words) <= _MOST_WORDS else ():
+        first, rest = " ".join(words[:cut]), " ".join(words[cut:])
+        is_numbered = cut == 1 and len(words) == 2 and (rest.isdigit() or len(rest) == 1)
+        if not is_numbered and (first in known or rest in known):
+            return [first, *(_around_known(words[cut:], known) or [rest])]
+    return []
 
 
 def _quoted(names: Iterable[str]) -> str:

@@ -32,7 +32,7 @@ _TERM = re.compile(
       | O[TD]U-?(?P<otn>[0-4])e?
       | (?P<spelled>{"|".join(_NUMBER_WORDS)})[-\ ]?(?:GigabitEthernet|Gigabit|Gig[-\ ]?E|GbE|GE)
       | (?P<fast>Fast[-\ ]?E(?:thernet)?|FE)
-    ) (?:{_TIMES}(?P<after>\d{{1,4}})(?![\d.]))? (?![^\W_])""",
+    ) (?:(?:\s*\()?{_TIMES}(?P<after>\d{{1,4}})(?![\d.]))? (?![^\W_])""",
     re.IGNORECASE | re.VERBOSE | re.ASCII,
 )
 # What may stand beside a speed in a cell without changing it.
@@ -84,6 +84,12 @@ def stated_members(text: str) -> int | None:
     matches = [match for match in _TERM.finditer(narrow(text)) if _speed(match)]
     counts = [int(match["before"] or match["after"] or 0) for match in matches]
     return sum(count or 1 for count in counts) if "+" in text and len(counts) > 1 else max(counts, default=0) or None
+
+
+def has_equal_members(text: str) -> bool:
+    """Whether the members that a cell counts are all of one speed."""
+    speeds = [speed for match in _TERM.finditer(narrow(text)) if (speed := _speed(match))]
+    return not speeds or _agree(speeds)
 
 
 def _terms(text: str) -> list[_Term]:

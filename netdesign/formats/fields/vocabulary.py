@@ -35,8 +35,8 @@ _FORWARD = ("forward", "fwd", "ab", "az")
 _BACKWARD = ("backward", "back", "bwd", "reverse", "rev", "ba", "za")
 
 # The headings of ends and interfaces consist of these words alone: a side, what stands there, and fillers.
-FROM_WORDS = frozenset((*_FROM, "1", "origin", "orig", "ingress", "near", "start", "sender", "von"))
-TO_WORDS = frozenset((*_TO, "2", "egress", "far", "neighbor", "neighbour", "nbr", "peer", "receiver", "sink", "nach"))
+FROM_WORDS = frozenset((*_FROM, "1", "origin", "orig", "ingress", "near", "start", "head", "headend", "sender", "von"))
+TO_WORDS = frozenset(_TO) | word_set("2 egress far neighbor neighbour nbr peer tail tailend receiver sink nach")
 DEVICE_WORDS = word_set("device router node host hostname switch system sysname sys equipment ne element")
 SITE_WORDS = word_set("site location loc city pop town facility building place")
 INTERFACE_WORDS = word_set("interface port intf intrfce iface int if ifname")
@@ -71,10 +71,15 @@ LIMITED_WORDS = {"hop": "hops", "hops": "hops", "delay": "delay", "latency": "de
 
 FIELDS: dict[str, dict[str, Field]] = {
     "nodes": {
-        "id": Field("id name node nodeid nodename label site sitename router hostname pop", is_text=True),
+        "id": Field("id name node nodeid nodename label site sitename router hostname", is_text=True),
         "lon": Field("lon long lng longitude x", "lon lng longitude"),
         "lat": Field("lat latitude y", "lat latitude"),
         "backbone": Field("backbone", is_text=True),
+        "pop": Field("pop popname popid popcode pointofpresence building", is_text=True),
+        "failover": Field("failover failoverto failsoverto failovernode failovernodes failoverrouter", is_text=True),
+        "platform": Field("platform", is_text=True),
+        "transit": Field("transit", is_text=True),
+        "lan": Field("lan islan", is_text=True),
     },
     "links": {
         **_ENDS,
@@ -104,6 +109,7 @@ FIELDS: dict[str, dict[str, Field]] = {
         "length_back": Field(dimension="length"),
         "srlgs": Field("srlg srlgs", "srlg srlgs srg risk", "count number level score description", is_text=True),
         "pinned": Field("pinned", is_text=True),
+        "drained": Field("drained isdrained costedout", is_text=True),
         "interface": Field(f"interface port {_directed('interface port', *_FROM)}", is_text=True),
         "interface_back": Field(_directed("interface port", *_TO), is_text=True),
     },
@@ -121,7 +127,7 @@ FIELDS: dict[str, dict[str, Field]] = {
         "time": Field(
             "time timestamp datetime date ts",
             "time timestamp datetime date day hour week month quarter year period interval epoch slot timeslot sample"
-            " snapshot",
+            " snapshot poll scenario zeit zeitpunkt uhrzeit datum jahr fecha hora heure",
             f"{_TRAFFIC} {_CAPACITY} zone duration created updated modified",
             is_text=True,
         ),

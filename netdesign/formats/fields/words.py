@@ -5,6 +5,8 @@ import unicodedata
 
 DASHES = frozenset(("", "-", "--", "---", *"\u2010\u2013\u2014\u2015\u2212\u30fc\uff0d"))
 """What is typed for an empty cell."""
+LIST_SEPARATOR = re.compile(r"[,;|\n\r\t\u2028\u3001\uff0c\uff1b\uff5c]")
+"""What stands between the names in one cell, and never inside one."""
 
 _NOT_GIVEN = frozenset(("", "na", "nil", "none", "null", "tba", "tbc", "tbd", "unknown", "notapplicable"))
 _TOTALS = frozenset(("total", "totals", "subtotal", "grandtotal", "sum", "sums", "summe", "gesamt", "totaal", "suma"))

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from netdesign.formats.fields.links import mark_drained
 from netdesign.formats.fields.quantities import larger
 from netdesign.formats.parsing.records import Record
 from netdesign.formats.parsing.source import Notify
@@ -13,7 +14,9 @@ from netdesign.formats.tables.roles import role_named
 from netdesign.formats.tables.table import Part
 from netdesign.text import counted, some
 
-_FURTHER = re.compile(r"(?i)candidate|option|addition|\bnew\b|propos|extra")
+_FURTHER = re.compile(r"(?i)candidate|addition|extra")
+_FURTHER_OR_INSTEAD = re.compile(r"(?i)option|\bnew\b|propos")
+_YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 
 
 def add_demands(draft: Draft, parts: list[Part], notice: Notify) -> None:
@@ -63,21 +66,34 @@ def add_links(draft: Draft, parts: list[Part], notice: Notify) -> None:
     links = draft.data.setdefault("links", [])
     taken: list[Part] = []
     pairs: set[frozenset[str]] = set()
+    parallel: list[str] = []
     descriptions = [part for part in parts if _describes(part)]
     for part in [*(part for part in parts if not any(part is other for other in descriptions)), *descriptions]:
         own = _pairs(part.rows)
-        is_further = bool(_FURTHER.search(_title(part))) or _have_other_ids(links, part.rows)
+        is_further = _adds_links(part, pairs) or _have_other_ids(links, part.rows)
         is_named = role_named(_title(part)) is not None
         if taken and not is_further and _describes(part) and (own <= pairs or (is_named and own & pairs)):
             _add_columns(links, part, notice)
-        elif taken and not is_further and _repeat_each_other([pairs, own]) and not _is_reverse(links, part.rows):
+        elif taken and not is_further and _repeat_each_other([pairs, own]) and not _is_reverse(links, part):
             _refuse_version(taken[0], part)
         else:
+            arcs = {tuple(link["ends"]) for link in links}
+            parallel += ["-".join(row["ends"]) for row in part.rows if tuple(row["ends"]) in arcs]
             links += part.rows
             pairs |= own
             taken.append(part)
     if len(taken) > 1:
-        notice(f"the links of {some(part.name for part in taken)} are put together in one network")
+        twice = f", and those in several are parallel links: {some(dict.fromkeys(parallel))}" if parallel else ""
+        notice(f"the links of {some(part.name for part in taken)} are put together in one network{twice}")
+    mark_drained(links, notice)
+
+
+def _adds_links(part: Part, pairs: set[frozenset[str]]) -> bool:
+    """Whether its title says so. A `Proposed` that gives most links a capacity again is another version of them."""
+    if _FURTHER.search(_title(part)):
+        return True
+    repeated = pairs & _pairs(row for row in part.rows if "capacity" in row)
+    return bool(_FURTHER_OR_INSTEAD.search(_title(part))) and len(repeated) <= len(pairs) / 2
 
 
 def _title(part: Part) -> str:
@@ -100,10 +116,10 @@ def _have_other_ids(links: list[Record], rows: list[Record]) -> bool:
     return None not in names and all("id" in link and link["id"] not in names for link in links)
 
 
-def _is_reverse(links: list[Record], rows: list[Record]) -> bool:
+def _is_reverse(links: list[Record], part: Part) -> bool:
     """As in a table for each router: the directions are paired later."""
     arcs = {tuple(link["ends"]) for link in links}
-    return not any(tuple(row["ends"]) in arcs for row in rows)
+    return not _YEAR.search(_title(part)) and not any(tuple(row["ends"]) in arcs for row in part.rows)
 
 
 def _refuse_version(first: Part, part: Part) -> None:

@@ -7,18 +7,19 @@ from typing import Any
 
 from netdesign.formats.fields.columns import Column, Evidence, coarseness, column, dimension_of
 from netdesign.formats.fields.speeds import speed_named
-from netdesign.formats.fields.units import unit_named, unit_or_label
+from netdesign.formats.fields.units import DIMENSIONS, unit_named, unit_or_label
 from netdesign.formats.fields.vocabulary import FIELDS, UNIT_WORDS
 from netdesign.formats.fields.words import DASHES, is_placeholder, narrow, squeezed, words_of
 from netdesign.formats.tables.bundles import counts_one_member
 from netdesign.formats.tables.cells import as_text, cell_at, starts_as_number
 from netdesign.formats.tables.layouts import columns_of
-from netdesign.formats.tables.samples import names_a_time
+from netdesign.formats.tables.samples import are_sample_times, names_a_time
 from netdesign.formats.tables.table import Table
 from netdesign.scenario.names import nearest
 from netdesign.text import some
 
 _ROWS_JUDGED = 200
+_PORT_KINDS = ("GE", "GbE", "GigE")  # units after a number, but alone they say what kind of port it is
 _ADDED_UP = ("srlgs", "time")  # several columns may give these together
 _NEEDED = ("from", "to", "capacity", "volume", "cost")  # a doubt about one of these is an error, not a notice
 
@@ -43,6 +44,7 @@ class Header:
         """By field. Only SRLGs, times, and volumes at several times have more than one column."""
 
         self._lift_units()
+        self._head_trailing_units()
         table.context.choices.record(table.headings, table.section)
         candidates = self._candidates()
         for field in sorted(candidates, key=lambda field: field not in ("from", "to")):
@@ -88,17 +90,30 @@ class Header:
                 table.headings[at] += f" ({unit})" if unit else ""
             del table.body[0], self._sample[:1]
 
+    def _head_trailing_units(self) -> None:
+        """A last column of units often has no heading, and is then no surplus cell."""
+        texts = {narrow(as_text(cell)) for cell in self._cells(len(self._table.headings))}
+        if texts and all(any(unit_named(text, dimension) for dimension in DIMENSIONS) for text in texts):
+            self._table.headings.append("")
+
     def _candidates(self) -> dict[str, list[Chosen]]:
         table = self._table
         candidates: dict[str, list[Chosen]] = defaultdict(list)
         for position, found in enumerate(columns_of(tuple(table.headings), table.section, table.context)):
             if found and (found.evidence <= Evidence.NAME or self._suits(found, position)):
                 candidates[found.field].append(Chosen(position, table.headings[position], found.unit, found.evidence))
+        if table.section == "nodes":  # the links may run between the buildings
+            candidates["id"] += [each for each in candidates.get("pop", ()) if each.evidence > Evidence.USER]
+        if table.section == "demands" and "time" not in candidates and not table.context.choices.rules_out("time"):
+            taken = {each.position for found in candidates.values() for each in found}
+            for position, heading in enumerate(table.headings):
+                if position not in taken and are_sample_times(heading, self._cells(position)):
+                    candidates["time"].append(Chosen(position, heading, None, Evidence.WORDS))
         if table.section == "demands" and "volume" not in candidates:  # a column for each year or hour
             for position, heading in enumerate(table.headings):
                 if names_a_time(heading):
                     candidates["volume"].append(Chosen(position, heading, None, Evidence.WORDS))
-        return dict(candidates)
+        return {field: found for field, found in candidates.items() if found}
 
     def _suits(self, found: Column, position: int) -> bool:
         """A heading that only has the right words must also have the right cells."""
@@ -124,6 +139,7 @@ class Header:
                     each.evidence > Evidence.USER,
                     -matches,
                     len(names) - len(set(names)),
+                    each in candidates.get("pop", ()),
                     each.evidence,
                     each.position,
                 )
@@ -131,6 +147,7 @@ class Header:
 
         best, *others = sorted(found, key=order) if len(found) > 1 else found
         self.chosen[field] = [best]
+        others = [each for each in others if each not in candidates.get("pop", ())]
         if others and order(best) == order(others[0]):
             self._conflict(field, best, others[0])
             return
@@ -183,7 +200,9 @@ class Header:
         self._table.complain(f"the columns {one.heading!r} and {other.heading!r} both give `{field}`; {advice}")
 
     def _complete(self) -> None:
-        """A lone `Remote speed` holds for both directions."""
+        """A lone `Remote speed` holds for both directions, and a `PoP` that names the nodes says no more."""
+        if self.one("pop") == self.one("id"):
+            self.chosen.pop("pop", None)
         for field in ("capacity", "weight", "volume"):
             back = self.one(f"{field}_back")
             if back and back.evidence > Evidence.NAME and field not in self.chosen:
@@ -195,7 +214,10 @@ class Header:
         amounts = [(field, each) for field, found in self.chosen.items() for each in found]
         for position, heading in enumerate(table.headings):
             words = words_of(heading)
-            if UNIT_WORDS.isdisjoint(words) or any(each.position == position for _, each in amounts):
+            if any(each.position == position for _, each in amounts):
+                continue
+            if UNIT_WORDS.isdisjoint(words):
+                self._take_as_units_of_neighbour(position, amounts)
                 continue
             rest = " ".join(word for word in words if word not in UNIT_WORDS and word not in ("of", "measure"))
             named = column(rest, table.section)
@@ -214,6 +236,15 @@ class Header:
                 for each in (*self.chosen.get(owner, ()), *self.chosen.get(f"{owner}_back", ())):
                     if each.unit_position is None or each.position < position:
                         each.unit_position = position
+
+    def _take_as_units_of_neighbour(self, position: int, amounts: list[tuple[str, Chosen]]) -> None:
+        """Under any heading, or none, a column of nothing but units belongs to the amount on its left."""
+        for field, each in amounts:
+            if each.position == position - 1 and (dimension := dimension_of(field, self._table.section)):
+                texts = {narrow(as_text(cell)) for cell in self._cells(position)} - DASHES
+                are_units = all(len(text) > 1 and unit_or_label(text, dimension) for text in texts)
+                if are_units and any(unit_named(text, dimension) and text not in _PORT_KINDS for text in texts):
+                    each.unit_position = position
 
     def _suitability(self, position: int, dimension: str) -> tuple[int, int]:
         """How many of a column's cells are units of this dimension, and how many may be. A small `m` is metres."""
@@ -242,5 +273,7 @@ def _ignored(heading: str, position: int, section: str) -> str:
         return f"{heading!r} (it may be a price; say --column weight={heading} if it is the routing metric)"
     if section == "links" and {"duct", "ducts", "conduit", "trench"}.intersection(words_of(heading)):
         return f"{heading!r} (--column 'srlgs={heading}' lets the links of each fail together)"
+    if section == "nodes" and squeezed(heading) in ("site", "sitename", "facility", "location"):
+        return f"{heading!r} (--column 'pop={heading}' if it is the building)"
     meant = nearest(squeezed(heading), FIELDS[section].keys() - {"id"}, 0.8)
     return f"{heading!r} (did you mean `{meant}`?)" if meant and not column(heading, section) else repr(heading)

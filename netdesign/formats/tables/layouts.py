@@ -57,6 +57,8 @@ def columns_of(headings: tuple[str, ...], section: str, context: Context) -> lis
         for position, heading in enumerate(headings[:_MOST_COLUMNS]):
             if not found[position] and names_a_node(heading):
                 found[position] = Column("from", evidence=Evidence.WORDS)
+    if Column("pop") in found and "id" not in fields:  # a network of buildings
+        found[found.index(Column("pop"))] = Column("id")
     return found
 
 

@@ -16,6 +16,7 @@ from netdesign.text import some
 _SUMMARIES = word_set("all average avg mean max maximum min minimum peak share")
 _AXIS = re.compile(r"(?i)\b(rows?|col(?:umn)?s?)\W+(?:(?:are|is|the)\s+)*([a-z]+)")
 _ARROW = re.compile(r"([A-Za-z]+) ?([\u2192\u2193])(?! ?[A-Za-z]+ *(?:$|\())|([\u2193]) ?([A-Za-z]+)")
+_LETTERED_END = re.compile(r"(?i)\b([ABZ])[- ]?end\b")
 _VERBS = {"send": "from", "receive": "to"}
 
 
@@ -122,6 +123,7 @@ class MatrixTable(Table):
 
     def _rows_receive(self, corner: str, beside: str | None) -> bool:
         above = [word for title in self.block.titles[:-1] if (word := axis_word(title))]
+        corner = _LETTERED_END.sub(lambda end: " from " if end[1] in "Aa" else " to ", corner)
         sides = ["from" if word in SENDING_WORDS else "to" for word in words_of(corner) if _is_side(word)]
         texts = [corner, *self.block.titles[:-1], *self.block.notes]
         if stated := next(filter(None, map(_stated_rows, texts)), None):

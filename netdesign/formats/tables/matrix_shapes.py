@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from netdesign.formats.fields.words import DASHES, is_placeholder, squeezed, word_set
+from netdesign.formats.fields.words import DASHES, is_placeholder, is_total, squeezed, word_set
 from netdesign.formats.tables.cells import Line, as_text, filled, is_number, starts_as_number
 
-SENDING_WORDS = word_set("from source sources src origin origins sender senders ingress von")
-RECEIVING_WORDS = word_set("to destination destinations dest dst target targets receiver receivers egress nach")
+SENDING_WORDS = word_set("from source sources src orig origin origins sender senders ingress tx von quelle")
+RECEIVING_WORDS = word_set("to destination destinations dest dst target targets receiver receivers egress rx nach ziel")
 _AXIS_WORDS = SENDING_WORDS | RECEIVING_WORDS
 _ROWS_JUDGED = 40
 
@@ -28,7 +28,9 @@ def has_labels(rows: list[Line], index: int, nodes: Sequence[str]) -> bool:
     # A rectangle: the senders are not the receivers.
     known = {name.casefold() for name in nodes}
     receivers = headings[1:] if rows[index][1][0] != "" and headings[0] not in known else headings
+    receivers = [name for name in receivers if name in known or not is_total(name)]
     with_numbers = [cells[0].casefold() for cells in below if any(map(starts_as_number, cells[1:]))]
+    with_numbers = [name for name in with_numbers if name in known or not is_total(name)]
     is_all_numbers = all(map(is_number, rows[index][1]))
     return not is_all_numbers and _mostly_in(receivers, known) and _mostly_in(with_numbers, known)
 

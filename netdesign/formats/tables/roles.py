@@ -11,14 +11,17 @@ from netdesign.formats.tables.layouts import Shape
 
 _TRAFFIC = re.compile(r"\b(traffic|demands?|volumes?|flows?|forecasts?|busy|tm|verkehr\w*)\b")
 _OTHERS = {
-    "distances": re.compile(r"\b(distances?|dist|lengths?|km|kilomet\w+|miles?|mileage|entfernung\w*)\b"),
-    "delays": re.compile(r"\b(delays?|latenc\w+|rtt|ms|msec|milliseconds?|jitter)\b"),
-    "metrics": re.compile(r"\b(metrics?|weights?|igp|ospf|isis|is is)\b"),
-    "prices": re.compile(r"\b(costs?|prices?|tariffs?|k?eur|k?usd)\b"),
+    "distances": re.compile(
+        r"\b(distances?|dist|lengths?|km|kilomet\w+|miles?|mileage|entfernung\w*|afstand\w*|distan[cz]\w+)\b"
+    ),
+    "delays": re.compile(r"\b(delays?|laten[cz]\w*|laufzeit\w*|rtt|ms|msec|milliseconds?|jitter)\b"),
+    "metrics": re.compile(r"\b(metri[ck]\w*|weights?|igp|ospf|isis|is is)\b"),
+    "prices": re.compile(r"\b(costs?|prices?|tari[fe]\w*|kosten|preise?|k?eur|k?usd)\b"),
     "capacities": re.compile(r"\b(capacit(y|ies)|speeds?)\b(?! (plan|stud|review|report))"),
     "hops": re.compile(r"\b(hops?|adjacency|connectivity)\b"),
     "percentages": re.compile(r"%|\b(utili[sz]ations?|percent\w*(?<!ile)|availability|loss)\b"),
 }
+_LINK_LOADS = re.compile(r"^(links?|interfaces?|ports?) (loads?|counters|utili[sz]ations?)\b")
 _VAGUE_VOLUMES = ("value", "amount")
 
 
@@ -34,6 +37,8 @@ class Role(NamedTuple):
 def other_role(block: Block, name: str) -> Role | None:
     """What a table that looks like demands holds instead. Its corner counts first, then its titles, then `name`."""
     layout = block.layout
+    if measured := next((text for text in (*block.titles, name) if _LINK_LOADS.search(" ".join(words_of(text)))), None):
+        return Role("the loads of links", measured)
     if layout.shape is Shape.ROWS and not any(squeezed(heading) in _VAGUE_VOLUMES for heading in layout.headings):
         return None
     corner = narrow(cell_at(layout.headings, 0)) if layout.shape is Shape.MATRIX else ""

@@ -5,14 +5,16 @@ from typing import Any
 
 from netdesign.formats.fields.columns import Evidence, dimension_of
 from netdesign.formats.fields.links import finish_links
+from netdesign.formats.fields.routers import finish_nodes
 from netdesign.formats.fields.units import unit_or_label
 from netdesign.formats.fields.vocabulary import FIELDS, LIMIT_FIELDS
 from netdesign.formats.fields.words import DASHES, is_placeholder, is_total, narrow, squeezed
 from netdesign.formats.parsing.records import Record, record
-from netdesign.formats.tables.bundles import apply_members
+from netdesign.formats.tables.bundles import apply_members, take_members_from_speeds
 from netdesign.formats.tables.cells import Cells, Day, as_text, cell_at, filled
 from netdesign.formats.tables.grids import lined_up
 from netdesign.formats.tables.header import Chosen, Header
+from netdesign.formats.tables.inventories import drop_domains, remark_on_status
 from netdesign.formats.tables.samples import split_by_time
 from netdesign.formats.tables.table import Part, Table
 from netdesign.text import counted, some
@@ -56,6 +58,8 @@ class RowTable(Table):
         rows = self.records({field: self.values(field) for field in self.header.chosen})
         if self.section == "links":
             self._finish_links(rows)
+        elif self.section == "nodes":
+            finish_nodes(rows, self.notice)
         return rows
 
     def cells(self, position: int) -> list[Any]:
@@ -197,7 +201,8 @@ class RowTable(Table):
         for (line, cells), text in zip(self.body, texts, strict=True):
             if text not in DASHES and not units[text] and cell_at(cells, chosen.position) not in DASHES:
                 self.complain(f"{text!r} is no unit of {dimension}", line, self.headings[chosen.unit_position])
-        self.notice(f"the unit of {chosen.heading!r} is read from {self.headings[chosen.unit_position]!r}")
+        heading = self.headings[chosen.unit_position]
+        self.notice(f"the unit of {chosen.heading!r} is read from {repr(heading) if heading else 'the next column'}")
         return [units[text] for text in texts]
 
     def _finish_links(self, rows: list[Record]) -> None:
@@ -211,14 +216,20 @@ class RowTable(Table):
                 row.pop("capacity", None)
                 row.update({} if speed is None else {"capacity": speed})
 
+        cells = self.cells(capacity.position) if capacity else []
         if members and capacity:
             per_member = True if capacity is each_member else False if capacity.evidence == Evidence.USER else None
-            apply_members(self, rows, self.cells(capacity.position), capacity.heading, members.heading, per_member)
+            apply_members(self, rows, cells, capacity.heading, members.heading, per_member)
         elif members:
             self.notice(f"left out the column {members.heading!r}, since there is no capacity to go with it")
+            for row in rows:
+                row.pop("members", None)
+        if capacity:
+            take_members_from_speeds(self, rows, cells)
         for row in rows:
-            row.pop("members", None)
             row["ends"] = [row.pop("from"), row.pop("to")]
+        drop_domains(self, rows)
+        remark_on_status(self, rows, header.spare())
         finish_links(rows, self.notice)
 
         backs = [back for back in map(header.one, ("capacity_back", "weight_back")) if back]

@@ -4,9 +4,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
-from netdesign.formats.fields.words import narrow
+from netdesign.formats.fields.vocabulary import FIELDS
+from netdesign.formats.fields.words import narrow, word_set, words_of
 from netdesign.formats.parsing.records import Record
+from netdesign.formats.tables.cells import Day, as_text
 from netdesign.formats.tables.table import Table
 from netdesign.text import counted, some
 
@@ -14,6 +17,8 @@ _MONTHS = "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|se
 _TIME = re.compile(
     rf"(?i)(?<![^\W_])((FY|CY)?20\d\d|\d\d?:\d\d|(y|year|q|week|day|month|hour)[ _]?\d\d?|{_MONTHS})(?![^\W_])"
 )
+_CLOCK = re.compile(r"(?i)(\d[\d./-]{5,9}[ T])?[0-2]?\d:[0-5]\d(:[\d.]+)? ?([AP]M|Z|UTC|[+-][\d:]+)?")
+_NO_SAMPLE = word_set(FIELDS["demands"]["time"].unless)
 _LEAST_FILL = 0.5  # of all pairs at all times; below it, a time's rows are hardly a whole matrix
 _FEW_REPEATS = 1.5  # rows for each pair
 
@@ -21,6 +26,12 @@ _FEW_REPEATS = 1.5  # rows for each pair
 def names_a_time(heading: str) -> bool:
     """Whether a heading is like `2027`, `Traffic Q3` or `20:05`."""
     return bool(_TIME.search(narrow(heading)))
+
+
+def are_sample_times(heading: str, cells: Sequence[Any]) -> bool:
+    """Whether a column holds times of day, whatever it is called, and not those at which its rows were written."""
+    texts = [cell.stamp if isinstance(cell, Day) else narrow(as_text(cell)) for cell in cells]
+    return bool(texts) and all(map(_CLOCK.fullmatch, texts)) and _NO_SAMPLE.isdisjoint(words_of(heading))
 
 
 def split_by_time(table: Table, rows: Sequence[Record], heading: str) -> None:

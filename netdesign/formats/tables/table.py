@@ -20,7 +20,7 @@ from netdesign.formats.tables.blocks import Block
 from netdesign.formats.tables.cells import Cells, Day, Measured, Trimmed, as_text
 
 _FOOTNOTE_MARK = re.compile(r"(?<!\b10)[\u00b9\u00b2\u00b3\u2074-\u2079]$| ?(\*+|[\u2020\u2021\u203b]|\[\w\]|\(\*\))$")
-_PRODUCT = re.compile(r"(\d{1,4}) ?[x\u00d7*] ?(\d{1,12}(?:\.\d+)?)")  # 2x100 under a heading with the unit
+PRODUCT = re.compile(r"(\d{1,4}) ?[x\u00d7*] ?(\d{1,12}(?:\.\d+)?)")  # 2x100 under a heading with the unit
 _SUM_TOLERANCE = 0.01  # the addends may be rounded
 
 
@@ -212,5 +212,5 @@ class Table:
 
 
 def _multiplied(number: Any) -> Any:
-    product = isinstance(number, str) and _PRODUCT.fullmatch(number)
+    product = isinstance(number, str) and PRODUCT.fullmatch(number)
     return int(product[1]) * float(product[2]) if product else number
