@@ -15,7 +15,7 @@ from netdesign.cli.progress import live_progress
 from netdesign.cli.summary import print_busiest, print_drained
 from netdesign.cli.tables import table
 from netdesign.cli.terminal import note, say
-from netdesign.text import labelled, number, percent
+from netdesign.text import counted, labelled, number, percent
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation, Hop
@@ -101,7 +101,7 @@ def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
 
     scenario, (normal, *failures) = evaluation.scenario, evaluation.states
     several = len(scenario.traffic) > 1
-    say(f"{scenario.name}: {len(evaluation.directions) // 2} links, {scenario.routing.mode} routing")
+    say(f"{scenario.name}: {counted(len(evaluation.directions) // 2, 'link')}, {scenario.routing.mode} routing")
     worst = [("Worst failure", max(failures, key=lambda state: state.utilization))] if failures else []
     for title, state in (("Normal state", normal), *worst):
         where = f" on link {state.link}" * bool(state.link) + f" in {state.state}" * (state is not normal)

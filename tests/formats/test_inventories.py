@@ -97,3 +97,68 @@ def test_units_are_told_by_their_cells(desk, heading):
 def test_a_kind_of_port_is_no_unit(desk):
     assert desk.load("links.csv", "from,to,capacity (Mbps),type\nA,B,1000,GE\n").units.traffic == "Mbit/s"
     assert desk.load("links.csv", "from,to,ifHighSpeed\nA,B,1000\n").units.traffic == "Mbit/s"
+
+
+@pytest.mark.parametrize(
+    ("cells", "groups"),
+    [
+        (["101", "101102"], ("101", "102")),
+        (["101", "102", "101.102"], ("101", "102")),
+        (["101", "101.0"], ("101",)),
+        (["d1;d2", "\u3003", "ditto"], ("d1", "d2")),
+    ],
+)
+def test_srlgs_that_a_spreadsheet_or_a_typist_shortened(desk, cells, groups):
+    rows = "".join(f"n{at},n{at + 1},{cell}\n" for at, cell in enumerate(cells))
+    assert desk.load("links.csv", "from,to,SRLG\n" + rows).links[-1].srlgs == groups
+    assert desk.noticed(repr(cells[-1]))
+
+
+def test_long_numbers_stay_whole_srlgs(desk):
+    links = desk.load("links.csv", "from,to,SRLG\nX,Y,101102\nY,Z,1.2\nZ,X,1\n").links
+    assert [link.srlgs for link in links] == [("101102",), ("1.2",), ("1",)]
+
+
+@pytest.mark.parametrize("ends", ["Hostname,Neighbor", "Local Device,Device ID", "Local host,System Name"])
+def test_a_neighbours_port_may_have_no_side(desk, ends):
+    rows = "r1,r2,Gi0/1,Gi0/2\nr2,r1,Gi0/2,GigabitEthernet0/1\nr2,r3,Gi0/3,Gi0/1\n"
+    links = desk.load("lldp.csv", f"{ends},Local Intf,Port ID\n{rows}").links
+    assert [(link.ends, link.interfaces) for link in links] == [
+        (("r1", "r2"), ("Gi0/1", "Gi0/2")),
+        (("r2", "r3"), ("Gi0/3", "Gi0/1")),
+    ]
+
+
+def test_a_footnote_with_a_comma_is_no_link(desk):
+    assert len(desk.load("links.csv", RING + "Source: NOC, March\n").links) == 3
+    assert desk.noticed("left out the text 'Source: NOC March'")
+
+
+def test_a_row_whose_columns_are_only_one_blank_apart(desk):
+    text = "from       to         capacity\nAms        Bru        10\nAmstelveen Bruxelles1 40\n"
+    assert desk.load("links.txt", text).links[1].ends == ("Amstelveen", "Bruxelles1")
+    desk.write("links.csv", RING)
+    matrix = desk.write("m.txt", "     Ams  Bru  Par\nAms    0    1    2\nBru    3 0 4\nPar 5 6 0\n")
+    assert [row.volume for row in desk.load("links.csv", demands=matrix).demands] == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(("units", "volumes"), [(",-,-", [500, 250]), (",Mbit/s,Mbit/s", [0.5, 0.25])])
+def test_a_matrix_with_a_row_of_units(desk, units, volumes):
+    matrix = desk.write("m.csv", f",Ams,Bru\n{units}\nAms,,500\nBru,250,\n")
+    assert [row.volume for row in desk.load("links.csv", RING, demands=matrix).demands] == volumes
+
+
+def test_prices_whose_cells_contradict_their_heading(desk):
+    prices = desk.write("p.csv", "Item,Capacity,Price (kEUR)\n100G,100,\u20ac18\n")
+    assert "the heading says kEUR, and every cell says EUR" in desk.refusal("links.csv", RING, prices=prices)
+
+
+def test_a_bundle_that_states_its_sum_too(desk):
+    (link,) = desk.load("links.csv", "from,to,speed\nX,Y,200G (2x100G)\n").links
+    assert (link.capacity, link.members) == ((200, 200), 2)
+
+
+def test_platforms_and_buildings_as_inventories_spell_them(desk):
+    nodes = desk.write("n.csv", "Router,PoP,Platform\nAms,AMS,Arista EOS\nBru,ams,Cisco NX-OS\nPar,PAR,\n")
+    assert [node.platform for node in desk.load("links.csv", RING, nodes=nodes).nodes] == ["arista", "nxos", None]
+    assert desk.noticed("different PoPs, though spelled alike")

@@ -69,7 +69,8 @@ def _on_values(scenario: Scenario) -> Iterator[str]:
         if priced := [k.name for k in unstated if any(part.cost_per_length for part in scenario.offered(k).values())]:
             yield f"the coordinates are not degrees, so prices by length are wrong: give a `length` for {some(priced)}"
     srlgs = dict.fromkeys(name for link in scenario.links for name in link.srlgs)
-    for kind, names in (("nodes", [node.id for node in scenario.nodes]), ("SRLGs", srlgs)):
+    pops = dict.fromkeys(node.pop for node in scenario.nodes if node.pop)
+    for kind, names in (("nodes", [node.id for node in scenario.nodes]), ("SRLGs", srlgs), ("PoPs", pops)):
         if alike := _spelled_alike(names):
             yield f"these are different {kind}, though spelled alike: {some(alike)}"
     if unusable := [link.name for link in scenario.links if not _can_carry(scenario, link)]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from netdesign.formats.fields.quantities import is_plain, larger
@@ -14,6 +15,7 @@ Row = dict[str, Any]
 
 _DRAINING_WEIGHTS = (2**16 - 1, 2**24 - 2)  # the largest usable metric of OSPF, and of IS-IS
 _NO_GROUP = word_set("false blank empty notset unassigned undefined nosrlg norisk nogroup keine kein aucun ninguno nan")
+_DITTO = ('"', "''", "\u3003", "\u201d", "ditto", "idem", "same", "as above", "same as above", "\u540c\u4e0a")
 _MOST_WORDS = 50  # in a cell of SRLGs; more are prose
 _BLANKS = re.compile(r"\s+(?:(?:and|[&+/])\s+)?")
 _JOINER = re.compile(r"[/+&]")
@@ -59,6 +61,7 @@ def mark_drained(rows: Sequence[Row], notice: Notify) -> None:
 
 def _split_srlgs(rows: list[Row], notice: Notify) -> None:
     """A blank may part two groups or stand inside a name, so the whole column is judged together."""
+    _repeat_dittos(rows, notice)
     entries = {cell: _entries(cell) for cell in dict.fromkeys(row["srlgs"] for row in rows)}
     distinct = dict.fromkeys(entry for listed in entries.values() for entry in listed)
     known = {entry for entry in distinct if not _is_no_group(entry)}
@@ -70,11 +73,23 @@ def _split_srlgs(rows: list[Row], notice: Notify) -> None:
         notice(f"taken to mean no SRLG: {_quoted(empty)}")
     if split := [entry for entry, names in groups.items() if len(names) > 1]:
         notice(f"read as several SRLGs each: {_quoted(split)} (join the words of one name with `-`)")
+    if respelled := [entry for entry, names in groups.items() if len(names) == 1 and names != [entry]]:
+        notice(f"read as the SRLG of that whole number: {_quoted(respelled)}")
     whole = (entry for entry, names in groups.items() if names == [entry])
     if doubtful := [entry for entry in whole if _BLANKS.search(entry) or _JOINER.search(entry)]:
         notice(f"read as one SRLG each: {_quoted(doubtful)} (put `;` between several)")
     if "0" in known:
         notice("'0' is read as an SRLG of that name; leave the cell empty for a link that is in none")
+
+
+def _repeat_dittos(rows: list[Row], notice: Notify) -> None:
+    marks: dict[str, None] = {}
+    for above, row in pairwise(rows):
+        if row["srlgs"].casefold() in _DITTO:
+            marks[row["srlgs"]] = None
+            row["srlgs"] = above["srlgs"]
+    if marks:
+        notice(f"taken to repeat the SRLGs above: {_quoted(marks)}")
 
 
 def _is_no_group(entry: str) -> bool:
@@ -96,6 +111,8 @@ def _groups(entry: str, known: set[str]) -> list[str]:
     def are_groups(parts: list[str]) -> bool:
         return all(part in known or _LIKE_AN_ID.fullmatch(part) for part in parts)
 
+    if numbers := _joined_numbers(entry, known):
+        return numbers
     words = _BLANKS.split(entry)
     if _NUMBERED.fullmatch(entry):
         return [" ".join(words[at : at + 2]) for at in range(0, len(words), 2)]
@@ -103,6 +120,18 @@ def _groups(entry: str, known: set[str]) -> list[str]:
         return words if are_groups(words) else _around_known(words, known) or [entry]
     parts = _JOINER.split(entry)  # `1/1/2` may well be one name, so a part must be a group elsewhere
     return parts if are_groups(parts) and not known.isdisjoint(parts) else [entry]
+
+
+def _joined_numbers(entry: str, known: set[str]) -> list[str]:
+    """The groups that a spreadsheet took for one number: it stores `101,102` as 101102, or as 101.102."""
+    if re.fullmatch(r"\d+\.0", entry):
+        return [entry[:-2]] if entry[:-2] in known else []
+    if re.fullmatch(r"\d+\.\d+", entry):  # `1.2` may be a part of the duct `1`, so both must be groups
+        return entry.split(".") if known.issuperset(entry.split(".")) else []
+    if re.fullmatch(r"([1-9]\d\d){2,5}", entry):
+        parts = re.findall(r"\d{3}", entry)
+        return [] if known.isdisjoint(parts) else parts
+    return []
 
 
 def _around_known(words: list[str], known: set[str]) -> list[str]:

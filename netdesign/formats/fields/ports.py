@@ -26,4 +26,5 @@ _KIND = re.compile(r"^[a-z-]+(?=\d)")
 def port_key(name: str) -> str:
     """The same for all spellings of one port: `Gi0/1` and `GigabitEthernet 0/1`, or `et-0/0/1` and its unit 0."""
     text = "".join(narrow(name).casefold().split()).removesuffix(".0")
-    return _KIND.sub(lambda kind: _SHORT.get(kind[0], kind[0]), text)
+    kind = _KIND.match(text)
+    return _SHORT[kind[0]] + text[kind.end() :] if kind and kind[0] in _SHORT else text

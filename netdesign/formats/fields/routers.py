@@ -15,6 +15,8 @@ _PLATFORMS = {  # how inventories spell the systems that there is an export form
     "iosxr": re.compile(r"(cisco)?(ios)?xr"),
     "ios": re.compile(r"(cisco)?(ios(xe)?|xe)"),
     "junos": re.compile(r"(juniper)?junos(os)?(evo(lved)?)?|juniper"),
+    "nxos": re.compile(r"(cisco)?(nxos|nexus)"),
+    "arista": re.compile(r"arista(eos)?|c?eos"),
     "frr": re.compile(r"frr(outing)?"),
 }
 

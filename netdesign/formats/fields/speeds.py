@@ -89,7 +89,7 @@ def stated_members(text: str) -> int | None:
 def has_equal_members(text: str) -> bool:
     """Whether the members that a cell counts are all of one speed."""
     speeds = [speed for match in _TERM.finditer(narrow(text)) if (speed := _speed(match))]
-    return not speeds or _agree(speeds)
+    return "+" not in narrow(text) or not speeds or _agree(speeds)
 
 
 def _terms(text: str) -> list[_Term]:

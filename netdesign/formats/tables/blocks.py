@@ -10,7 +10,7 @@ from netdesign.formats.context import Context
 from netdesign.formats.fields.units import units_in
 from netdesign.formats.fields.words import is_total
 from netdesign.formats.parsing.source import Notify
-from netdesign.formats.tables.cells import Cells, Line, cell_at, filled, is_number
+from netdesign.formats.tables.cells import Cells, Line, cell_at, filled, is_number, starts_as_number
 from netdesign.formats.tables.grids import Grid
 from netdesign.formats.tables.layouts import Layout, LayoutFinder, Shape
 from netdesign.formats.tables.matrix_shapes import axis_word
@@ -92,7 +92,7 @@ class _Splitter:
             if _is_comment(cells):
                 self.comments.append(line)
                 block.notes.append(" ".join(filled(cells)))
-            elif (is_apart or is_lone) and self._is_text(index, block, is_apart, is_lone):
+            elif (is_apart or is_lone or _is_labelled(cells)) and self._is_text(index, block, is_apart, is_lone):
                 text.append((line, " ".join(filled(cells))))
             elif (is_apart or cells == header) and (found := self._next_layout(index, block, header, text)):
                 titles = [words for _, words in text]
@@ -172,6 +172,12 @@ class _Splitter:
         rows = (filled(cells) for _, cells in self._grid.rows)
         uses = Counter(text for texts in rows if len(texts) > 1 for text in texts if not is_number(text))
         return {text for text, count in uses.items() if count > 1}.union(self._context.names, self._first.headings)
+
+
+def _is_labelled(cells: Cells) -> bool:
+    """Whether a row starts like `Source: NOC`. A comma in such a footnote gives it several cells."""
+    first = cells[0]
+    return isinstance(first, str) and ": " in first and not any(map(starts_as_number, cells[2:]))
 
 
 def _is_comment(cells: Cells) -> bool:

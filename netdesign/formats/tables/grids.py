@@ -10,7 +10,7 @@ from typing import NamedTuple
 from netdesign.errors import InputError
 from netdesign.formats.limits import MAX_VALUES
 from netdesign.formats.parsing.source import Source
-from netdesign.formats.tables.cells import Cells, Line, trimmed_text, without_empty_end
+from netdesign.formats.tables.cells import Cells, Line, is_number, trimmed_text, without_empty_end
 
 _DELIMITERS = ",;\t|\uff0c\uff1b"
 # Tried only if no delimiter gives a header. Two blanks come first, since then a name may hold one.
@@ -18,6 +18,7 @@ _BETWEEN_BLANKS = {
     "  ": re.compile(r"\S+(?: \S+)*"),
     " ": re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?'),
 }
+_TWO_NUMBERS = re.compile(r"(^| )[\d.]+ (?!\d{3}\b)[\d.]+$")  # but not `1 234`
 _PADDING = " \t\n\u200b\ufeff\u3000"
 _SAMPLE_LINES = 40
 _SAMPLE_SIZE = 2**20
@@ -56,7 +57,20 @@ def sample_grid(source: Source, fit: Callable[[Grid], int]) -> Grid:
     best = samples[rated.index(max(rated))]
     if stated or (max(rated)[0] and any(len(cells) > 1 for _, cells in best.rows)):
         return best
-    return max([best, *(_sample(source, start, blanks) for blanks in _BETWEEN_BLANKS)], key=fit)
+    wide, narrow = (_sample(source, start, blanks) for blanks in _BETWEEN_BLANKS)
+    return max([best, narrow, wide] if _runs_together(wide, narrow) else [best, wide, narrow], key=fit)
+
+
+def _runs_together(wide: Grid, narrow: Grid) -> bool:
+    """Whether splitting at two blanks leaves several numbers in one cell, or a whole row."""
+    widest = max((len(cells) for _, cells in wide.rows), default=0)
+    by_line = dict(narrow.rows)
+    for line, cells in wide.rows:
+        words = by_line.get(line, ())
+        is_row = len(cells) == 1 and len(words) == widest > 1 and is_number(words[-1])
+        if line > wide.rows[0][0] and (is_row or any(map(_TWO_NUMBERS.search, cells))):
+            return True
+    return False
 
 
 def text_grid(source: Source, delimiter: str) -> Grid:

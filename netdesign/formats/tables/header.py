@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from netdesign.formats.fields.columns import Column, Evidence, coarseness, column, dimension_of
 from netdesign.formats.fields.speeds import speed_named
 from netdesign.formats.fields.units import DIMENSIONS, unit_named, unit_or_label
-from netdesign.formats.fields.vocabulary import FIELDS, UNIT_WORDS
+from netdesign.formats.fields.vocabulary import FIELDS, FROM_WORDS, UNIT_WORDS
 from netdesign.formats.fields.words import DASHES, is_placeholder, narrow, squeezed, words_of
 from netdesign.formats.tables.bundles import counts_one_member
 from netdesign.formats.tables.cells import as_text, cell_at, starts_as_number
@@ -102,6 +102,8 @@ class Header:
         for position, found in enumerate(columns_of(tuple(table.headings), table.section, table.context)):
             if found and (found.evidence <= Evidence.NAME or self._suits(found, position)):
                 candidates[found.field].append(Chosen(position, table.headings[position], found.unit, found.evidence))
+        if table.section == "links" and "interface_back" not in candidates:
+            _give_far_port(candidates)
         if table.section == "nodes":  # the links may run between the buildings
             candidates["id"] += [each for each in candidates.get("pop", ()) if each.evidence > Evidence.USER]
         if table.section == "demands" and "time" not in candidates and not table.context.choices.rules_out("time"):
@@ -254,6 +256,15 @@ class Header:
         return sure, sum(1 for text in texts if dimension == "traffic" and unit_or_label(text, dimension))
 
 
+def _give_far_port(candidates: dict[str, list[Chosen]]) -> None:
+    """Beside `Local Intf`, the `Port ID` in a list of neighbours is theirs."""
+    ports = candidates.get("interface", [])
+    sideless = [each for each in ports if FROM_WORDS.isdisjoint(words_of(each.heading))]
+    if len(ports) == 2 and len(sideless) == 1 and sideless[0].evidence > Evidence.USER:
+        ports.remove(sideless[0])
+        candidates["interface_back"] = [replace(sideless[0], evidence=Evidence.WORDS)]
+
+
 def _may_be_a_port(heading: str) -> bool:
     return coarseness(heading)[0] == 1 and not {"termination", "name"}.isdisjoint(words_of(heading))
 
@@ -275,5 +286,7 @@ def _ignored(heading: str, position: int, section: str) -> str:
         return f"{heading!r} (--column 'srlgs={heading}' lets the links of each fail together)"
     if section == "nodes" and squeezed(heading) in ("site", "sitename", "facility", "location"):
         return f"{heading!r} (--column 'pop={heading}' if it is the building)"
+    if section == "nodes" and "overload" in squeezed(heading):
+        return f"{heading!r} (a router with the overload bit needs `no` in a column `transit`)"
     meant = nearest(squeezed(heading), FIELDS[section].keys() - {"id"}, 0.8)
     return f"{heading!r} (did you mean `{meant}`?)" if meant and not column(heading, section) else repr(heading)

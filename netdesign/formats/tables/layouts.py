@@ -49,14 +49,16 @@ class Layout:
 
 
 def columns_of(headings: tuple[str, ...], section: str, context: Context) -> list[Column | None]:
-    """What each heading stands for. In a list of neighbours, the node that has no side is the near end."""
+    """What each heading stands for. In a list of neighbours, the node that has no side is the other end."""
     found = context.choices.columns(headings[:_MOST_COLUMNS], section)
     found += [None] * (len(headings) - len(found))
     fields = {each.field for each in found if each}
-    if "to" in fields and "from" not in fields:
+    near = [heading for heading, each in zip(headings, found, strict=True) if each and each.field == "from"]
+    is_local = any("local" in words_of(heading) for heading in near)
+    if ("to" in fields and not near) or (is_local and "to" not in fields):
         for position, heading in enumerate(headings[:_MOST_COLUMNS]):
             if not found[position] and names_a_node(heading):
-                found[position] = Column("from", evidence=Evidence.WORDS)
+                found[position] = Column("to" if near else "from", evidence=Evidence.WORDS)
     if Column("pop") in found and "id" not in fields:  # a network of buildings
         found[found.index(Column("pop"))] = Column("id")
     return found

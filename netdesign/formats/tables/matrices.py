@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from typing import Any
 
+from netdesign.formats.fields.units import unit_named
 from netdesign.formats.fields.words import DASHES, is_total, narrow, squeezed, word_set, words_of
 from netdesign.formats.parsing.records import record
 from netdesign.formats.tables.cells import Cells, as_text, cell_at, filled
@@ -29,6 +30,7 @@ class MatrixTable(Table):
             self._add_labels(shape)
         elif self.block.grid.lines:
             self._line_up()
+        self._lift_units()
         beside = self._take_axis_label()
         if not self.body:
             self.complain("the table has a header but no rows")
@@ -58,6 +60,14 @@ class MatrixTable(Table):
         self.account = f"a matrix of {len(rows):,} by {len(columns):,}, whose {'columns' if is_turned else 'rows'} send"
         titles = [title for title in self.block.titles[:-1] if not axis_word(title)]
         return [Part(self, demands, titles[-1] if titles else corner, self.line)]
+
+    def _lift_units(self) -> None:
+        """A first row with no name and only dashes, or one unit, belongs to the header."""
+        if self.body and self.body[0][1][0] in DASHES:
+            texts = {narrow(text).strip("()[]") for text in filled(self.body[0][1])} - DASHES
+            if len(texts) <= 1 and all(unit_named(text, "traffic") for text in texts):
+                self.block.titles += texts
+                del self.body[0]
 
     def _demands(
         self, down: list[str], across: list[str], values: list[Cells], rows: list[int], columns: list[int], turned: bool

@@ -54,6 +54,7 @@ class PriceTable(RowTable):
         common = next(filter(None, stated), None)
         prices: dict[str, list[Any]] = {field: [] for field in columns}
         for field, each in columns.items():
+            self._check_scale(each)
             for (line, _), cell, in_column in zip(self.body, self.cells(each.position), listed, strict=True):
                 number, own = self._price(cell, line, field)
                 own = own or currency_in(each.heading) or (in_column and (currency_in(in_column) or in_column))
@@ -64,12 +65,25 @@ class PriceTable(RowTable):
         self._note_length_unit(columns.get("cost_per_length"))
         return prices
 
+    def _check_scale(self, column: Chosen) -> None:
+        """A column of kEUR that is formatted as euros may hold either."""
+        stated = currency_in(column.heading)
+        cells = [cell for cell in self.cells(column.position) if cell not in DASHES]
+        signs = {self._sign(cell) for cell in cells}
+        if stated and len(signs) == 1 and (own := signs.pop()) and price_factor(own, stated) not in (None, 1):
+            self.complain(f"the heading says {stated}, and every cell says {own}; remove one", place=column.heading)
+
+    def _sign(self, cell: Any) -> str | None:
+        """The currency that the cell itself shows."""
+        if isinstance(cell, str):
+            return split_currency(cell)[1]
+        return currency_in(cell.text) if isinstance(cell, Measured) and cell.shown == cell else None
+
     def _price(self, cell: Any, line: int, field: str) -> tuple[Any, str | None]:
         if cell in DASHES:
             return None, None
         if not isinstance(cell, str):
-            is_marked = isinstance(cell, Measured) and cell.shown == cell
-            return float(cell), currency_in(cell.text) if is_marked else None
+            return float(cell), self._sign(cell)
         digits, currency = split_currency(cell)
         return self.number(digits, line, field), currency
 

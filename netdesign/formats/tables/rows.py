@@ -187,7 +187,7 @@ class RowTable(Table):
         ]
 
     def _is_left_empty(self, cell: str, chosen: Chosen) -> bool:
-        if cell in DASHES or cell[0].isdigit() or not is_placeholder(cell):
+        if cell in DASHES or cell[0].isdigit() or cell[-1].isdigit() or not is_placeholder(cell):
             return False
         self.notice(f"{cell!r} under {chosen.heading!r} is read as an empty cell")
         return True

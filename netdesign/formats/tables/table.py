@@ -100,6 +100,8 @@ class Table:
             return float(cell)
         if cell.isascii() and cell.replace(".", "", 1).isdigit() and cell[-4:-3] != ".":  # nearly every cell
             return cell
+        if cell.isascii() and cell.isalnum():  # such as `100G`
+            return cell
         if is_error_value(cell):
             self.complain(f"the cell holds the spreadsheet's error {cell}", line, place)
         if (bare := _FOOTNOTE_MARK.sub("", cell)) not in ("", cell):

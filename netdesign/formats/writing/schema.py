@@ -24,7 +24,7 @@ class _Generator(GenerateJsonSchema):
         full = self.generate_inner(schema["schema"])
         match schema["function"]["function"].__name__:
             case "_both_ways":
-                return {"anyOf": [full["prefixItems"][0], full]}
+                return {"anyOf": [dict(full["prefixItems"][0]), full]}
             case "_named":
                 return {"anyOf": [_NAME, full]}
             case "names_as_mapping":
@@ -53,5 +53,6 @@ def scenario_schema() -> dict[str, Any]:
     hardware = schema["$defs"]["Hardware"]["properties"]
     hardware["components"] = {"anyOf": [hardware["components"], _TABLE]}
     schema["patternProperties"] = {"^columns$": _COLUMNS, "^limits$": _TABLE}  # of the file, and not of the model
+    schema["$defs"]["Link"]["properties"]["weight"]["anyOf"][0]["minimum"] = 1  # only one direction can leave a LAN
     del schema["required"]  # a table of links can name the nodes
     return {"$schema": _Generator.schema_dialect, **schema, "title": "netdesign scenario"}

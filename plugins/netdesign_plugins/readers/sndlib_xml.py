@@ -32,7 +32,7 @@ class SndlibXml(SndlibReader):
             network.unit(unit)
         kinds = [nodes.attributes.get("coordinatesType") for nodes in root.all("networkStructure", "nodes")]
         if "pixel" in kinds and source.nodes is None:
-            source.notice("the coordinates are pixels, and serve only to draw the map")
+            source.notice("the coordinates are pixels, so lengths that are taken from them mean nothing")
         for node in root.all("networkStructure", "nodes", "node"):
             network.node(node.line, needed(node, "id"), node.value("coordinates", "x"), node.value("coordinates", "y"))
         for link in root.all("networkStructure", "links", "link"):
