@@ -11,11 +11,15 @@ from netdesign.errors import InputError, NetdesignError, PluginError, Problem, V
 from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.exporter import Export, Exporter
 from netdesign.exporting.protocols import LIMITS, Protocol, misfit, refitted
+from netdesign.exporting.routers.commands import requests_in
+from netdesign.exporting.routers.igp import protocol_for
+from netdesign.exporting.routers.mixed import Mixed
 from netdesign.exporting.steps import check_rollout
 from netdesign.exporting.writing import check_output, keep_apart, write_folder
 from netdesign.files import StrPath, write_atomically
 from netdesign.plan import Plan, load_plan
 from netdesign.registry import Plugin, Registry, last_error
+from netdesign.scenario import Scenario
 from netdesign.scenario.names import unknown
 from netdesign.text import visible
 from netdesign.verify import plan_faults
@@ -40,19 +44,12 @@ def export_plan(
     cannot carry are replaced by smaller ones with the same paths; if there are none, InputError is raised.
     """
     notify, registry, output = on_notice or (lambda _: None), new_registry(plugins), Path(path)
-    formats = {kind.format or kind.name: kind for kind in reversed(registry.of_kind(Exporter))}
-    if format not in formats:
-        wrong = f"{unknown('format', format, formats)} (there are {', '.join(sorted(formats))})"
-        raise InputError(map(Problem, [wrong, *registry.failures]))
-    kind = formats[format]
-    protocol = protocol or kind.protocol
+    kind = _kind(format, registry, steps=steps)
     if protocol and protocol not in LIMITS:
         raise InputError(unknown("protocol", protocol, LIMITS))
-    if steps and not kind.has_steps:
-        able = ", ".join(sorted(name for name, other in formats.items() if other.has_steps))
-        raise InputError(f"the format {format} has no roll-out steps; these have: {able}")
     plan, source = (plan, None) if isinstance(plan, Plan) else (load_plan(plan), Path(plan))
-    exporter = registry.make(kind, plan.scenario.plugins.get(kind.name, {}) | dict(options or {}))
+    exporter = _exporter(kind, registry, plan.scenario, options or {})
+    protocol = _protocol(exporter, protocol, plan.scenario, notify)
     require_valid(plan, registry, source)
     deployed, limits = deployed_backbone(plan), LIMITS[protocol] if protocol else None
     if steps:
@@ -81,6 +78,38 @@ def export_plan(
     keep_apart(file, source)
     write_atomically(file, texts)
     return [file]
+
+
+def _kind(format: str, registry: Registry, *, steps: bool) -> type[Exporter]:
+    formats = {kind.format or kind.name: kind for kind in [Mixed, *reversed(registry.of_kind(Exporter))]}
+    if format not in formats:
+        wrong = f"{unknown('format', format, formats)} (there are {', '.join(sorted(formats))})"
+        raise InputError(map(Problem, [wrong, *registry.failures]))
+    if steps and not formats[format].has_steps:
+        able = ", ".join(sorted(name for name, other in formats.items() if other.has_steps))
+        raise InputError(f"the format {format} has no roll-out steps; these have: {able}")
+    return formats[format]
+
+
+def _exporter(kind: type[Exporter], registry: Registry, scenario: Scenario, options: Mapping[str, Any]) -> Exporter:
+    if kind is Mixed:
+        return Mixed(registry, scenario, options)
+    return registry.make(kind, scenario.plugins.get(kind.name, {}) | dict(options))
+
+
+def _protocol(
+    exporter: Exporter, named: Protocol | None, scenario: Scenario, notify: Callable[[str], None]
+) -> Protocol | None:
+    """Configurations follow the scenario's IGP. Other formats keep the plan's weights unless a protocol is named."""
+    if exporter.protocol is None:
+        return named
+    to_wide = requests_in(exporter.options).metric_style is not None
+    protocol = protocol_for(scenario, named, exporter.protocol, to_wide=to_wide)
+    if scenario.igp and not protocol.startswith(scenario.igp.protocol):
+        notify(f"the scenario's routers run {scenario.igp.protocol}, and this export is for {protocol}")
+    elif named and protocol != named:
+        notify("the routers are narrow, and the export keeps to that; `--option metric_style=wide` changes it")
+    return protocol
 
 
 def require_valid(plan: Plan, registry: Registry, source: Path | None, rollout_effort: float = math.inf) -> None:

@@ -46,13 +46,19 @@ def export(
     file: PlanFile,
     format: Annotated[
         str,
-        flag("frr, ios, iosxr, junos, csv, graphml, scenario, or a plugin's.", "--format", "-f", metavar="NAME"),
+        flag(
+            "frr, ios, iosxr, nxos, junos, arista, mixed (by each node's platform), csv, graphml, scenario, "
+            "or a plugin's.",
+            "--format",
+            "-f",
+            metavar="NAME",
+        ),
     ],
     output: Annotated[
         Path, flag("A folder for configurations and CSV; a file for the others.", "--output", "-o", metavar="PATH")
     ],
     protocol: Annotated[
-        ProtocolName | None, flag("Configurations are for OSPF by default. isis has wide metrics.")
+        ProtocolName | None, flag("For configurations, the scenario's `igp` by default, else OSPF.")
     ] = None,
     steps: Annotated[bool, flag("Write the roll-out step by step, with the undo of each.", "--steps")] = False,
     option: Annotated[

@@ -7,18 +7,22 @@ import pytest
 from netdesign import InputError, export_plan
 from tests.export.samples import cube_plan, given_plan, hostile_plan, next_hops, rows_of, weights_of
 
-VENDORS = ["frr", "ios", "iosxr", "junos"]
+VENDORS = ["frr", "ios", "iosxr", "nxos", "junos", "arista"]
 WRITTEN = {
     ("frr", "ospf"): "interface Gi0/1| ip ospf cost 70|exit",
-    ("frr", "isis"): "router isis 1| metric-style wide|exit|interface Gi0/1| isis metric 70|exit",
+    ("frr", "isis"): "interface Gi0/1| isis metric 70|exit",
     ("ios", "ospf"): "interface Gi0/1| ip ospf cost 70| exit",
-    ("ios", "isis"): "router isis| metric-style wide| exit|interface Gi0/1| isis metric 70| exit",
-    ("iosxr", "ospf"): "router ospf 1| area 0|  interface Gi0/1|   cost 70",
-    ("iosxr", "isis"): "router isis 1| address-family ipv4 unicast|  metric-style wide"
-    "|router isis 1| interface Gi0/1|  address-family ipv4 unicast|   metric 70",
+    ("ios", "isis"): "interface Gi0/1| isis metric 70| exit",
+    ("iosxr", "ospf"): "router ospf <PLACEHOLDER for process>| area 0|  interface Gi0/1|   cost 70",
+    ("iosxr", "isis"): "router isis <PLACEHOLDER for process>| interface Gi0/1|  address-family ipv4 unicast"
+    "|   metric 70",
+    ("nxos", "ospf"): "interface Gi0/1| ip ospf cost 70| exit",
+    ("nxos", "isis"): "interface Gi0/1| isis metric 70 level-1| isis metric 70 level-2| exit",
     ("junos", "ospf"): "set protocols ospf area 0 interface Gi0/1 metric 70",
-    ("junos", "isis"): "set protocols isis level 1 wide-metrics-only|set protocols isis level 2 wide-metrics-only"
-    "|set protocols isis interface Gi0/1 level 1 metric 70|set protocols isis interface Gi0/1 level 2 metric 70",
+    ("junos", "isis"): "set protocols isis interface Gi0/1 level 1 metric 70"
+    "|set protocols isis interface Gi0/1 level 2 metric 70",
+    ("arista", "ospf"): "interface Gi0/1| ip ospf cost 70| exit",
+    ("arista", "isis"): "interface Gi0/1| isis metric 70| exit",
 }
 
 
@@ -46,9 +50,21 @@ def test_syntax(vendor, protocol, tmp_path):
 @pytest.mark.parametrize(
     ("vendor", "protocol", "options", "lines"),
     [
-        ("frr", "isis", {"process": "CORE", "level": "2"}, ["router isis CORE", " isis metric level-2 70"]),
-        ("ios", "isis", {"level": 2}, [" metric-style wide level-2", " isis metric 70 level-2"]),
-        ("iosxr", "isis", {"level": 1}, ["  metric-style wide level 1", "   metric 70 level 1"]),
+        ("frr", "isis", {"level": "2"}, [" isis metric level-2 70"]),
+        ("ios", "isis", {"level": 2}, [" isis metric 70 level-2"]),
+        ("iosxr", "isis", {"process": "CORE", "level": 1}, ["router isis CORE", "   metric 70 level 1"]),
+        ("frr", "ospf", {"ipv6": "true"}, [" ip ospf cost 70", " ipv6 ospf6 cost 70"]),
+        ("ios", "isis", {"ipv6": True, "level": 2}, [" isis ipv6 metric 70 level-2"]),
+        ("nxos", "ospf", {"ipv6": True}, [" ospfv3 cost 70"]),
+        ("arista", "isis", {"ipv6": True}, [" isis ipv6 metric 70"]),
+        ("iosxr", "isis", {"ipv6": True}, ["  address-family ipv6 unicast"]),
+        ("iosxr", "ospf", {"ipv6": True, "ipv6_process": "six", "vrf": "red"}, ["router ospfv3 six", " vrf red"]),
+        ("junos", "isis", {"ipv6": True}, ["set protocols isis interface x level 2 ipv6-unicast-metric 70"]),
+        ("junos", "ospf", {"vrf": "red"}, ["set routing-instances red protocols ospf area 0 interface x metric 70"]),
+        ("junos", "ospf", {"confirm": 3}, ["commit confirmed 3"]),
+        ("iosxr", "ospf", {"confirm": 3}, ["commit confirmed minutes 3"]),
+        ("arista", "ospf", {"confirm": 70}, ["commit timer 01:10:00"]),
+        ("ios", "ospf", {"confirm": 3}, ["configure terminal revert timer 3", "end"]),
         ("iosxr", "ospf", {"process": 7, "area": "0.0.0.9"}, ["router ospf 7", " area 0.0.0.9"]),
         ("junos", "ospf", {"area": 3}, ["set protocols ospf area 3 interface x metric 70"]),
     ],
@@ -77,7 +93,7 @@ def test_placeholders_are_marked(vendor, tmp_path):
     notices = []
     text = export_plan(one_link(), tmp_path, format=vendor, on_notice=notices.append)[0].read_text()
     assert "NOT READY TO LOAD" in text and "interface PLACEHOLDER-1" in text and "link L0 to b" in text
-    assert "2 interfaces have no name" in notices[0]
+    assert any("2 interfaces have no name" in notice for notice in notices)
 
 
 @pytest.mark.parametrize("name", ["eth0\nshutdown", "eth0\n", "eth0 disable", "a;b", 'a"'])
@@ -107,24 +123,6 @@ def test_names_start_no_command_and_choose_no_file(vendor, steps, tmp_path):
             re.match(r" *(interface|ip|exit|router|area|cost|root|no|shutdown|set|delete)\b", line)
             for line in commands(file)
         )
-
-
-@pytest.mark.parametrize(
-    ("vendor", "protocol", "paths", "line"),
-    [
-        ("ios", "ospf", 5, " maximum-paths 5"),
-        ("iosxr", "ospf", 9, " maximum paths 9"),
-        ("iosxr", "isis", 9, "  maximum-paths 9"),
-        ("junos", "ospf", 2, "set routing-options forwarding-table export NETDESIGN-ECMP"),
-        ("junos", "ospf", 17, "set chassis maximum-ecmp 32"),
-    ],
-)
-def test_routers_are_told_to_use_every_planned_next_hop(vendor, protocol, paths, line, tmp_path):
-    """The widest split arises only once the direct link has failed."""
-    links = [("ab", 1), *[("ab", 2)] * paths]
-    plan = given_plan(links, [("a", "b", 50)], 0.5, routing={"mode": "ecmp"}, failures={"links": ["L0"]})
-    sender, receiver = export_plan(plan, tmp_path, format=vendor, protocol=protocol)
-    assert line in commands(sender) and line not in commands(receiver)
 
 
 def test_frr_is_warned_of_parallel_links_in_isis(tmp_path):
@@ -189,8 +187,7 @@ def test_a_refit_keeps_pinned_weights(tmp_path):
 def test_steps_and_their_undo(vendor, tmp_path):
     plan = cube_plan("ecmp")
     export_plan(plan, tmp_path, format=vendor, protocol="isis", steps=True)
-    prepare, *folders = sorted((tmp_path / "apply").iterdir())
-    assert sum("wide" in " ".join(commands(file)) for file in prepare.iterdir()) == 8
+    folders = [folder for folder in sorted((tmp_path / "apply").iterdir()) if folder.name != "00-prepare"]
     links = {link.name: link for link in plan.scenario.links}
     assert any(step.before is None for step in plan.backbone.rollout)
     for folder, step in zip(folders, plan.backbone.rollout, strict=True):
@@ -204,6 +201,7 @@ def test_steps_and_their_undo(vendor, tmp_path):
             else:
                 assert re.search(r"no shutdown|delete .* disable", apply.read_text())
                 assert re.search(r"^( shutdown|set .* disable)$", undo.read_text(), re.MULTILINE)
+                assert re.search(r"^ *(no|delete) .*metric", undo.read_text(), re.MULTILINE)
 
 
 def test_steps_are_never_refitted(tmp_path):

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pytest
 
-from netdesign import evaluate, export_plan
+from netdesign import BackbonePlan, evaluate, export_plan
 from tests.export.lab import Lab, why_not
 from tests.export.samples import cube_plan, failed_links, next_hops, rows_of, weights_of
 
@@ -24,12 +24,12 @@ def lab(request):
 
 
 def scaled(plan, factor):
-    """The same routing with metrics that IS-IS carries only if the export turns wide metrics on."""
+    """The same routing with metrics that IS-IS carries only in the wide style."""
     links = {
         name: link.model_copy(update={"weight": tuple(factor * weight for weight in link.weight)})
         for name, link in plan.backbone.links.items()
     }
-    backbone = plan.backbone.model_copy(update={"links": links, "before": None, "rollout": ()})
+    backbone = BackbonePlan(status="feasible", objective=plan.backbone.objective, links=links)
     routing = plan.scenario.routing.model_copy(update={"max_weight": factor * plan.scenario.routing.max_weight})
     return plan.model_copy(update={"backbone": backbone, "scenario": plan.scenario.replace(routing=routing)})
 
@@ -38,13 +38,17 @@ def scaled(plan, factor):
 @pytest.mark.parametrize("lab", ["ospf", "isis"], indirect=True)
 def test_routers_choose_the_planned_next_hops(lab, mode, tmp_path):
     plan = scaled(plan_for(lab.protocol, mode), 70)
-    export_plan(plan, tmp_path / "frr", format="frr", protocol=lab.protocol)
+    options = {"metric_style": "wide", "process": "1"} if lab.protocol == "isis" else {}
+    export_plan(plan, tmp_path / "frr", format="frr", protocol=lab.protocol, options=options)
     export_plan(plan, tmp_path / "paths.csv", format="csv", options={"states": "all"})
     in_plan = defaultdict(lambda: defaultdict(set))
     for row in rows_of(tmp_path / "paths.csv"):
         in_plan[row["state"]][row["hop_from"], row["to"]].add(row["link"])
     assert any(len(links) > 1 for links in in_plan["normal"].values()) == (mode == "ecmp")
     assert in_plan["normal"] != next_hops(plan.scenario, dict.fromkeys(lab.links, (10, 10))), "defaults must not pass"
+    if lab.protocol == "isis" and mode == "single-path":  # the routers are narrow until then
+        for stage in sorted((tmp_path / "frr" / "first").iterdir()):
+            lab.load(stage)
     lab.load(tmp_path / "frr")
     failures = [summary.state for summary in evaluate(plan).states if in_plan[summary.state] != in_plan["normal"]]
     worst = [next(state for state in failures if state.startswith(kind)) for kind in ("link:", "srlg:", "node:")]

@@ -1,21 +1,21 @@
 """FRRouting, for `vtysh -f`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from typing import Literal
 
-from pydantic import Field
+from netdesign.sdk.exporters import Export, Protocol, Setting
+from netdesign_plugins.exporters.interface_mode import InterfaceMode, words
+from netdesign_plugins.exporters.options import UNKNOWN_PROCESS, LevelOptions, ProcessOption
 
-from netdesign.sdk.exporters import Export, Interface, Protocol, RouterExporter
-from netdesign_plugins.exporters.options import WORD, LevelOptions
 
-
-class Frr(RouterExporter):
+class Frr(InterfaceMode):
     """Interface metrics for FRRouting."""
 
     name = "frr"
+    leave = "exit"
 
-    class Options(LevelOptions):
-        process: str = Field("1", pattern=WORD)
-        """The tag of `router isis`."""
+    class Options(LevelOptions, ProcessOption):
+        pass
 
     def export(self, job: Export) -> Mapping[str, str]:
         first: dict[tuple[str, str], tuple[str, int]] = {}
@@ -29,15 +29,20 @@ class Frr(RouterExporter):
                 break
         return super().export(job)
 
-    def settings(self, protocol: Protocol, next_hops: int) -> Iterator[str]:
-        if protocol == "isis":  # FRR uses all equal-cost paths unless it is told not to
-            yield from (f"router isis {self.options.process}", " metric-style wide", "exit", "!")
+    def metric_commands(self, protocol: Protocol, metric: int | None) -> Iterator[str]:
+        if protocol != "ospf":  # isisd has one metric for all topologies
+            yield words("isis metric", self.options.level and f"level-{self.options.level}", metric)
+            return
+        yield words("ip ospf cost", metric)
+        if self.options.ipv6:
+            yield words("ipv6 ospf6 cost", metric)
 
-    def metrics(self, protocol: Protocol, interfaces: Sequence[Interface]) -> Iterator[str]:
-        level = f" level-{self.options.level}" if self.options.level else ""
-        command = "ip ospf cost" if protocol == "ospf" else f"isis metric{level}"
-        for interface in interfaces:
-            yield from (interface.remark, f"interface {interface.name}", f" {command} {interface.metric}", "exit", "!")
+    def metric_style(self, style: Literal["transition", "wide"]) -> Setting:
+        vrf = self.options.vrf and f"vrf {self.options.vrf}"
+        process = words("router isis", self.options.process or UNKNOWN_PROCESS, vrf)
+        before = "narrow" if style == "transition" else "transition"
+        return Setting(self.block(process, f"metric-style {style}"), self.block(process, f"metric-style {before}"))
 
-    def switch(self, interface: Interface, up: bool) -> Iterator[str]:
-        yield from (f"interface {interface.name}", " no shutdown" if up else " shutdown", "exit", "!")
+    def remarks(self, protocol: Protocol) -> Iterator[str]:
+        yield "Load with vtysh -f FILE. Each line takes effect at once"
+        yield from super().remarks(protocol)
