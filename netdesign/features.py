@@ -29,6 +29,7 @@ class Feature(StrEnum):
     """A search must not take a refused plan for proof of anything. Other plugins get the problem without the rule."""
     NO_TRANSIT = "routers that refuse transit"
     LANS = "LANs"
+    UNUSED_DIRECTIONS = "directions with the weight 16777215"
     COMBINED_FAILURES = "failures of whole buildings or during maintenance"
     FAILOVER = "traffic that moves when a router fails"
     MEMBER_FAILURES = "failures of a bundle's members"
@@ -69,6 +70,12 @@ def _has_failover(scenario: "Scenario") -> bool:
     return any(row.source_failover or row.target_failover for matrix in scenario.traffic.values() for row in matrix)
 
 
+def _has_unused_directions(scenario: "Scenario") -> bool:
+    from netdesign.scenario.base import NEVER_USED  # the scenario's package imports this module
+
+    return any(NEVER_USED in (link.weight or ()) for link in scenario.links)
+
+
 def _has_path_limits(scenario: "Scenario") -> bool:
     demands = (demand for matrix in scenario.traffic.values() for demand in matrix)
     return any(
@@ -96,6 +103,7 @@ _IS_USED: dict[Feature, Callable[["Scenario"], object]] = {
     Feature.CONSTRAINTS: lambda scenario: scenario.constraints,
     Feature.SAFE_ROLLOUT: lambda scenario: scenario.routing.safe_rollout,
     Feature.NO_TRANSIT: lambda scenario: any(not node.transit for node in scenario.nodes),
+    Feature.UNUSED_DIRECTIONS: _has_unused_directions,
     Feature.LANS: lambda scenario: any(node.lan for node in scenario.nodes),
     Feature.COMBINED_FAILURES: lambda scenario: _selects(scenario.failures.pops, scenario.failures.maintenance),
     Feature.FAILOVER: _has_failover,

@@ -11,10 +11,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import networkx as nx
+import numpy as np
 
 import netdesign
 from netdesign.api.planning import new_registry
 from netdesign.scenario import build_scenario
+from netdesign.scenario.base import NEVER_USED
 from netdesign.sdk import Options
 from netdesign.sdk.backbone import Constraint, Method, Rule, Uses
 from tests.failures.twins import with_failover, with_maintenance
@@ -91,6 +93,30 @@ def _drain_a_link(rng, data):
     rng.choice(data["links"]).update(drained=True, weight=rng.choice([65535, 65535, 16777214, 4]))
 
 
+def _refuse_transit(rng, data):
+    rng.choice([node for node in data["nodes"] if not node.get("lan")])["transit"] = False
+
+
+def _add_a_lan(rng, data):
+    """Three links become its attachments, so that the enumeration does not grow."""
+    first, second, *_, last = data["links"]
+    routers = dict.fromkeys([*first["ends"], *second["ends"]])
+    for link, router in zip((first, second, last), routers, strict=True):
+        link["ends"] = rng.sample([router, "L"], 2)
+        if link.get("weight"):
+            link["weight"] = [0 if end == "L" else int(np.max(link["weight"])) for end in link["ends"]]
+    data["nodes"].append({"id": "L", "lan": True})
+
+
+def _close_a_direction(rng, data):
+    link = rng.choice(data["links"])
+    weights = np.broadcast_to(link.get("weight") or 1, 2).tolist()
+    closed = rng.choice([[0], [1], [0], [1], [0, 1]])
+    link["weight"] = [
+        0 if end == "L" else NEVER_USED if way in closed else weights[way] for way, end in enumerate(link["ends"])
+    ]
+
+
 def _all_demands(data):
     return [row for matrix in (data, *data.get("matrices", ())) for row in matrix["demands"]]
 
@@ -99,20 +125,28 @@ def _in_service(scenario, link):
     return any(link.capacity) or any(part.installed for part in scenario.offered(link).values())
 
 
+def _least_delay(scenario, links, source, target):
+    """None if there is no path."""
+    graph = nx.MultiDiGraph()
+    graph.add_node(source)
+    for link in links:
+        for tail, head, weight in zip(link.ends, link.ends[::-1], link.weight or (1, 1), strict=True):
+            if weight != NEVER_USED and (head == target or scenario.node(head).transit):
+                graph.add_edge(tail, head, delay=link.delay)
+    return nx.single_source_dijkstra_path_length(graph, source, weight="delay").get(target)
+
+
 def _spelled_out(data):
     """The same scenario with all path limits on the demands, which is where the enumeration reads them."""
     scenario, data = build_scenario(data), copy.deepcopy(data)
-    graphs = [
-        nx.MultiGraph([(*link.ends, {"delay": link.delay}) for link in links])
-        for links in ([link for link in scenario.links if _in_service(scenario, link)], scenario.links)
-    ]
+    in_service = [link for link in scenario.links if _in_service(scenario, link)]
     for row in _all_demands(data):
         ends = row["from"], row["to"]
         for key in ("max_hops", "max_hops_on_failure"):
             row.setdefault(key, data["routing"].get(key))
         if stretch := data["routing"].get("max_stretch"):
-            graph = next(graph for graph in graphs if set(ends) <= set(graph) and nx.has_path(graph, *ends))
-            row["max_delay"] = min(row.get("max_delay", 99), stretch * nx.shortest_path_length(graph, *ends, "delay"))
+            least = _least_delay(scenario, in_service, *ends) or _least_delay(scenario, scenario.links, *ends) or 99
+            row["max_delay"] = min(row.get("max_delay", 99), stretch * least)
     return build_scenario(data)
 
 
@@ -149,7 +183,9 @@ def judge(seed, cases=CASES_PER_SEED, always=()):
     """`always` names features that the scenario is to have, and not only by chance."""
     rng, verdict = random.Random(f"differential {seed}"), Verdict()
     data = _features(rng, seed)
-    for name, add in {"drained": _drain_a_link, "failover": with_failover, "maintenance": with_maintenance}.items():
+    optional = {"drained": _drain_a_link, "failover": with_failover, "maintenance": with_maintenance}
+    optional |= {"transit": _refuse_transit, "lan": _add_a_lan, "unused": _close_a_direction}
+    for name, add in optional.items():
         own = random.Random(f"{name} {seed}")
         if own.random() < 0.2 or name in always:
             add(own, data)

@@ -6,6 +6,7 @@ import random
 from functools import cache
 
 from netdesign.scenario import build_scenario
+from netdesign.scenario.base import NEVER_USED
 from tests.failures.twins import demands_without
 
 
@@ -93,10 +94,11 @@ def enumerated_optimum(scenario, accept=lambda weights, counts, paths: True):
 class _Enumeration:
     def __init__(self, scenario, accept):
         self.scenario, self.accept, self.links = scenario, accept, scenario.links
+        self.lans = {n.id for n in scenario.nodes if n.lan}
         self.states = [(set(), set())]
         for kind, names in (
             ("links", [x.id for x in self.links]),
-            ("nodes", [n.id for n in scenario.nodes]),
+            ("nodes", [n.id for n in scenario.nodes if not n.lan]),
             ("srlgs", ["duct"]),
             ("pops", sorted({n.pop for n in scenario.nodes if n.pop})),
         ):
@@ -113,17 +115,20 @@ class _Enumeration:
         self.demands = [
             [demands_without(scenario, rows, dead) for rows in scenario.traffic.values()] for _, dead in self.states
         ]
-        self.paths = cache(self.paths)
+        self.paths, self.hops = cache(self.paths), cache(self.hops)
         self.peaks = cache(self.peaks)
 
     def paths(self, source, target, usable, seen=()):
         if source == target:
             return [()]
+        if seen and not self.scenario.node(source).transit:
+            return []
         return [
             ((i, way), *rest)
             for i in usable
             for way in (0, 1)
             if self.links[i].ends[way] == source and self.links[i].ends[1 - way] not in seen
+            if (self.links[i].weight or (1, 1))[way] != NEVER_USED
             for rest in self.paths(self.links[i].ends[1 - way], target, usable, (*seen, source))
         ]
 
@@ -133,7 +138,7 @@ class _Enumeration:
         values = range(1, min(routing.max_weight, 3 if routing.symmetric else 2) + 1)
         pairs = [(w, w) for w in values] if routing.symmetric else list(itertools.product(values, repeat=2))
         links = [self.links[i] for i in built]
-        choices = [[x.weight] if x.pinned or x.drained else {*pairs, x.weight or pairs[0]} for x in links]
+        choices = [[x.weight] if x.pinned or x.drained else self.choices(x, pairs) for x in links]
         found = {}
         for chosen in itertools.product(*choices):
             weights = dict(zip(built, chosen, strict=True))
@@ -141,6 +146,20 @@ class _Enumeration:
             if (routing.max_changes is None or changes <= routing.max_changes) and (routed := self.route(weights)):
                 found[routed] = weights
         return found
+
+    def choices(self, link, pairs):
+        today = link.weight or pairs[0]
+        fixed = [
+            0 if end in self.lans else w if w == NEVER_USED else None for end, w in zip(link.ends, today, strict=True)
+        ]
+        return {
+            tuple(w if own is None else own for w, own in zip(pair, fixed, strict=True)) for pair in (*pairs, today)
+        }
+
+    def hops(self, path):
+        """From router to router: the two steps across a LAN are one hop."""
+        starts = [k for k, (i, way) in enumerate(path) if self.links[i].ends[way] not in self.lans]
+        return tuple(path[start:end] for start, end in itertools.pairwise([*starts, None]))
 
     def route(self, weights):
         peak, used = {}, set()
@@ -150,7 +169,8 @@ class _Enumeration:
                 for demand in demands:
                     paths = self.paths(demand.source, demand.target, tuple(i for i in weights if i not in down))
                     if not paths:
-                        if self.paths(demand.source, demand.target, tuple(set(range(len(self.links))) - down)):
+                        every = tuple(set(range(len(self.links))) - down)
+                        if not number or self.paths(demand.source, demand.target, every):
                             return None
                         continue
                     lengths = [sum(weights[i][way] for i, way in path) for path in paths]
@@ -159,10 +179,11 @@ class _Enumeration:
                         return None
                     hops = demand.max_hops_on_failure if number else demand.max_hops
                     delay = demand.max_delay_on_failure if number else demand.max_delay
-                    for path in shortest:
-                        if len(path) > (hops or 9) or sum(self.links[i].delay for i, _ in path) > (delay or 99):
+                    routes = [self.hops(path) for path in shortest]
+                    for path, own in zip(shortest, routes, strict=True):
+                        if len(own) > (hops or 9) or sum(self.links[i].delay for i, _ in path) > (delay or 99):
                             return None
-                        splits = math.prod(len({p[k] for p in shortest if p[:k] == path[:k]}) for k in range(len(path)))
+                        splits = math.prod(len({p[k] for p in routes if p[:k] == own[:k]}) for k in range(len(own)))
                         for step in path:
                             load[step] = load.get(step, 0) + demand.volume / splits
                             used |= set() if number else {(demand.source, demand.target, self.links[step[0]].id)}

@@ -1,7 +1,7 @@
 """The delay of the shortest paths to one target, intact and in each failure.
 
 A failure changes the paths of only those nodes that had a shortest path over a failed arc, so only they are measured
-again. Weights are floats, with infinity for an arc that is down or not built.
+again. Weights are the lengths towards the target, with infinity for an arc that it cannot take.
 """
 
 from collections.abc import Callable
@@ -11,6 +11,7 @@ import numpy as np
 
 from netdesign.network import Graph, States
 from netdesign.routing.paths_kernel import drop_top, push
+from netdesign.routing.rules_kernel import is_lan
 from netdesign.solving.kernels import hot_kernel, inline_kernel
 
 ROUNDING = 1e-12
@@ -70,6 +71,16 @@ class Totals(NamedTuple):
     """[state]"""
 
 
+@inline_kernel
+def _branches(graph: Graph, weights: np.ndarray, paths: Paths, node: int) -> int:
+    """How many arcs out of a measured node are on shortest paths."""
+    count = 0
+    for position in range(graph.first_out[node], graph.first_out[node + 1]):
+        arc = graph.out_arcs[position]
+        count += weights[arc] + paths.distance[graph.head[arc]] == paths.distance[node]
+    return count
+
+
 @hot_kernel
 def measure_open(graph: Graph, weights: np.ndarray, delay: np.ndarray, paths: Paths, work: Scratch, count: int) -> None:
     """Dijkstra's algorithm among the first `count` open nodes."""
@@ -101,8 +112,9 @@ def measure_open(graph: Graph, weights: np.ndarray, delay: np.ndarray, paths: Pa
             arc = graph.out_arcs[position]
             neighbour = graph.head[arc]
             if weights[arc] + paths.distance[neighbour] == distance:  # nearer, so measured already
-                next_hops += 1
-                total += delay[arc] + paths.mean[neighbour]
+                routers = _branches(graph, weights, paths, neighbour) if is_lan(graph, neighbour) else 1
+                next_hops += routers
+                total += routers * (delay[arc] + paths.mean[neighbour])
                 longest = max(longest, delay[arc] + paths.longest[neighbour])
             through = distance + weights[arc ^ 1]
             if work.is_open[neighbour] and through < paths.distance[neighbour]:

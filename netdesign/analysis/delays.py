@@ -12,7 +12,7 @@ import numpy as np
 from netdesign.analysis.delay_kernel import ROUNDING, Demands, Paths, Scratch, Totals, add_states, measure_open
 from netdesign.network import Network
 from netdesign.network.delay import delay_measure, least_delays
-from netdesign.routing.loads import as_lengths
+from netdesign.routing.loads import lengths_towards
 from netdesign.routing.paths_kernel import new_tree
 
 
@@ -197,13 +197,13 @@ def _ratio(delay: np.ndarray, reference: np.ndarray) -> np.ndarray:
 def _measure(network: Network, weights: np.ndarray, per_arc: np.ndarray, chosen: np.ndarray) -> _Measured:
     graph, states = network.graph, network.states
     nodes, count = len(network.nodes), len(network.state_names)
-    lengths = as_lengths(weights)
     tree = new_tree(graph)
-    work = Scratch(np.zeros(nodes, int), np.zeros(nodes, bool), lengths.copy(), tree.keys, tree.heap)
+    work = Scratch(np.zeros(nodes, int), np.zeros(nodes, bool), np.zeros(network.arcs), tree.keys, tree.heap)
     totals = Totals(np.zeros(count), np.zeros(count), np.full(count, -1.0), np.zeros(count, int), np.zeros(count, int))
     delays, peaks, peak_states = [np.zeros(0)], [np.zeros(0)], [np.zeros(0, int)]
 
     for target in np.flatnonzero(network.traffic.wanted.any(axis=1)).tolist():
+        work.weights[:] = lengths = lengths_towards(network.state(0), weights, target)
         intact = Paths(np.zeros(nodes), np.zeros(nodes), np.zeros(nodes))
         work.is_open[:] = np.arange(nodes) != target
         work.open_nodes[:-1] = np.flatnonzero(work.is_open)

@@ -34,11 +34,13 @@ def as_today(network: Network, default_weight: int | None) -> tuple[np.ndarray, 
 def as_planned(network: Network, plan: BackbonePlan) -> tuple[np.ndarray, np.ndarray]:
     """The weights and counts of a plan."""
     known = set(network.links)
+    stated = [plan.links[name].weight if name in plan.links else (0, 0) for name in network.links]
+    weights = network.unstated(np.array(stated, int).ravel())
     problems = [Problem(unknown("link", name, known), place="the plan") for name in plan.links if name not in known]
     problems += [
-        Problem(f"link {name} has a weight below 1", place="the plan")
-        for name, link in plan.links.items()
-        if min(link.weight) < 1
+        Problem(f"link {network.links[link]} has a weight below 1", place="the plan")
+        for link in np.flatnonzero((weights < 1).reshape(-1, 2).any(axis=1))
+        if network.links[link] in plan.links
     ]
     if problems:
         raise InputError(problems)
@@ -53,13 +55,13 @@ def as_planned(network: Network, plan: BackbonePlan) -> tuple[np.ndarray, np.nda
         )
         for component, at, place in network.catalogue.items
     ]
-    weights = [plan.links[name].weight if name in plan.links else (0, 0) for name in network.links]
-    return np.array(weights, int).ravel(), np.array(counts, int)
+    return weights, np.array(counts, int)
 
 
 def what_if_outages(scenario: Scenario, names: Iterable[str], *, further: bool) -> list[Outage]:
     """The named things down together. With `further`, also each of the scenario's single failures on top of that."""
-    every = scenario._derive(failures=dict.fromkeys((*SINGLE_FAILURES, "pops", "members"), "all"))
+    kinds = dict.fromkeys((*SINGLE_FAILURES, "pops", "members"), "all")
+    every = scenario._derive(failures=kinds | {"nodes": [node.id for node in scenario.nodes]})  # LANs too
     known = {outage.name: outage for outage in single_outages(every)}
     named = dict.fromkeys(full for name in names for full in _full_names(name, known))
     down = together([known[name] for name in named])

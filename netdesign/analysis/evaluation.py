@@ -108,10 +108,11 @@ class Evaluation:
         figures = np.column_stack(
             [self._capacity, load[0].max(axis=1), self._used[0], at_worst.max(axis=1), self._used.max(axis=0)]
         ).tolist()
+        weights = network.stated(self._routing.weights).tolist()
         return tuple(
             Direction(
                 *self._names(arc),
-                int(self._routing.weights[arc]),
+                weights[arc],
                 *figures[arc],
                 network.state_names[worst[arc]],
                 self._matrices[at_worst[arc].argmax()],
@@ -156,20 +157,18 @@ class Evaluation:
 
     def path(self, source: str, target: str, state: str = "normal") -> tuple[Hop, ...]:
         """The hops that traffic takes, from the source on; none if it is cut off."""
-        network, weights = self._network, self._routing.weights
+        network = self._network
         start, end = (_number("node", name, network.nodes) for name in (source, target))
         number = _number("state", state, network.state_names)
-        distance = self._routing.towards(end, number)[0].distance
-        working = (weights > 0) & ~network.state(number).down & np.isfinite(distance[network.graph.tail])
-        shortest = working & (distance[network.graph.tail] == distance[network.graph.head] + weights)
+        tree, spread = self._routing.towards(end, number)
         arriving, hops = {start: 1.0}, []
         while arriving:
-            node = max(arriving, key=distance.__getitem__)
-            share, arcs = arriving.pop(node), np.flatnonzero(shortest & (network.graph.tail == node)).tolist()
-            for arc in arcs:
-                head = int(network.graph.head[arc])
-                arriving[head] = arriving.get(head, 0) + share / len(arcs)
-                hops.append(Hop(*self._names(arc), share / len(arcs)))
+            node = max(arriving, key=tree.distance.__getitem__)
+            passing = arriving.pop(node)
+            for arc in np.flatnonzero(spread.fraction * (network.graph.tail == node)).tolist():
+                head, share = int(network.graph.head[arc]), passing * float(spread.fraction[arc])
+                arriving[head] = arriving.get(head, 0) + share
+                hops.append(Hop(*self._names(arc), share))
         return tuple(hops)
 
     def _names(self, arc: int) -> tuple[str, str, str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from netdesign.network.delay import binding_stretch
 from netdesign.network.operating_state import OperatingState
-from netdesign.network.states import parts
+from netdesign.network.reach import Reach, reach
 from netdesign.routing.loads import Routing
 
 _MOST_LISTED = 1000
@@ -42,11 +42,12 @@ class Inspector:
 
     def lost(self, state: OperatingState) -> tuple[np.ndarray, np.ndarray]:
         """The targets and sources of the demands without a path, other than those of a failed router."""
-        island = self._islands[state.number]
+        island = self._reach.part[state.number]
         working = island[state.routers_up]
         if (working == working[:1]).all():  # as in most states, which then cost no look at every pair
             return np.zeros(0, int), np.zeros(0, int)
-        targets, sources = np.nonzero(state.offered & (island[:, None] != island))
+        nodes = np.arange(len(island))
+        targets, sources = np.nonzero(state.offered & ~self._reach.joined(state.number, nodes, nodes[:, None]))
         return targets, sources
 
     def lost_volume(self, state: OperatingState) -> np.ndarray:
@@ -55,10 +56,10 @@ class Inspector:
         return (state.traffic if len(pairs[0]) else self._network.traffic).volume[pairs]
 
     @cached_property
-    def _islands(self) -> np.ndarray:
-        """[state, node]: a label for each part that the built links hold together."""
+    def _reach(self) -> Reach:
+        """By state, over the built links."""
         built = self._routing.weights > 0
-        return parts(self._network.graph, np.array([built & ~state.down for state in self._network.operating_states]))
+        return reach(self._network.graph, np.array([built & ~state.down for state in self._network.operating_states]))
 
     def _finding(self, kind: str, state: int, source: int, target: int, detail: str) -> Finding:
         network = self._network

@@ -46,7 +46,7 @@ def read_start(network: Network, plan: Plan | None) -> Start | None:
         for component, at, place in network.catalogue.items
     ]
     counts = np.array([design.value(term) for term in terms], int)
-    return Start(weights.ravel(), counts, _gone(network, stated, terms))
+    return Start(network.unstated(weights.ravel()), counts, _gone(network, stated, terms))
 
 
 def _gone(network: Network, stated: BackbonePlan, terms: list[Units]) -> tuple[str, ...]:

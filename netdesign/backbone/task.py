@@ -211,6 +211,7 @@ def _legal(network: Network, proposal: ArrayLike) -> np.ndarray:
     weights = np.array(proposal, float)
     if weights.shape != (network.arcs,) or np.isnan(weights).any() or (weights < 0).any():
         raise ValueError(f"weights must be {network.arcs} numbers of at least 0, one for each arc")
+    weights = weights[network._fixed.leader]
     closed = np.repeat(((weights == 0) | (weights == math.inf)).reshape(-1, 2).any(axis=1) | ~network.candidate, 2)
     weights[closed] = 0
     if network.symmetric:

@@ -75,8 +75,7 @@ def _print_backbone(plan: BackbonePlan, scenario: Scenario) -> None:
     delays = delays_of(network, arc_weights, directions, planned=True)
     has_failures = len(network.state_names) > 1
 
-    drained = {link.name for link in scenario.links if link.drained}
-    weights = [weight for name, link in plan.links.items() if name not in drained for weight in link.weight] or [0]
+    weights = [weight for weight in network.undrained(arc_weights).tolist() if weight] or [0]
     say(
         f"{len(plan.links)} of {len(scenario.links)} links built; {scenario.routing.mode} routing with weights from "
         f"{min(weights)} to {max(weights)}; "

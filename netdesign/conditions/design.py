@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from netdesign.plan import BackbonePlan
 from netdesign.scenario import Scenario
+from netdesign.scenario.base import NEVER_USED
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Design:
 
     @property
     def weights(self) -> dict[str, tuple[int, int]]:
-        """[forward, backward] for each built link."""
+        """[forward, backward] for each built link. A weight is 0 out of a LAN, and 16777215 where it is that today."""
         return {name: link.weight for name, link in self._plan.links.items()}
 
     def links_used(self, source: str, target: str, without: frozenset[str] = frozenset()) -> set[str]:
@@ -66,11 +67,13 @@ class Design:
 
         graph = nx.MultiDiGraph()
         graph.add_nodes_from((source, target))
-        for name, (forward, backward) in self.weights.items():
-            if name not in without:
-                one, other = self._links[name].ends
-                graph.add_edge(one, other, name, weight=forward)
-                graph.add_edge(other, one, name, weight=backward)
+        closed = {node.id for node in self.scenario.nodes if not node.transit} - {target}
+        for name, weights in self.weights.items():
+            link = self._links[name]
+            for side in () if name in without else (0, 1):
+                tail, head = link.ends[side], link.ends[1 - side]
+                if head not in closed and not (link.weight and link.weight[side] == NEVER_USED):
+                    graph.add_edge(tail, head, name, weight=weights[side])
         ahead = nx.single_source_dijkstra_path_length(graph, source)
         behind = nx.single_source_dijkstra_path_length(graph.reverse(copy=False), target)
         return {

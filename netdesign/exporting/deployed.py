@@ -48,7 +48,7 @@ class Deployed:
         if self.network.ecmp:
             for state, target in np.argwhere(self.routing.rerouted).tolist():
                 spread = self.routing.towards(target, state)[1]
-                np.maximum(most, spread.branches, out=most, where=spread.active)
+                np.maximum(most, spread.next_hops, out=most, where=spread.active)
         return most
 
     def paths(self, state: int) -> Iterator[tuple[str, str, float, list[Hop]]]:
@@ -61,6 +61,7 @@ class Deployed:
         for target in np.flatnonzero(network.traffic.wanted.any(axis=1)).tolist():
             tree, spread = self.routing.towards(target, state)
             distance, volume = tree.distance.tolist(), network.traffic.volume[target].max(axis=1).tolist()
+            fraction = spread.fraction.tolist()
             onward: list[list[int]] = [[] for _ in network.nodes]
             for arc in np.flatnonzero(spread.used).tolist():
                 onward[tail[arc]].append(arc)
@@ -68,8 +69,9 @@ class Deployed:
                 arriving, hops = {source: 1.0}, []
                 while arriving:
                     node = max(arriving, key=distance.__getitem__)
-                    share = arriving.pop(node) / max(len(onward[node]), 1)
+                    passing = arriving.pop(node)
                     for arc in onward[node]:
+                        share = passing * fraction[arc]
                         arriving[head[arc]] = arriving.get(head[arc], 0) + share
                         hops.append(Hop(*names[arc], share))
                 yield network.nodes[source], network.nodes[target], volume[source], hops

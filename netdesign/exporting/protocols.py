@@ -82,7 +82,8 @@ def refitted(deployed: Deployed, limits: Limits, cause: str) -> BackbonePlan:
     if weights is None:
         ties = "" if network.free_weights else " that respect the pinned links and `max_changes`"
         raise InputError(f"{cause}. No smaller weights{ties} were found that keep the paths: {advice}")
-    plan, pairs = deployed.plan, dict(zip(network.links, map(tuple, weights.reshape(-1, 2).tolist()), strict=True))
+    stated = network.stated(weights).reshape(-1, 2).tolist()
+    plan, pairs = deployed.plan, dict(zip(network.links, map(tuple, stated), strict=True))
     changed = tuple(network.links[link] for link in np.flatnonzero(network.changed_links(weights)))
     return plan.model_copy(
         update={

@@ -1,5 +1,6 @@
 """Whether a plan's roll-out can be exported."""
 
+from netdesign.backbone.rollout.stages import todays_weights
 from netdesign.errors import InputError
 from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.protocols import Limits, misfit
@@ -12,12 +13,13 @@ def check_rollout(deployed: Deployed | None, limits: Limits | None) -> None:
     if limits is None:
         return
     network = deployed.network
-    weights = network.today.reshape(-1, 2) * network.built(network.catalogue.installed)[:, None]
-    if cause := misfit(network, weights.ravel(), limits):
+    today = todays_weights(network)
+    weights = network.stated(today).reshape(-1, 2)
+    if cause := misfit(network, today, limits):
         raise InputError(f"today, {cause}: choose the protocol that is in use")
     for number, step in enumerate(deployed.plan.rollout, start=1):
         weights[network.links.index(step.link)] = step.after
-        if cause := misfit(network, weights.ravel(), limits):
+        if cause := misfit(network, network.unstated(weights.ravel()), limits):
             raise InputError(f"after step {number}, {cause}: plan again with a lower `routing.max_weight`")
 
 

@@ -27,6 +27,7 @@ from netdesign.formats.parsing.source import Notify
 from netdesign.formats.reader import Draft
 from netdesign.registry import Plugin
 from netdesign.scenario import Scenario, build_scenario
+from netdesign.scenario.topology import chosen_weights
 
 _WIDE_METRIC = 2**24 - 2
 
@@ -225,13 +226,13 @@ def _completed(scenario: Scenario, gravity: float | str | None, foreign: bool, n
 
 def _allowing_todays_weights(scenario: Scenario, notice: Notify) -> Scenario:
     """A foreign file states no rules, so the defaults must not forbid what the network does today."""
-    weights = [link.weight for link in scenario.links if link.weight]
+    weights = [chosen for link in scenario.links if (chosen := chosen_weights(link))]
     changes: dict[str, Any] = {}
-    if scenario.routing.symmetric and any(forward != backward for forward, backward in weights):
+    if scenario.routing.symmetric and any(len(set(chosen)) > 1 for chosen in weights):
         changes["symmetric"] = False
         notice("weights differ by direction, so routing is set to asymmetric")
-    undrained = [link.weight for link in scenario.links if link.weight and not link.drained]
-    if (largest := max(map(max, undrained), default=0)) > scenario.routing.max_weight:
+    undrained = [weight for link in scenario.links if not link.drained for weight in chosen_weights(link)]
+    if (largest := max(undrained, default=0)) > scenario.routing.max_weight:
         changes["max_weight"] = max(largest, _WIDE_METRIC)
         notice(f"a weight is {largest}, so `max_weight` is set to that of wide IS-IS metrics")
     return scenario._derive(routing=scenario.routing.model_copy(update=changes)) if changes else scenario

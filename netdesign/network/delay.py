@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from netdesign.network.graph import DELAY_ROUNDING, NORMAL
+from netdesign.network.graph import DELAY_ROUNDING, NORMAL, arc_hops
 from netdesign.network.network import Network
 from netdesign.network.stretch import least_sums
 
@@ -23,7 +23,7 @@ def delay_measure(network: Network) -> DelayMeasure:
     lengths = [scenario.length(link) for link in scenario.links]
     if None not in lengths and any(lengths):
         return DelayMeasure("length", np.repeat(np.array(lengths, float), 2))
-    return DelayMeasure("hops", np.ones(network.arcs))
+    return DelayMeasure("hops", arc_hops(network.graph))
 
 
 def least_delays(network: Network, per_arc: np.ndarray | None = None) -> np.ndarray:

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netdesign.network.states import parts
+from netdesign.network.reach import parts
+from netdesign.scenario.base import NEVER_USED
 from netdesign.scenario.topology import DRAINED_WEIGHTS
 
 if TYPE_CHECKING:
     from netdesign.network.network import Network
 
-_NEVER_USED = 2**24 - 1
 _DETOUR_LINKS = 8  # a detour of this many of the largest weights is still shorter than a drained link
 _LEAST_SCALE = 1000  # smaller weights tie too often
 
@@ -24,7 +24,7 @@ def costed_out(network: "Network") -> np.ndarray:
     weights = np.array([link.weight or (0, 0) for link in links], int).reshape(-1, 2)
     lowest, highest = weights.min(axis=1), weights.max(axis=1)
     passable = np.array([node.transit for node in network.scenario.nodes], bool)[ends].all(axis=1)  # [link]
-    out = network.drained & passable & (lowest >= min(DRAINED_WEIGHTS)) & (highest < _NEVER_USED)
+    out = network.drained & passable & (lowest >= min(DRAINED_WEIGHTS)) & (highest < NEVER_USED)
     if not out.any():
         return np.broadcast_to(False, (len(network.state_names), len(links)))
 
@@ -37,7 +37,8 @@ def costed_out(network: "Network") -> np.ndarray:
 
 def weight_scale(network: "Network") -> int:
     """The largest weight that a search should set, if it is not to draw traffic onto a drained link."""
-    if not network.drained.any():
+    drained = network.drained & ~network._fixed.links
+    if not drained.any():
         return network.max_weight
-    least = int(network.today.reshape(-1, 2)[network.drained].max(axis=1).min())
+    least = int(network.today.reshape(-1, 2)[drained].max(axis=1).min())
     return min(network.max_weight, max(least // _DETOUR_LINKS, _LEAST_SCALE))

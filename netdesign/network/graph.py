@@ -6,12 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.scenario import Scenario
+from netdesign.scenario.base import NEVER_USED
 
 NORMAL, FAILURE = 0, 1
 """The two classes of operating state, which differ in their path limits and load groups."""
 
 DELAY_ROUNDING = 1 + 1e-10
 """Summed delays are rounded; a path that meets its limit exactly must pass."""
+
+LAN_EXIT = 0.5
+"""The length of an arc out of a LAN, which is taken off each arc into it.
+
+Paths between routers keep their lengths, exactly, and no kernel has to order nodes that are at no distance.
+"""
+_NO_FLAGS = np.zeros(0, bool)
 
 
 class Graph(NamedTuple):
@@ -23,6 +31,14 @@ class Graph(NamedTuple):
     first_out: np.ndarray
     """The arcs that leave node `v` are `out_arcs[first_out[v] : first_out[v + 1]]`."""
     out_arcs: np.ndarray
+    plain: bool = True
+    """Whether every node is a router that carries transit, and every arc usable. Kernels then skip the rest."""
+    transit: np.ndarray = _NO_FLAGS
+    """[node]: whether paths may pass through."""
+    lan: np.ndarray = _NO_FLAGS
+    """[node]"""
+    usable: np.ndarray = _NO_FLAGS
+    """[arc]: False for one that is never used, whatever the weights."""
 
 
 class Traffic(NamedTuple):
@@ -39,10 +55,37 @@ class Traffic(NamedTuple):
     """Whether any hop or delay limit is set."""
 
 
-def build_graph(ends: np.ndarray, delay: np.ndarray, nodes: int) -> Graph:
+def build_graph(scenario: Scenario, ends: np.ndarray) -> Graph:
+    """For the node numbers ends[link, 2]."""
     tail = ends.ravel().copy()
-    first_out = np.concatenate([[0], np.cumsum(np.bincount(tail, minlength=nodes))])
-    return Graph(tail, ends[:, ::-1].ravel().copy(), np.repeat(delay, 2), first_out, np.argsort(tail, kind="stable"))
+    transit = np.array([node.transit for node in scenario.nodes])
+    lan = np.array([node.lan for node in scenario.nodes])
+    usable = np.array([link.weight or (0, 0) for link in scenario.links], int).ravel() != NEVER_USED
+    return Graph(
+        tail=tail,
+        head=ends[:, ::-1].ravel().copy(),
+        delay=np.repeat(np.array([link.delay for link in scenario.links], float), 2),
+        first_out=np.concatenate([[0], np.cumsum(np.bincount(tail, minlength=len(lan)))]),
+        out_arcs=np.argsort(tail, kind="stable"),
+        plain=bool(transit.all() and usable.all() and not lan.any()),
+        transit=transit,
+        lan=lan,
+        usable=usable,
+    )
+
+
+def arc_lengths(graph: Graph, weights: np.ndarray) -> np.ndarray:
+    """[..., arc]: weights[..., arc] as path lengths; infinity for an arc that is not built, or never used."""
+    lengths = np.where(weights > 0, weights, np.inf)
+    if graph.plain:
+        return lengths
+    lengths = np.where(graph.lan[graph.tail] & (lengths < np.inf), LAN_EXIT, lengths)
+    return np.where(graph.usable, lengths - LAN_EXIT * graph.lan[graph.head], np.inf)
+
+
+def arc_hops(graph: Graph) -> np.ndarray:
+    """[arc]: what it adds to a path's hops. To cross a LAN is one hop."""
+    return np.where(graph.lan[graph.tail], 0.0, 1.0)
 
 
 def build_traffic(scenario: Scenario, index: dict[str, int]) -> Traffic:

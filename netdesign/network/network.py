@@ -11,6 +11,7 @@ from netdesign.network.catalogue import Catalogue, LoadGroups, build_catalogue, 
 from netdesign.network.commodities import Commodities, commodities_of
 from netdesign.network.drained import costed_out, weight_scale
 from netdesign.network.failover import Failover, Moved, build_failover, with_moved
+from netdesign.network.fixed_weights import FixedWeights
 from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic, build_graph, build_traffic
 from netdesign.network.objective import OBJECTIVES, Objective
 from netdesign.network.operating_state import OperatingState
@@ -69,6 +70,37 @@ class Network:
     def features(self) -> frozenset[Feature]:
         """All that the scenario asks for."""
         return features_of(self.scenario)
+
+    @cached_property
+    def _fixed(self) -> FixedWeights:
+        return FixedWeights(self.graph)
+
+    def stated(self, weights: np.ndarray) -> np.ndarray:
+        """[arc]: the weights as plans and routers have them: 0 out of a LAN, and 16777215 where it is that today.
+
+        In every other array of weights such an arc repeats the weight of its reverse.
+        """
+        return self._fixed.stated(weights)
+
+    def unstated(self, stated: np.ndarray) -> np.ndarray:
+        """[arc]: the inverse of `stated`."""
+        return self._fixed.unstated(stated)
+
+    @cached_property
+    def one_weight(self) -> np.ndarray:
+        """[link]: whether one number serves both its arcs: under `symmetric`, or as the weight of one is fixed."""
+        return self._fixed.arcs.reshape(-1, 2).any(axis=1) | self.symmetric
+
+    @cached_property
+    def weight_number(self) -> np.ndarray:
+        """[arc]: the weights to choose, numbered from 0. The arcs of a link with `one_weight` share theirs."""
+        is_new = np.column_stack([np.ones(len(self.links), bool), ~self.one_weight]).ravel()
+        return np.cumsum(is_new) - 1
+
+    @cached_property
+    def reversible(self) -> bool:
+        """Whether the reverse of a shortest path is always a shortest path."""
+        return self.symmetric and not self._fixed.arcs.any()
 
     def state(self, number: int) -> OperatingState:
         """One operating state; 0 is the normal one."""
@@ -133,7 +165,7 @@ class Network:
     @cached_property
     def drained(self) -> np.ndarray:
         """[link]: whether it is costed out, and keeps its weight whatever `max_weight` says."""
-        return np.array([link.drained for link in self.scenario.links], bool)
+        return np.array([link.drained for link in self.scenario.links], bool) | self._fixed.links
 
     @cached_property
     def _costed_out(self) -> np.ndarray:
@@ -208,6 +240,7 @@ class Network:
 
     def changed_links(self, weights: np.ndarray) -> np.ndarray:
         """[link]: built links that have a weight today, and another in `weights`."""
+        weights = weights[self._fixed.leader]
         return ((weights != self.today) & (self.today > 0) & (weights > 0)).reshape(-1, 2).any(axis=1)
 
     @cached_property
@@ -217,8 +250,8 @@ class Network:
         The volumes and limits are the stated ones. Under failover, a state has its own `commodities`.
         """
         wanted = self.ever_wanted
-        target, source = np.nonzero(np.tril(wanted | wanted.T) if self.symmetric else wanted)
-        return commodities_of(self.traffic, source, target, self.symmetric)
+        target, source = np.nonzero(np.tril(wanted | wanted.T) if self.reversible else wanted)
+        return commodities_of(self.traffic, source, target, self.reversible)
 
 
 def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None) -> Network:
@@ -227,7 +260,8 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
     links = scenario.links
     check_backbone_size(len(index), len(links), len(scenario.traffic))
     ends = np.array([[index[end] for end in link.ends] for link in links], np.int64).reshape(-1, 2)
-    graph = build_graph(ends, np.array([link.delay for link in links], float), len(index))
+    graph = build_graph(scenario, ends)
+    fixed = FixedWeights(graph)
     catalogue = build_catalogue(scenario, ends)
     fixed_capacity = np.array([link.capacity for link in links], float).reshape(-1, 2)
     candidate = np.any(fixed_capacity, axis=1)
@@ -249,8 +283,8 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
         groups=build_load_groups(scenario, catalogue),
         fixed_capacity=fixed_capacity.ravel(),
         candidate=candidate,
-        today=np.array([link.weight or (0, 0) for link in links], np.int64).ravel(),
-        pinned=np.array([link.pinned or link.drained for link in links], bool),
+        today=fixed.unstated(np.array([link.weight or (0, 0) for link in links], np.int64).ravel()),
+        pinned=np.array([link.pinned or link.drained for link in links], bool) | fixed.links,
         goal=scenario.goal,
         ecmp=scenario.routing.mode == "ecmp",
         symmetric=scenario.routing.symmetric,

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netdesign.network.commodities import Commodities, commodities_of
-from netdesign.network.graph import FAILURE, NORMAL, Traffic
+from netdesign.network.graph import FAILURE, NORMAL, Traffic, arc_lengths
+from netdesign.network.reach import Reach
 
 if TYPE_CHECKING:
     from netdesign.network.network import Network
@@ -33,8 +34,9 @@ class OperatingState:
 
     @property
     def alive(self) -> np.ndarray:
-        """[arc]: the arcs of candidate links that work, other than drained ones that must carry nothing here."""
-        return np.repeat(self._network.candidate & ~self._network._costed_out[self.number], 2) & ~self.down
+        """[arc]: the usable arcs of candidate links that work, other than drained ones that must carry nothing here."""
+        network = self._network
+        return np.repeat(network.candidate & ~network._costed_out[self.number], 2) & ~self.down & network.graph.usable
 
     @property
     def routers_up(self) -> np.ndarray:
@@ -44,7 +46,7 @@ class OperatingState:
     @property
     def transit(self) -> np.ndarray:
         """[node]: the routers that pass on traffic for others."""
-        return self.routers_up
+        return self.routers_up & self._network.graph.transit
 
     def towards(self, target: int | np.ndarray) -> np.ndarray:
         """[arc] or, for several targets, [target, arc]: the arcs that traffic to the target may take."""
@@ -54,8 +56,8 @@ class OperatingState:
 
     def joined(self, source: int | np.ndarray, target: int | np.ndarray) -> np.ndarray:
         """Whether traffic between these nodes must be carried: in a failure, only if some design could."""
-        part = self._network.states.part[self.number]
-        return part[source] == part[target]
+        states = self._network.states
+        return Reach(states.part, states.onward).joined(self.number, source, target)
 
     @property
     def traffic(self) -> Traffic:
@@ -77,14 +79,16 @@ class OperatingState:
         network, stated = self._network, self._network.commodities
         if not network.moved.case[self.number]:
             return stated
-        return commodities_of(self.traffic, stated.source, stated.target, network.symmetric)
+        return commodities_of(self.traffic, stated.source, stated.target, network.reversible)
 
     @property
     def routed(self) -> np.ndarray:
         """[commodity]: those that need a path."""
         source, target = self._network.commodities[:2]
         wanted = self.traffic.wanted
-        return (wanted[target, source] | wanted[source, target] & self._network.symmetric) & self.joined(source, target)
+        return (wanted[target, source] | wanted[source, target] & self._network.reversible) & self.joined(
+            source, target
+        )
 
     @property
     def required(self) -> np.ndarray:
@@ -100,7 +104,7 @@ class OperatingState:
 
     @property
     def is_split(self) -> bool:
-        """Whether some routers that work have no path to each other, in any design."""
+        """Whether some routers that work may have no path to each other, in any design."""
         part = self._network.states.part[self.number, self.routers_up]
         return bool((part != part[:1]).any())
 
@@ -129,5 +133,8 @@ class OperatingState:
         return np.where(self.down, 0.0, self._network.capacity(counts))
 
     def lengths(self, weights: np.ndarray) -> np.ndarray:
-        """[arc]: the weights as path lengths; infinity for an arc that is down, or has the weight 0."""
-        return np.where(self.down | (weights <= 0), np.inf, weights)
+        """[arc]: the weights as path lengths; infinity for an arc that is down, is never used, or has the weight 0.
+
+        Half a unit is moved from each arc into a LAN to those out of it, so that no length is 0.
+        """
+        return arc_lengths(self._network.graph, np.where(self.down, 0, weights))

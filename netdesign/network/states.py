@@ -4,10 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from netdesign.network.graph import Graph
+from netdesign.network.reach import reach
 from netdesign.scenario import Scenario
 from netdesign.scenario.rules import Selection
 
@@ -28,10 +27,12 @@ class States(NamedTuple):
     node_down: np.ndarray
     """[state, node]"""
     part: np.ndarray
-    """[state, node]: a demand must be carried in a state exactly if both its ends have the same label."""
+    """[state, node]: a demand must be carried in a state if both its ends have the same label, or `onward` says so."""
     first_down: np.ndarray
     """The arcs that are down in state `f` are `down_arcs[first_down[f] : first_down[f + 1]]`."""
     down_arcs: np.ndarray
+    onward: np.ndarray = np.zeros(0, np.int64)
+    """As in `Reach`. Empty unless a router refuses transit, or a direction is never used."""
 
 
 def outages(scenario: Scenario) -> Iterator[Outage]:
@@ -83,7 +84,9 @@ def single_outages(scenario: Scenario) -> Iterator[Outage]:
             pops.setdefault(node.pop, []).append(number)
 
     yield from (Outage(f"link:{name}", [links[name]]) for name in _chosen(scenario.failures.links, links))
-    yield from (Outage(f"node:{name}", (), [nodes[name]]) for name in _chosen(scenario.failures.nodes, nodes))
+    routers = [node.id for node in scenario.nodes if not node.lan]  # a LAN fails as a whole only where it is named
+    failing = routers if scenario.failures.nodes == "all" else _chosen(scenario.failures.nodes, nodes)
+    yield from (Outage(f"node:{name}", (), [nodes[name]]) for name in failing)
     yield from (Outage(f"srlg:{name}", srlgs[name]) for name in _chosen(scenario.failures.srlgs, srlgs))
     yield from (Outage(f"pop:{name}", (), pops[name]) for name in _chosen(scenario.failures.pops, pops))
 
@@ -100,16 +103,7 @@ def build_states(failures: Sequence[Outage], graph: Graph, candidate: np.ndarray
         link_down[state, list(outage.links)] = True
         node_down[state, list(outage.nodes)] = True
     down = np.repeat(link_down, 2, axis=1) | node_down[:, graph.tail] | node_down[:, graph.head]
-    part = parts(graph, ~down & np.repeat(candidate, 2))
+    part, onward = reach(graph, ~down & np.repeat(candidate, 2))
     part[0] = 0  # nothing excuses a demand in the normal state
     first_down = np.concatenate([[0], np.cumsum(down.sum(axis=1))])
-    return States(down, node_down, part, first_down, np.nonzero(down)[1].copy())
-
-
-def parts(graph: Graph, alive: np.ndarray) -> np.ndarray:
-    """[row, node]: labels of the connected components, for each row of an [row, arc] mask."""
-    nodes = len(graph.first_out) - 1
-    row, link = np.nonzero(alive[:, ::2])
-    ends = (row * nodes + graph.tail[2 * link], row * nodes + graph.head[2 * link])
-    copies = coo_array((np.ones(len(row), bool), ends), shape=(len(alive) * nodes,) * 2)  # all rows in one graph
-    return connected_components(copies, directed=False)[1].reshape(len(alive), nodes).astype(np.int64)
+    return States(down, node_down, part, first_down, np.nonzero(down)[1].copy(), onward)

@@ -29,10 +29,16 @@ def least_sums(graph: Graph, per_arc: np.ndarray, in_service: np.ndarray, candid
     nodes = len(graph.first_out) - 1
 
     def over(links: np.ndarray) -> np.ndarray:
-        arcs = np.repeat(links, 2)
+        arcs = np.repeat(links, 2) & graph.usable
         direct = np.full((nodes, nodes), np.inf)
         np.minimum.at(direct, (graph.head[arcs], graph.tail[arcs]), per_arc[arcs])
-        return dijkstra(csgraph_from_dense(direct, null_value=np.inf))
+        least = dijkstra(csgraph_from_dense(np.where(graph.transit[:, None], direct, np.inf), null_value=np.inf))
+        if graph.transit.all():
+            return least
+        onwards = np.where(graph.transit[:, None], least, np.where(np.eye(nodes), 0, np.inf))
+        for arc in np.flatnonzero(arcs & ~graph.transit[graph.head]):  # such an arc can only end a path
+            least[graph.head[arc]] = np.minimum(least[graph.head[arc]], onwards[graph.tail[arc]] + per_arc[arc])
+        return least
 
     today = over(in_service)
     return today if np.isfinite(today).all() else np.where(np.isfinite(today), today, over(candidate))

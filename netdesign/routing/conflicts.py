@@ -29,10 +29,10 @@ class Admissibility(NamedTuple):
 
 
 def check_admissible(network: Network, forwarding: Forwarding, task: Task) -> Admissibility:
-    """Decide on the paths that the forwarding leads all the way. With neither weights nor a conflict, time ran out.
+    """Decide on the paths that the forwarding leads all the way. With neither weights nor a conflict, it is open.
 
     Every candidate link counts as built: one that is not is like one with a huge weight, so conflicts hold for all
-    designs.
+    designs. The matter stays open if time runs out, or if it depends on which links to a LAN are built.
     """
     complete = complete_part(network, forwarding)
     fit = WeightFit(network, complete, network.candidate, task)
@@ -45,14 +45,28 @@ def check_admissible(network: Network, forwarding: Forwarding, task: Task) -> Ad
         return Admissibility(None, [])
 
 
+def _weight_columns(network: Network) -> tuple[np.ndarray, np.ndarray]:
+    """column[arc], or -1 where the weight is 0, and the least value of each column.
+
+    No weight keeps traffic off an arc out of a LAN, but not building it does. So where that is a choice, the arc has a
+    weight of its own, from 0 up.
+    """
+    column, out_of_lan = network.weight_number.copy(), network.graph.lan[network.graph.tail]
+    weights, optional = column.max(initial=-1) + 1, out_of_lan & ~np.repeat(network.always_built, 2)
+    column[out_of_lan] = -1
+    column[optional] = weights + np.arange(optional.sum())
+    return column, np.concatenate([np.ones(weights), np.zeros(optional.sum())])
+
+
 def irreducible_conflict(network: Network, forwarding: Forwarding, task: Task) -> list[Choice]:
     """Drop choices one by one while the LP (23) to (28) stays infeasible. Empty if it is feasible from the start.
 
     weight(u, v) - potential(u) + potential(v) is 0 on a chosen arc, at least 1 on its siblings, at least 0 elsewhere.
     """
     graph, nodes = network.graph, len(network.nodes)
-    weights = len(network.links) if network.symmetric else network.arcs
-    lower = np.concatenate([np.ones(weights), np.zeros(nodes * len(forwarding.state))])
+    column, least = _weight_columns(network)
+    weights = len(least)
+    lower = np.concatenate([least, np.zeros(nodes * len(forwarding.state))])
     lp = IncrementalLP(np.zeros(len(lower)), lower, np.full(len(lower), np.inf))
     rows: list[Row] = []
     owned: dict[tuple[int, int], list[int]] = {}
@@ -60,11 +74,11 @@ def irreducible_conflict(network: Network, forwarding: Forwarding, task: Task) -
         decided, base = set(graph.tail[marked].tolist()), weights + table * nodes
         for arc in np.flatnonzero(network.state(state).towards(forwarding.target[table])).tolist():
             tail = int(graph.tail[arc])
-            columns = [arc // 2 if network.symmetric else arc, base + tail, base + graph.head[arc]]
+            terms = {base + tail: -1, base + graph.head[arc]: 1} | ({column[arc]: 1} if column[arc] >= 0 else {})
             if tail in decided:
                 owned.setdefault((table, tail), []).append(len(rows))
             sides = (0, 0) if marked[arc] else (int(tail in decided), math.inf)
-            rows.append(Row(columns, [1, -1, 1], *sides))
+            rows.append(Row(list(terms), list(terms.values()), *sides))
     lp.add_rows(rows)
 
     def enforce(choice: tuple[int, int], on: bool) -> None:

@@ -45,8 +45,9 @@ class WeightFit:
     ) -> None:
         self.network, self.forwarding, self.task = network, forwarding, task
         self.present = np.repeat(built, 2)
-        self.column = np.arange(network.arcs) // (2 if network.symmetric else 1)
-        self.columns = len(network.links) if network.symmetric else network.arcs
+        self.column = network.weight_number
+        self._first_arcs = np.unique(self.column, return_index=True)[1]  # [column]
+        self.columns = len(self._first_arcs)
         self.rows: list[Row] = []
         self.tables: list[int] = []
         self._next_table = 0
@@ -134,19 +135,19 @@ class WeightFit:
 
     def violated(self, values: np.ndarray, keep: bool = True) -> list[Row]:
         """Comparisons of two paths that values[column] get wrong. Unless told otherwise, they join `rows`."""
-        network = self.network
-        lengths = np.where(network.states.down | ~self.present, np.inf, values[self.column])
+        network, graph = self.network, self.network.graph
+        counts = ~graph.lan[graph.tail]  # [arc]: the weight out of a LAN is 0
+        lengths = np.where(network.states.down | ~(self.present & graph.usable), np.inf, values[self.column] * counts)
         most = _ROWS_PER_ROUND if keep else 1
         found, about = np.zeros((most, network.arcs), np.int8), np.zeros((most, 2), int)
-        scratch = new_tree(network.graph), np.zeros(len(network.nodes), int)
-        count = violated_comparisons(network.graph, lengths, self.forwarding, self._next_table, *scratch, found, about)
+        scratch = new_tree(graph), np.zeros(len(network.nodes), int)
+        count = violated_comparisons(graph, lengths, self.forwarding, self._next_table, *scratch, found, about)
         self.task.spend(1e-4 + 4e-8 * self.forwarding.arcs.size)
         if count == most:
             self._next_table = int(about[-1, 0])  # go on where this round stopped
-        if network.symmetric:
-            found = found[:, ::2] + found[:, 1::2]
+        by_column = np.add.reduceat(found[:count] * counts, self._first_arcs, axis=1, dtype=np.int8)
         rows = {}
-        for coefficients, (table, margin) in zip(found[:count], about[:count].tolist(), strict=True):
+        for coefficients, (table, margin) in zip(by_column, about[:count].tolist(), strict=True):
             columns = np.flatnonzero(coefficients)
             row = Row(columns, coefficients[columns].astype(float), margin, math.inf if margin else 0)
             rows[coefficients.tobytes(), margin] = row, table

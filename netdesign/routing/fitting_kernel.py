@@ -5,6 +5,7 @@ import numpy as np
 from netdesign.network import Graph
 from netdesign.routing.forwarding import Forwarding
 from netdesign.routing.paths_kernel import NONE, Tree, grow_tree
+from netdesign.routing.rules_kernel import carries_transit
 from netdesign.solving.kernels import hot_kernel, inline_kernel
 
 _SLACK = 1e-6
@@ -97,6 +98,8 @@ def violated_comparisons(
             for position in range(graph.first_out[node], graph.first_out[node + 1]):
                 arc = graph.out_arcs[position]
                 after = graph.head[arc]
+                if after != forwarding.target[table] and not carries_transit(graph, after):
+                    continue
                 if arcs[arc]:
                     rival = weights[arc] + _length(graph, weights, chosen, after)
                     wrong = abs(rival - own) > _SLACK

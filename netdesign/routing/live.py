@@ -6,7 +6,9 @@ import numpy as np
 
 from netdesign.network import FAILURE, Network
 from netdesign.routing.paths_kernel import TIES, TOO_LONG
-from netdesign.routing.repair_kernel import NOISE, STEPS, Change, empty_trees, new_repair, reroute
+from netdesign.routing.repair_flows_kernel import NOISE
+from netdesign.routing.repair_kernel import STEPS, empty_trees, reroute
+from netdesign.routing.repair_paths_kernel import Change, new_repair
 
 _SECONDS_PER_CALL = 6e-5
 _SECONDS_PER_NODE = 1e-7
@@ -57,7 +59,7 @@ class LiveRouting:
 
     def change(self, weights: np.ndarray) -> Snapshot:
         """Move to other weights[arc]; 0 closes an arc."""
-        lengths = self._state.lengths(weights)
+        lengths = np.where(self._state.down | (weights <= 0), np.inf, weights)
         snapshot = self._reroute(0, lengths, self._load, self._faults)
         self._lengths = lengths
         return snapshot
@@ -66,7 +68,7 @@ class LiveRouting:
         """What a failure would do to the present routing, which stays as it is."""
         faults = self._faults.copy()
         faults[TOO_LONG] = self._trees.too_long[:, FAILURE].sum()
-        lengths = self._network.state(state).lengths(self._lengths)
+        lengths = np.where(self._network.state(state).down, np.inf, self._lengths)
         return self._reroute(state, lengths, self._load.copy(), faults)
 
     def _reroute(self, state: int, lengths: np.ndarray, load: np.ndarray, faults: np.ndarray) -> Snapshot:

@@ -9,7 +9,8 @@ import numpy as np
 
 from netdesign.network import NORMAL, Graph, Network, OperatingState
 from netdesign.routing.block_kernel import MOST_SLOTS, Block, new_block, route_block
-from netdesign.routing.failure_kernel import Detour, new_detour, route_failures
+from netdesign.routing.failure_kernel import route_failures
+from netdesign.routing.failure_paths_kernel import Detour, new_detour
 from netdesign.routing.paths_kernel import (
     CUT_OFF,
     TIES,
@@ -70,10 +71,6 @@ def _go_on() -> None:
     pass
 
 
-def as_lengths(weights: np.ndarray) -> np.ndarray:
-    return np.where(weights > 0, weights, np.inf)
-
-
 def lengths_towards(state: OperatingState, weights: np.ndarray, target: int | np.ndarray) -> np.ndarray:
     """[arc] or, for several targets, [target, arc]: infinity for an arc that traffic to the target cannot take."""
     barred = state.alive & ~state.towards(target)
@@ -86,6 +83,7 @@ def route(network: Network, weights: np.ndarray, threads: int = 1, checkpoint: C
     `checkpoint` is called between blocks of targets, and may raise to give up.
     """
     graph, traffic = network.graph, network.traffic
+    weights = weights if graph.plain else weights[network._fixed.leader]
     states = len(network.state_names)
     load = np.zeros((states, network.arcs, traffic.volume.shape[2]))
     faults = np.zeros((states, 3), int)  # [state, kind]

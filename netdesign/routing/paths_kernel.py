@@ -10,10 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.network import Graph, Traffic
+from netdesign.routing.rules_kernel import carries_transit, hops_from, is_lan
 from netdesign.solving.kernels import hot_kernel, inline_kernel
 
-TIES, CUT_OFF, TOO_LONG = 0, 1, 2
-"""The kinds of fault, as indices of the arrays that count them."""
+TIES = 0
+"""In an array of faults: the (router, destination) pairs with traffic and several next hops."""
+CUT_OFF = 1
+"""In an array of faults: the demands that must be carried and have no path."""
+TOO_LONG = 2
+"""In an array of faults: the demands that break a limit on hops or delay."""
 NONE, SEVERAL = -1, -2
 """In place of a node's next arc."""
 plain: Callable[..., int] = np.int64  # type: ignore[assignment]
@@ -47,11 +52,15 @@ class Spread(NamedTuple):
     active: np.ndarray
     """[node]: whether a demand starts there or comes through."""
     branches: np.ndarray
-    """[node]: its number of next hops."""
+    """[node]: the number of its arcs that are on shortest paths."""
     hops: np.ndarray
     """[node]: the most on any of its shortest paths."""
     delay: np.ndarray
     """[node]: the most on any of its shortest paths."""
+    next_hops: np.ndarray
+    """[node]: like `branches`, but an arc into a LAN counts once for each of the LAN's own branches."""
+    fraction: np.ndarray
+    """[arc]: the share of the traffic at its tail that takes it, whether there is any or not."""
 
 
 def heap_room(graph: Graph) -> int:
@@ -83,6 +92,8 @@ def new_spread(graph: Graph, traffic: Traffic) -> Spread:
         branches=np.zeros(nodes, int),
         hops=np.zeros(nodes),
         delay=np.zeros(nodes),
+        next_hops=np.zeros(nodes, int),
+        fraction=np.zeros(arcs),
     )
 
 
@@ -129,7 +140,10 @@ def drop_top(keys: np.ndarray, heap: np.ndarray, size: int) -> int:
 
 @hot_kernel
 def grow_tree(graph: Graph, lengths: np.ndarray, target: int, tree: Tree) -> int:
-    """Dijkstra's algorithm towards `target`, for any lengths[arc] of at least 0. Returns how many nodes reach it."""
+    """Dijkstra's algorithm towards `target`, for any lengths[arc] of at least 0. Returns how many nodes reach it.
+
+    No path passes through a router that refuses transit.
+    """
     distance = tree.distance
     for node in range(len(distance)):
         distance[node] = np.inf
@@ -146,6 +160,8 @@ def grow_tree(graph: Graph, lengths: np.ndarray, target: int, tree: Tree) -> int
             continue
         tree.order[reached] = node
         reached += 1
+        if node != target and not carries_transit(graph, node):
+            continue
 
         for position in range(graph.first_out[node], graph.first_out[node + 1]):
             arc = graph.out_arcs[position] ^ 1  # the reverse of an arc that leaves is one that enters
@@ -158,20 +174,27 @@ def grow_tree(graph: Graph, lengths: np.ndarray, target: int, tree: Tree) -> int
     return reached
 
 
+@inline_kernel
+def _neighbours(graph: Graph, out: Spread, after: int) -> int:
+    """The next hops that an arc to `after` stands for."""
+    return out.branches[after] if is_lan(graph, after) else 1
+
+
 @hot_kernel
 def spread_traffic(graph: Graph, traffic: Traffic, lengths: np.ndarray, target: int, tree: Tree, out: Spread) -> None:
-    """Route all demands to `target` by lengths[arc], splitting evenly at each router."""
+    """Route all demands to `target` by the lengths[arc] towards it, splitting evenly over each router's next hops."""
     reached = grow_tree(graph, lengths, target, tree)
     distance = tree.distance
     matrices = out.load.shape[1]
 
     for arc in range(len(lengths)):
         out.used[arc] = False
+        out.fraction[arc] = 0.0
         for matrix in range(matrices):
             out.load[arc, matrix] = 0.0
     for node in range(len(distance)):
         out.active[node] = traffic.wanted[target, node]
-        out.branches[node] = 0
+        out.branches[node] = out.next_hops[node] = 0
         out.hops[node] = 0.0
         out.delay[node] = 0.0
         for matrix in range(matrices):
@@ -185,21 +208,24 @@ def spread_traffic(graph: Graph, traffic: Traffic, lengths: np.ndarray, target: 
             after = graph.head[arc]
             if distance[after] + lengths[arc] == distance[node]:
                 out.branches[node] += 1
-                out.hops[node] = max(out.hops[node], out.hops[after] + 1)
+                out.next_hops[node] += _neighbours(graph, out, after)
+                out.hops[node] = max(out.hops[node], out.hops[after] + hops_from(graph, node))
                 out.delay[node] = max(out.delay[node], out.delay[after] + graph.delay[arc])
 
     # Farthest first, so that a node has all its traffic before it passes any on.
     for rank in range(reached - 1, 0, -1):
         node = tree.order[rank]
-        if not out.active[node]:
-            continue
         for position in range(graph.first_out[node], graph.first_out[node + 1]):
             arc = graph.out_arcs[position]
             after = graph.head[arc]
-            if distance[after] + lengths[arc] == distance[node]:
+            if distance[after] + lengths[arc] != distance[node]:
+                continue
+            neighbours = _neighbours(graph, out, after)
+            out.fraction[arc] = neighbours / out.next_hops[node]
+            if out.active[node]:
                 out.used[arc] = True
                 out.active[after] = True
                 for matrix in range(matrices):
-                    share = out.passing[node, matrix] / out.branches[node]
+                    share = out.passing[node, matrix] * neighbours / out.next_hops[node]
                     out.load[arc, matrix] = share
                     out.passing[after, matrix] += share

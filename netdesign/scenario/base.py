@@ -47,6 +47,8 @@ def names_as_mapping(value: Any) -> Any:
 
 
 MOST_UNITS = 10**9
+NEVER_USED = 2**24 - 1
+"""Routers leave a direction with this weight out of their paths (RFC 5305, section 3)."""
 
 Id = Annotated[str, Field(min_length=1)]
 Amount = Annotated[float, Field(ge=0, le=1e30)]

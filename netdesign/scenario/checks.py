@@ -6,9 +6,10 @@ from netdesign.scenario.access import access_faults
 from netdesign.scenario.base import Location
 from netdesign.scenario.failure_checks import failure_faults
 from netdesign.scenario.hardware import Component, Hardware, Scope
+from netdesign.scenario.lan_checks import lan_faults
 from netdesign.scenario.model import Scenario
 from netdesign.scenario.names import Names, unknown
-from netdesign.scenario.topology import DRAINED_WEIGHTS, Demand, Link, Node
+from netdesign.scenario.topology import DRAINED_WEIGHTS, Demand, Link, Node, chosen_weights
 from netdesign.text import some
 
 Faults = Iterator[tuple[Location, str]]
@@ -29,6 +30,7 @@ def faults(scenario: Scenario) -> Faults:
     for index, link in enumerate(scenario.links):
         yield from _link(("links", index), link, scenario, nodes)
     yield from _demands(scenario, nodes)
+    yield from lan_faults(scenario, _demand_tables(scenario))
     yield from _selections(scenario, nodes)
     yield from failure_faults(scenario, nodes)
     if scenario.routing.max_changes is not None and not any(link.weight for link in scenario.links):
@@ -107,16 +109,16 @@ def _link(at: Location, link: Link, scenario: Scenario, nodes: Names) -> Faults:
     if link.drained:
         if link.weight is None:
             yield (*at, "drained"), "a drained link needs the `weight` that costs it out, such as 65535"
-        elif scenario.routing.symmetric and link.weight[0] != link.weight[1]:
+        elif scenario.routing.symmetric and len(set(chosen_weights(link))) > 1:
             cause = "a drained link keeps its weights, and these differ by direction: set `routing.symmetric` to false"
             yield (*at, "weight"), cause
     elif link.pinned:
         if link.weight is None:
             yield (*at, "pinned"), "a pinned link needs a `weight`"
-        elif max(link.weight) > scenario.routing.max_weight:
+        elif max(chosen_weights(link), default=0) > scenario.routing.max_weight:
             hint = "; if the link is costed out, say `drained: true`" * (max(link.weight) in DRAINED_WEIGHTS)
             yield (*at, "weight"), f"the pinned weight is above `max_weight` of {scenario.routing.max_weight}{hint}"
-        elif scenario.routing.symmetric and link.weight[0] != link.weight[1]:
+        elif scenario.routing.symmetric and len(set(chosen_weights(link))) > 1:
             yield (*at, "weight"), "the pinned weights differ by direction, but routing is symmetric"
 
 

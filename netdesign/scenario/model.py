@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, ValidationInfo
 
 from netdesign.features import ObjectiveName
 from netdesign.scenario.access import Access
@@ -48,6 +48,18 @@ def _with_ids(links: tuple[Link, ...]) -> tuple[Link, ...]:
     return tuple(named)
 
 
+def _free_out_of_lans(links: tuple[Link, ...], info: ValidationInfo) -> tuple[Link, ...]:
+    """One weight on a link to a LAN is that of the router's interface."""
+    lans = {node.id for node in info.data.get("nodes", ()) if node.lan}
+
+    def completed(link: Link) -> Link:
+        if not link.weight or link.weight[0] != link.weight[1] or lans.isdisjoint(link.ends):
+            return link
+        return link.model_copy(update={"weight": tuple(0 if end in lans else link.weight[0] for end in link.ends)})
+
+    return tuple(map(completed, links)) if lans else links
+
+
 class Scenario(Model):
     """Sites, traffic, a hardware catalogue and the rules that a design must meet."""
 
@@ -56,7 +68,7 @@ class Scenario(Model):
     name: str = "scenario"
     units: Units = Units()
     nodes: tuple[NodeOrName, ...] = Field(min_length=1)
-    links: Annotated[tuple[Link, ...], AfterValidator(_with_ids)] = ()
+    links: Annotated[tuple[Link, ...], AfterValidator(_with_ids), AfterValidator(_free_out_of_lans)] = ()
     demands: tuple[Demand, ...] = ()
     matrices: tuple[TrafficMatrix, ...] = ()
     """Traffic matrices beside, or in place of, `demands`."""

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from netdesign.scenario.base import Amount, AmountPerDirection, Id, Model, Positive, WeightPerDirection
+from netdesign.scenario.base import NEVER_USED, Amount, AmountPerDirection, Id, Model, Positive, WeightPerDirection
 from netdesign.scenario.hardware import Allowed
 
 DRAINED_WEIGHTS = (65535, 2**24 - 2)
@@ -88,6 +88,11 @@ class Link(Model):
     def name(self) -> str:
         """The id. Every link of a scenario has one."""
         return self.id or "-".join(self.ends)
+
+
+def chosen_weights(link: Link) -> list[int]:
+    """Today's weights of a link, less those that are no choice: out of a LAN, or of a direction that is never used."""
+    return [weight for weight in link.weight or () if weight not in (0, NEVER_USED)]
 
 
 def _at_least_one(factor: float) -> float:

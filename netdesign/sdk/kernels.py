@@ -2,7 +2,9 @@
 
 from netdesign.network import Graph, States, Traffic
 from netdesign.routing.paths_kernel import CUT_OFF, TIES, TOO_LONG, Tree, drop_top, grow_tree, new_tree, push
-from netdesign.routing.repair_kernel import STEPS, Change, Repair, Trees, copy_tree, empty_trees, new_repair, reroute
+from netdesign.routing.repair_kernel import STEPS, Trees, copy_tree, empty_trees, reroute
+from netdesign.routing.repair_paths_kernel import Change, Repair, new_repair
+from netdesign.routing.rules_kernel import arc_length
 
 __all__ = [
     "CUT_OFF",
@@ -16,6 +18,7 @@ __all__ = [
     "Traffic",
     "Tree",
     "Trees",
+    "arc_length",
     "copy_tree",
     "drop_top",
     "empty_trees",

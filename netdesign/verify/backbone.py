@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from netdesign.plan.backbone import BackbonePlan, FewestChanges
-from netdesign.scenario import Scenario
+from netdesign.scenario import Link, Scenario
 from netdesign.verify.figures import figure_faults
 from netdesign.verify.hardware import SLACK, Inventory
+from netdesign.verify.reach import fixed_weights
 from netdesign.verify.traffic import Router, Utilization
 
 
@@ -36,16 +37,27 @@ def _link_faults(scenario: Scenario, plan: BackbonePlan, inventory: Inventory) -
         elif link.drained:
             if link.weight and stated.weight != link.weight:
                 yield f"link {link.name} is drained at {list(link.weight)}, but has {list(stated.weight)}"
-        elif not 1 <= min(stated.weight) <= max(stated.weight) <= scenario.routing.max_weight:
-            most = scenario.routing.max_weight
-            yield f"the weights {list(stated.weight)} of link {link.name} are not within 1 to {most}"
+        else:
+            yield from _range_faults(scenario, link, stated.weight)
+
+
+def _range_faults(scenario: Scenario, link: Link, weights: tuple[int, int]) -> Iterator[str]:
+    most, chosen = scenario.routing.max_weight, []
+    for start, weight, fixed in zip(link.ends, weights, fixed_weights(scenario, link), strict=True):
+        if fixed is None:
+            chosen.append(weight)
+        elif weight != fixed:
+            yield f"the weight of link {link.name} from {start} must stay {fixed}, but is {weight}"
+    if not all(1 <= weight <= most for weight in chosen):
+        yield f"the weights {list(weights)} of link {link.name} are not within 1 to {most}"
 
 
 def _weight_rules(scenario: Scenario, plan: BackbonePlan) -> Iterator[str]:
     changed = []
     for link in scenario.links:
         if stated := plan.links.get(link.name):
-            if scenario.routing.symmetric and stated.weight[0] != stated.weight[1]:
+            both_chosen = fixed_weights(scenario, link) == [None, None]
+            if scenario.routing.symmetric and both_chosen and stated.weight[0] != stated.weight[1]:
                 yield f"routing is symmetric, but link {link.name} has the weights {list(stated.weight)}"
             if link.weight and stated.weight != link.weight:
                 changed.append(link.name)

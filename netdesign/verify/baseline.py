@@ -9,6 +9,7 @@ from netdesign.scenario import Link, Node, Scenario
 from netdesign.verify.backbone import backbone_faults
 from netdesign.verify.figures import differs
 from netdesign.verify.hardware import Inventory
+from netdesign.verify.reach import fixed_weights
 from netdesign.verify.traffic import Router, Traffic, Utilization
 
 _BROKEN_RULES = {
@@ -90,12 +91,16 @@ def _todays_design(scenario: Scenario, before: Baseline, traffic: Traffic) -> Ba
         shared=equipment("global", None, None),
     )
     inventory, idle = Inventory(scenario, unbuilt), dict(unbuilt.idle_links)
-    last_resort = (scenario.routing.max_weight,) * 2  # for a link that only the purchases bring into service
     links = {
         link.name: LinkPlan.model_construct(
-            weight=link.weight or last_resort, components=idle.pop(link.name).components
+            weight=link.weight or _last_resort(scenario, link), components=idle.pop(link.name).components
         )
         for link in scenario.links
         if any(inventory.capacity(link))
     }
     return unbuilt.model_copy(update={"links": links, "idle_links": idle})
+
+
+def _last_resort(scenario: Scenario, link: Link) -> tuple[int, ...]:
+    """The weights of a link that only the purchases bring into service."""
+    return tuple(scenario.routing.max_weight if fixed is None else fixed for fixed in fixed_weights(scenario, link))

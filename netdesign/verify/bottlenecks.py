@@ -10,6 +10,7 @@ from netdesign.plan.bottleneck import Bottleneck
 from netdesign.scenario import Scenario
 from netdesign.verify.figures import differs, repeated
 from netdesign.verify.hardware import SLACK, Inventory
+from netdesign.verify.reach import usable_directions
 from netdesign.verify.states import State, operating_states
 from netdesign.verify.traffic import Router, Utilization
 
@@ -70,8 +71,8 @@ def _capacities(inventory: Inventory, state: State, cut: Bottleneck) -> dict[str
         link.name: capacity
         for link in inventory.scenario.links
         if (link.ends[0] in inside) != (link.ends[1] in inside) and not state.hits(link)
-        for start, capacity in zip(link.ends, inventory.capacity(link), strict=True)
-        if capacity and (start in inside) == outwards
+        for start, capacity, usable in zip(link.ends, inventory.capacity(link), usable_directions([link]), strict=True)
+        if capacity and usable and (start in inside) == outwards
     }
 
 

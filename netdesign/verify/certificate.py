@@ -16,6 +16,7 @@ from netdesign.verify.distances import volume_times_distance
 from netdesign.verify.drained import bypassed_links
 from netdesign.verify.hardware import SLACK, could_be_built
 from netdesign.verify.options import Options
+from netdesign.verify.reach import usable_directions
 from netdesign.verify.states import operating_states
 from netdesign.verify.traffic import Router
 
@@ -57,6 +58,8 @@ class _Replay:
         self._states = {state.name: (number, state) for number, state in enumerate(operating_states(scenario))}
         self._ends = np.array([[self._nodes[end] for end in link.ends] for link in scenario.links], int).reshape(-1, 2)
         self._buildable = np.array([could_be_built(scenario, link) for link in scenario.links], bool)
+        self._usable = usable_directions(scenario.links).reshape(-1, 2)
+        self._transit = np.array([node.transit for node in scenario.nodes])
         self._least = self._options.capacities(self._options.least)
         self._demands, self._matrices = demands, {name: number for number, name in enumerate(scenario.traffic)}
         self._working = cache(self._read_working)
@@ -76,7 +79,7 @@ class _Replay:
 
     def _least_utilization(self, group: int, evidence: GroupEvidence) -> float:
         most = self._options.capacities(self._options.most)  # [link, direction]
-        most[~self._working(evidence.state)] = 0
+        most[~self._working(evidence.state)[:, None] | ~self._usable] = 0
         counted = np.array([group in sure for sure, _ in self._groups(_kind(evidence))], bool)
         if evidence.demand is not None and evidence.lengths is None:
             return self._for_one_demand(
@@ -98,8 +101,8 @@ class _Replay:
         source, target = (_look_up(self._nodes, name, "node") for name in demand)
         one = np.zeros((len(self._nodes),) * 2)
         one[source, target] = 1
-        working = np.where(self._working(evidence.state)[:, None], np.ones(2), np.inf)
-        if not volume_times_distance(self._ends, working, one):
+        working = np.where(self._working(evidence.state)[:, None] & self._usable, 1.0, np.inf)
+        if not volume_times_distance(self._ends, working, one, self._transit):
             raise _Unsound(f"names a demand that need not be carried in state {evidence.state}")
         out_of, into = capacity[self._ends == source].max(), capacity[self._ends[:, ::-1] == target].max()
         return self._volume(evidence)[source, target] / (min(out_of, into) or math.inf)
@@ -152,7 +155,8 @@ class _Replay:
         return (np.floor(units) + np.minimum(1, units % 1 / (needed % 1))) / math.ceil(needed)
 
     def _carried(self, evidence: Evidence, lengths: np.ndarray, usable: np.ndarray) -> float:
-        return volume_times_distance(self._ends, np.where(usable, lengths, np.inf), self._volume(evidence))
+        lengths = np.where(usable & self._usable, lengths, np.inf)
+        return volume_times_distance(self._ends, lengths, self._volume(evidence), self._transit)
 
     def _lengths(self, stated: Lengths) -> np.ndarray:
         """[link, direction]"""

@@ -72,27 +72,30 @@ class Detours:
 
         hops, self.arrivals = self._all_hops(scratch), self._arrivals(failures.moved, scratch)
         working = ~down.ravel()[(self.state * intact.wiring.directions)[hops.here] + hops.direction]
-        weight, old_ahead = intact.wiring.weight[hops.direction], intact.distance[hops.vertex]
-        was_shortest = old_ahead + weight == intact.distance[self.vertex][hops.here]
+        old_ahead = intact.distance[hops.vertex]
+        old_through = intact.wiring.through(hops.direction, old_ahead)
+        was_shortest = old_through == intact.distance[self.vertex][hops.here]
 
         inside = hops.there != _OUTSIDE
         start = np.full(self._places, np.inf)
         exits = np.flatnonzero(working & ~inside)
-        np.minimum.at(start, hops.here[exits], old_ahead[exits] + weight[exits])
+        np.minimum.at(start, hops.here[exits], old_through[exits])
         inner = hops.take(np.flatnonzero(working & inside))
         self.distance = intact.wiring.distances_within(start, inner.here, inner.there, inner.direction)
         """[place]"""
 
-        through = np.where(inside, self.distance[hops.there], old_ahead) + weight
+        through = intact.wiring.through(hops.direction, np.where(inside, self.distance[hops.there], old_ahead))
         is_shortest = (through == self.distance[hops.here]) & working & (through < np.inf)
         either = np.flatnonzero(was_shortest | is_shortest)
         self._hops = hops = hops.take(either)
         self._was_shortest, self._is_shortest = was_shortest[either], is_shortest[either]
         self._next_hops = np.bincount(hops.here[self._is_shortest], minlength=self._places)
-        self._inner = hops.take(np.flatnonzero(self._is_shortest & (hops.there != _OUTSIDE)))
+        inner_hops = np.flatnonzero(self._is_shortest & (hops.there != _OUTSIDE))
+        self._inner = hops.take(inner_hops)
         self._exits = hops.take(np.flatnonzero(self._is_shortest & (hops.there == _OUTSIDE)))
 
-        share = 1 / self._next_hops[self._inner.here]
+        self._old_share, self._new_share = self._shares()
+        share = self._new_share[inner_hops]
         step = sorted_matrix(share, self._inner.here, self._inner.there, (self._places, self._places))
         own, arrivals = intact.own[self.vertex], self.arrivals
         at_place = arrivals.place != _OUTSIDE
@@ -121,6 +124,20 @@ class Detours:
         shape = self._states, self._intact.vertices
         return sorted_matrix(amount[outside], demands.state[outside], vertex[outside], shape)
 
+    def _shares(self) -> tuple[np.ndarray, np.ndarray]:
+        """[hop]: the share of its place's traffic that takes it, intact and in the failure."""
+        intact, hops = self._intact, self._hops
+        was, now = np.flatnonzero(self._was_shortest), np.flatnonzero(self._is_shortest)
+
+        def onward_now() -> np.ndarray:
+            there = hops.there[now]
+            return np.where(there == _OUTSIDE, intact.next_hops[hops.vertex[now]], self._next_hops[there])
+
+        old, new = np.zeros((2, len(hops.here)))
+        old[was] = intact.wiring.shares(hops.here[was], hops.direction[was], lambda: intact.next_hops[hops.vertex[was]])
+        new[now] = intact.wiring.shares(hops.here[now], hops.direction[now], onward_now)
+        return old, new
+
     def _all_hops(self, scratch: np.ndarray) -> _Hops:
         wiring = self._intact.wiring
         router = self.vertex % wiring.routers
@@ -138,9 +155,8 @@ class Detours:
         intact, hops, directions = self._intact, self._hops, self._intact.wiring.directions
         exits = np.flatnonzero(hops.there == _OUTSIDE)
         for matrix, table in enumerate(change):
-            old_share = intact.passing[self.vertex, matrix] / intact.next_hops[self.vertex]  # [place]
-            new_share = self._passing[:, matrix] / np.maximum(self._next_hops, 1)
-            more = new_share[hops.here] * self._is_shortest - old_share[hops.here] * self._was_shortest  # [hop]
+            old, new = intact.passing[self.vertex, matrix], self._passing[:, matrix]  # [place]
+            more = new[hops.here] * self._new_share - old[hops.here] * self._old_share  # [hop]
             np.add.at(table.ravel(), self.state[hops.here] * directions + hops.direction, more)
 
             outside = self._by_state(more[exits], hops.here[exits], hops.vertex[exits])

@@ -11,6 +11,7 @@ from netdesign.verify.detours import Detours
 from netdesign.verify.failover import LIMITS
 from netdesign.verify.hardware import SLACK
 from netdesign.verify.paths import Paths
+from netdesign.verify.reach import Reach
 from netdesign.verify.states import State
 
 _MOST_PER_KIND = 3
@@ -41,14 +42,14 @@ class _Limit(NamedTuple):
 
 
 class PathRules:
-    """The rules for the paths to some targets. A demand is excused if its ends differ in islands[state, router]."""
+    """The rules for the paths to some targets. A demand is excused in a failure that leaves its ends out of `reach`."""
 
-    def __init__(self, demands: Demands, single_path: bool, islands: np.ndarray, paths: Paths) -> None:
-        self._single_path, self._islands, self._paths = single_path, islands, paths
+    def __init__(self, demands: Demands, single_path: bool, reach: Reach, paths: Paths) -> None:
+        self._single_path, self._reach, self._paths = single_path, reach, paths
         self._stranded = paths.wanted & (paths.distance == np.inf)  # [vertex]
         self._limits: dict[str, _Limit] = {}
         for key, most in demands.limits.items():
-            amount = np.ones(paths.wiring.directions) if key.startswith("max_hops") else paths.wiring.delay
+            amount = paths.wiring.hops if key.startswith("max_hops") else paths.wiring.delay
             self._limits[key] = _Limit(amount, paths.measured(amount), most[paths.targets].ravel() * (1 + SLACK))
 
     def intact(self) -> list[Breach]:
@@ -59,7 +60,7 @@ class PathRules:
 
     def in_failures(self, states: slice, detours: Detours) -> list[Breach]:
         """What these states break, whose new paths are `detours`."""
-        found = {"cut off": self._cut_off(self._islands[states], detours)}
+        found = {"cut off": self._cut_off(states, detours)}
         if self._single_path:
             found["tie"] = detours.forks()
         for key, limit in self._limits.items():
@@ -71,8 +72,8 @@ class PathRules:
         targets = self._paths.targets
         return [Breach(rule, states.start, targets, table) for rule, table in found.items() if table is not None]
 
-    def _cut_off(self, islands: np.ndarray, detours: Detours) -> np.ndarray | None:
-        paths = self._paths
+    def _cut_off(self, states: slice, detours: Detours) -> np.ndarray | None:
+        paths, islands = self._paths, self._reach.islands[states]
         # Every node failure cuts off the node's own demands. Excusing those first mostly spares the table.
         lost = np.flatnonzero((detours.distance == np.inf) & paths.wanted[detours.vertex])
         state = detours.state[lost]
@@ -84,7 +85,11 @@ class PathRules:
         if (table := detours.with_arrivals(detours.table(self._stranded, unexcused), no_path)) is None:
             return None
         joined = islands[:, None, :] == islands[:, paths.targets, None]  # [state, row, router]
-        return table & joined.reshape(table.shape)
+        table &= joined.reshape(table.shape)
+        for row in np.flatnonzero(table.any(axis=1)).tolist():
+            if (barred := self._reach.barred(states.start + row)) is not None:
+                table[row] &= ~barred[paths.targets].ravel()
+        return table
 
 
 class Tally:

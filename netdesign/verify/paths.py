@@ -5,21 +5,35 @@ the routers: the *vertex* `row x routers + router`.
 """
 
 import copy
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.csgraph import dijkstra
 
+from netdesign.scenario import Node
+
 
 class Wiring:
-    """Links between numbered routers, from ends[link, 2], with weight[direction]; infinity takes one out of service."""
+    """Links between numbered routers, from ends[link, 2], with weight[direction]; infinity takes one out of service.
 
-    def __init__(self, routers: int, ends: np.ndarray, weight: np.ndarray, delay: np.ndarray) -> None:
+    A LAN counts as a router here, and the weights out of it are 0.
+    """
+
+    def __init__(self, nodes: Sequence[Node], ends: np.ndarray, weight: np.ndarray, delay: np.ndarray) -> None:
+        routers = len(nodes)
         self.routers, self.ends, self.weight, self.delay = routers, ends, weight, delay
         self.start = ends.ravel()
         self.end = ends[:, ::-1].ravel()
         self.directions = len(weight)
+
+        lan = np.array([node.lan for node in nodes])
+        self.hops = 1.0 - lan[self.start]
+        """[direction]: what it adds to a path's hops."""
+        self._into_lan = lan[self.end]
+        self._refuses = np.array([not node.transit for node in nodes])  # [router]
+        self._has_lans, self._some_refuse = lan.any(), self._refuses.any()
 
         # By router, then by neighbour, so that parallel links lie side by side.
         self._by_start = np.lexsort((self.end, self.start))
@@ -42,7 +56,35 @@ class Wiring:
     def distances(self, targets: np.ndarray) -> np.ndarray:
         """[row, router]"""
         here, direction = self.leaving(np.arange(self.routers))
-        return dijkstra(self._backwards(here, self.end[direction], self.weight[direction ^ 1]), indices=targets)[:, :-1]
+        if not self._some_refuse:
+            graph = self._backwards(here, self.end[direction], self.weight[direction ^ 1])
+            return dijkstra(graph, indices=targets)[:, :-1]
+
+        # The search ends at a router without transit. As a target, that router has a copy from which it goes on.
+        source = np.arange(self.routers) + self.routers * self._refuses
+        order = np.argsort(source[here], kind="stable")
+        here, direction = source[here[order]], direction[order]
+        graph = self._backwards(here, self.end[direction], self.weight[direction ^ 1], 2 * self.routers)
+        distance = dijkstra(graph, indices=source[targets])[:, : self.routers].copy()
+        distance[np.arange(len(targets)), targets] = 0
+        return distance
+
+    def through(self, direction: np.ndarray, ahead: np.ndarray) -> np.ndarray:
+        """The distance by each direction, whose end is at the distance `ahead`: 0 for a router that is the target."""
+        distance = ahead + self.weight[direction]
+        if self._some_refuse:
+            distance[self._refuses[self.end[direction]] & (ahead > 0)] = np.inf
+        return distance
+
+    def shares(self, here: np.ndarray, direction: np.ndarray, onward: Callable[[], np.ndarray]) -> np.ndarray:
+        """The share of the traffic at `here` that takes each of these directions, which are all its shortest.
+
+        onward() gives the number of shortest directions out of each one's end. A LAN stands for so many next hops.
+        """
+        if not self._has_lans:
+            return 1 / np.bincount(here)[here]
+        next_hops = np.where(self._into_lan[direction], np.maximum(onward(), 1), 1)  # a target has none
+        return next_hops / np.bincount(here, next_hops)[here]
 
     def distances_within(
         self, start: np.ndarray, here: np.ndarray, there: np.ndarray, direction: np.ndarray
@@ -53,10 +95,13 @@ class Wiring:
         """
         gate = len(start)  # one more place, which stands for all that is outside
         entries = np.flatnonzero(start < np.inf)
+        back = self.weight[direction ^ 1]
+        if self._some_refuse:  # no place is a target
+            back[self._refuses[self.start[direction]]] = np.inf
         graph = self._backwards(
             np.concatenate([here, np.full(len(entries), gate)]),
             np.concatenate([there, entries]),
-            np.concatenate([self.weight[direction ^ 1], start[entries]]),
+            np.concatenate([back, start[entries]]),
             gate,
         )
         return dijkstra(graph, indices=gate, min_only=True)[:-1]
@@ -119,7 +164,7 @@ class Paths:
 
         # The hops on shortest paths, in the order of their vertices.
         router, by_router = wiring.leaving(np.arange(wiring.routers))
-        through = distance[:, wiring.end[by_router]] + wiring.weight[by_router]
+        through = wiring.through(by_router, distance[:, wiring.end[by_router]])
         row, position = np.nonzero((through == distance[:, router]) & (through < np.inf))
         self.direction = by_router[position]
         self.here = row * wiring.routers + router[position]
@@ -127,7 +172,7 @@ class Paths:
 
         self.next_hops = np.bincount(self.here, minlength=self.vertices)
         """[vertex]"""
-        self.share = 1 / self.next_hops[self.here]
+        self.share = wiring.shares(self.here, self.direction, lambda: self.next_hops[self.there])
         self.step = sorted_matrix(self.share, self.here, self.there, (self.vertices, self.vertices))
         """[vertex, vertex]: the share of the traffic that goes from the first to the second in one hop."""
         self.passing = passed_on(self.step, self.own)

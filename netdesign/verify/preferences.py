@@ -58,5 +58,6 @@ def _mean_delay(scenario: Scenario, traffic: Traffic, volume: float) -> float:
     elif None not in lengths.values() and any(lengths.values()):
         per_link = [lengths[link.name] or 0.0 for link in traffic.links]
     else:
-        per_link = [1.0] * len(traffic.links)
+        # To cross a LAN is one hop, over two links.
+        per_link = [0.5 if any(scenario.node(end).lan for end in link.ends) else 1.0 for link in traffic.links]
     return float(traffic.load[0].sum(axis=(1, 2)) @ np.array(per_link)) / (volume or 1.0)

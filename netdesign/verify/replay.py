@@ -1,11 +1,13 @@
 """The loads after each step of a roll-out. In the intact network a step costs what it changes."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from netdesign.scenario import Link
 from netdesign.verify.paths import ranges
+from netdesign.verify.reach import usable_directions
 from netdesign.verify.simulation import Simulation
 
 _DRIFT = 1e-12
@@ -19,15 +21,16 @@ class Replay:
 
     def __init__(self, simulation: Simulation, links: Sequence[Link], capacity: np.ndarray, failures: bool) -> None:
         self._simulation, self._links, self._capacity = simulation, links, capacity
+        self._usable = usable_directions(links)
         self._failures = failures and len(simulation.states) > 1
         self._intact: _Intact | None = None
 
     def take(self, weights: np.ndarray) -> tuple[np.ndarray, bool]:
         """The utilization[state] under weights[direction], and whether traffic meets a tie that it must not.
 
-        The weight 0 takes a link out of service.
+        The weight 0 in both directions takes a link out of service.
         """
-        weight = np.where(weights > 0, weights, np.inf)
+        weight = np.where(weights.reshape(-1, 2).any(axis=1).repeat(2) & self._usable, weights, np.inf)
         if self._failures:
             outcome = self._simulation.run(self._links, weight)
             return self._used(outcome.load.max(axis=2)).max(axis=1), outcome.faulty_states["tie"] > 0
@@ -110,18 +113,17 @@ class _Intact:
         distance = self._distance.ravel()
         here, direction = self._wiring.leaving(moved % self._wiring.routers)
         onward = self._onward(moved, here, direction)
-        weight = self._wiring.weight[direction]
         self._place[moved] = np.arange(len(moved))
         there = self._place[onward]
         self._place[moved] = -1
 
         distance[moved] = np.inf
         start = np.full(len(moved), np.inf)
-        np.minimum.at(start, here, distance[onward] + weight)
+        np.minimum.at(start, here, self._wiring.through(direction, distance[onward]))
         inner = np.flatnonzero(there >= 0)
         distance[moved] = found = self._wiring.distances_within(start, here[inner], there[inner], direction[inner])
 
-        through = distance[onward] + weight
+        through = self._wiring.through(direction, distance[onward])
         shortest = np.flatnonzero((through == found[here]) & (through < np.inf))
         self._list(moved, here[shortest], direction[shortest])
 
@@ -130,11 +132,11 @@ class _Intact:
         load = np.zeros(self.load.shape)
         moving = self._own[vertices].T  # [matrix, index]
         while len(vertices):
-            next_hops = self._next_hops[vertices]
-            here, position = ranges(self._room[vertices], next_hops)
+            here, position = ranges(self._room[vertices], self._next_hops[vertices])
             direction = self._listed[position]
             onward = self._onward(vertices, here, direction)
-            shares = np.take(moving, here, axis=1) / next_hops[here]
+            fraction = self._wiring.shares(here, direction, partial(self._next_hops.take, onward))
+            shares = np.take(moving, here, axis=1) * fraction
 
             # Traffic that meets at a vertex goes on as one. Of equal vertices, the last one's index stays in `_place`.
             self._place[onward] = np.arange(len(onward))

@@ -17,7 +17,8 @@ from netdesign.verify.detours import Detours, Failures, new_scratch
 from netdesign.verify.hardware import could_be_built
 from netdesign.verify.path_rules import Breach, PathRules, Tally
 from netdesign.verify.paths import Paths, Routes, Wiring
-from netdesign.verify.states import State, islands, links_down, operating_states
+from netdesign.verify.reach import Reach, usable_directions
+from netdesign.verify.states import State, links_down, operating_states
 
 __all__ = ["Outcome", "Simulation", "State", "operating_states"]
 
@@ -52,28 +53,28 @@ class Simulation:
 
     def wiring(self, links: Sequence[Link], weight: np.ndarray) -> Wiring:
         """weight[direction] is infinite for a link that is out of service."""
-        return Wiring(len(self.names), self._ends(links), weight, np.repeat([link.delay for link in links], 2))
+        weight = np.where(usable_directions(links), weight, np.inf)
+        return Wiring(self.scenario.nodes, self._ends(links), weight, np.repeat([link.delay for link in links], 2))
 
     def _ends(self, links: Sequence[Link]) -> np.ndarray:
         return np.array([[self._number[end] for end in link.ends] for link in links], int).reshape(-1, 2)
 
     @cached_property
-    def _islands(self) -> np.ndarray:
-        """[state, router]: a demand must be carried exactly if its ends have the same label."""
+    def reach(self) -> Reach:
+        """Over all candidate links. A demand must be carried in a failure exactly if it has a path there."""
         candidates = [link for link in self.scenario.links if could_be_built(self.scenario, link)]
-        labels = islands(len(self.names), self._ends(candidates), links_down(self.states, candidates))
-        labels[0] = 0  # nothing excuses a demand in the normal state
-        return labels
+        return Reach(self.scenario, candidates, self._ends(candidates), links_down(self.states, candidates))
 
     @cached_property
     def unprotectable(self) -> set[tuple[str, str, str]]:
         """State, source and target of the demands that a failure cuts off even with every candidate link built."""
         found = set()
-        for number, (state, label) in enumerate(zip(self.states, self._islands, strict=True)):
+        for number, (state, label) in enumerate(zip(self.states, self.reach.islands, strict=True)):
             up = np.ones(len(self.names), bool)
             up[[self._number[name] for name in state.nodes]] = False
-            if len(present := label[up]) and present.min() < present.max():
-                lost = self.demands.volume_in(number).any(axis=2) & (label[:, None] != label) & up[:, None] & up
+            barred = self.reach.barred(number)
+            if barred is not None or (len(present := label[up]) and present.min() < present.max()):
+                lost = self.demands.volume_in(number).any(axis=2) & self.reach.apart(number) & up[:, None] & up
                 pairs = np.argwhere(lost).tolist()
                 found |= {(state.name, self.names[source], self.names[target]) for target, source in pairs}
         return found
@@ -130,7 +131,7 @@ class Simulation:
             each = pool.map if len(groups) > 1 else map
             running: Iterable[list[Breach]] = ()
             for paths in self.paths(wiring, self.demands.targets):  # the next paths are found while the threads work
-                rules = PathRules(self.demands, self.single_path, self._islands, paths)
+                rules = PathRules(self.demands, self.single_path, self.reach, paths)
                 intact += paths.load
                 yield from rules.intact()
                 if groups:

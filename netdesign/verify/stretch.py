@@ -1,11 +1,11 @@
 """The checker's own reading of `max_stretch`."""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import shortest_path
 
 from netdesign.scenario import Link, Scenario
+from netdesign.verify.distances import least_lengths
 from netdesign.verify.hardware import could_be_built, in_service
+from netdesign.verify.reach import usable_directions
 
 
 def stretch_limits(scenario: Scenario, factors: np.ndarray) -> np.ndarray:
@@ -22,11 +22,8 @@ def stretch_limits(scenario: Scenario, factors: np.ndarray) -> np.ndarray:
 
 
 def _least_delays(scenario: Scenario, links: list[Link]) -> np.ndarray:
-    """[router, router]"""
+    """[target, source]"""
     number = {node.id: index for index, node in enumerate(scenario.nodes)}
-    slowest_first = sorted(links, key=lambda link: -link.delay)  # of parallel links, the quickest stays
-    delays = {tuple(sorted(number[end] for end in link.ends)): link.delay for link in slowest_first}
-    ends = np.array(list(delays), np.int32).reshape(-1, 2)
-    # A stored 0 is a link without delay.
-    graph = csr_array((np.array(list(delays.values()), float), (ends[:, 0], ends[:, 1])), shape=(len(number),) * 2)
-    return shortest_path(graph, method="D", directed=False)
+    ends = np.array([[number[end] for end in link.ends] for link in links], int).reshape(-1, 2)
+    delays = np.where(usable_directions(links), np.repeat([link.delay for link in links], 2), np.inf)
+    return least_lengths(ends, delays, np.array([node.transit for node in scenario.nodes])).T

@@ -85,7 +85,7 @@ def pace(scenario: Scenario) -> float:
 def _unit_wiring(scenario: Scenario) -> Wiring:
     number = {node.id: index for index, node in enumerate(scenario.nodes)}
     ends = np.array([[number[end] for end in link.ends] for link in scenario.links], int).reshape(-1, 2)
-    return Wiring(len(number), ends, np.ones(ends.size), np.zeros(ends.size))
+    return Wiring(scenario.nodes, ends, np.ones(ends.size), np.zeros(ends.size))
 
 
 def _mean_hops(scenario: Scenario) -> float:

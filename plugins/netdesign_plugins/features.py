@@ -2,13 +2,18 @@
 
 from netdesign.sdk import FIRST_RELEASE, Feature
 
+FORWARDING_RULES = frozenset({Feature.NO_TRANSIT, Feature.LANS, Feature.UNUSED_DIRECTIONS})
+"""The features that make a `Graph` other than `plain`."""
+
 PROPOSALS = frozenset(Feature)
 """For plugins that only propose weights or steer the tree. The core checks all that they give."""
 
 SEARCHES = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
+SEARCHES |= FORWARDING_RULES
 """For searches. They can make nothing false, but waste their time on a feature that their score does not see."""
 
 RELAXATIONS = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
+RELAXATIONS |= FORWARDING_RULES
 """For bounds and separators whose argument holds for every valid design, and that read each state from `Network.state`.
 
 A feature that only rules designs out belongs here.

@@ -10,6 +10,7 @@ from netdesign.routing.fitting import small_weights
 from netdesign.routing.forwarding import forwarding_of
 from netdesign.routing.live import LiveRouting
 from netdesign.routing.loads import route
+from netdesign.scenario.base import NEVER_USED
 from netdesign.solving.task import allowance
 from tests.failures.twins import demands_without
 from tests.networks import random_network
@@ -23,22 +24,35 @@ def network_and_rng(seed):
     return compile_network(scenario.replace(links=[*scenario.links, twin])), np.random.default_rng(seed)
 
 
+def adjacencies(network, weights, state):
+    """Between routers, as they see it: one for each interface and neighbour, keyed by the arcs that it takes."""
+    nodes, tail, head = network.scenario.nodes, network.graph.tail, network.graph.head
+    today = [weight for link in network.scenario.links for weight in link.weight or (1, 1)]
+    working = [arc for arc in np.flatnonzero((weights > 0) & ~network.states.down[state]) if today[arc] != NEVER_USED]
+    graph = nx.MultiDiGraph()
+    graph.add_nodes_from(range(len(nodes)))
+    for arc in (arc for arc in working if not nodes[tail[arc]].lan):
+        ways = [(arc, out) for out in working if tail[out] == head[arc]] if nodes[head[arc]].lan else [(arc,)]
+        graph.add_edges_from((tail[arc], head[way[-1]], way, {"weight": weights[arc]}) for way in ways)
+    return graph
+
+
 def peer_loads(network, weights, state):
-    graph, load = nx.MultiDiGraph(), np.zeros(network.arcs)
-    graph.add_nodes_from(range(len(network.nodes)))
-    for arc in np.flatnonzero((weights > 0) & ~network.states.down[state]):
-        graph.add_edge(network.graph.tail[arc], network.graph.head[arc], arc, weight=weights[arc])
+    whole, load = adjacencies(network, weights, state), np.zeros(network.arcs)
+    closed = {number for number, node in enumerate(network.scenario.nodes) if not node.transit}
     scenario, volumes = network.scenario, np.zeros((len(network.nodes),) * 2)
     dead = {name for name, down in zip(network.nodes, network.states.node_down[state], strict=True) if down}
     for row in demands_without(scenario, next(iter(scenario.traffic.values())), dead):
         volumes[network.nodes.index(row.target), network.nodes.index(row.source)] += row.volume
     for target, volume in enumerate(volumes):
-        distance = nx.single_source_dijkstra_path_length(graph.reverse(), target)
+        graph = whole.copy()
+        graph.remove_edges_from(list(whole.in_edges(closed - {target}, keys=True)))
+        distance = nx.single_source_dijkstra_path_length(graph.reverse(copy=False), target)
         for node in sorted(distance, key=distance.get, reverse=True)[:-1]:
             leaving = graph.out_edges(node, keys=True)
-            hops = [(v, arc) for _, v, arc in leaving if distance.get(v) == distance[node] - weights[arc]]
-            for onward, arc in hops:
-                load[arc] += volume[node] / len(hops)
+            hops = [(v, way) for _, v, way in leaving if distance.get(v) == distance[node] - weights[way[0]]]
+            for onward, way in hops:
+                load[list(way)] += volume[node] / len(hops)
                 volume[onward] += volume[node] / len(hops)
     return load
 

@@ -18,7 +18,8 @@ seeds = st.integers(0, 10**6)
 
 
 def simulated(scenario, weights):
-    return Simulation(scenario).run(scenario.links, np.where(weights > 0, weights, np.inf))
+    stated = compile_network(scenario).stated(weights)
+    return Simulation(scenario).run(scenario.links, np.where(weights > 0, stated, np.inf))
 
 
 def counted(faults, state, words):
@@ -82,6 +83,6 @@ def test_each_step_is_as_from_scratch(seed):
         busy = load.max(axis=1) > 0
         with np.errstate(divide="ignore"):
             expected = (load.max(axis=1)[busy] / capacity[busy]).max(initial=0)
-        used, tie = replay.take(weights)
+        used, tie = replay.take(network.stated(weights))
         assert np.isclose(used[0], expected, rtol=1e-7, atol=0)
         assert tie == (ties > 0)

@@ -12,8 +12,10 @@ from netdesign.backbone.task import BackboneTask
 from netdesign.network import Network, OperatingState, compile_network
 from netdesign.network.cuts import cut_arcs, cut_traffic, node_cuts
 from netdesign.network.delay import binding_stretch
-from netdesign.network.states import parts
+from netdesign.network.graph import arc_hops
+from netdesign.network.reach import parts, reach
 from netdesign.routing.loads import distances
+from netdesign.scenario.base import NEVER_USED
 from netdesign.solving.linear import LinearModel
 
 _MOST_NAMED = 6
@@ -58,9 +60,18 @@ def _listed(names: list[str]) -> str:
 
 
 def _unconnected(network: Network) -> str | None:
-    part = parts(network.graph, network.alive(0)[None])[0]
-    for target, source in np.argwhere(network.traffic.wanted & (part[:, None] != part[None, :]))[:1]:
+    graph, nodes = network.graph, np.arange(len(network.nodes))
+    candidates = np.repeat(network.candidate, 2)[None]
+    joined = reach(graph, candidates).joined(0, nodes, nodes[:, None])  # [target, source]
+    for target, source in np.argwhere(network.traffic.wanted & ~joined)[:1]:
         cause = f"{_demand(network, target, source)} has no path, even with every candidate link built"
+        part = parts(graph, candidates)[0]
+        if part[source] == part[target]:
+            refusing = _listed([network.nodes[node] for node in np.flatnonzero(~graph.transit)])
+            unused = _listed([network.links[link] for link in np.unique(np.flatnonzero(~graph.usable) // 2)])
+            bars = [f"passes a router with `transit: false` ({refusing})"] * bool(refusing)
+            bars += [f"takes a direction with the weight {NEVER_USED} ({unused})"] * bool(unused)
+            cause += f": each way there {' or '.join(bars)}"
         if empty := [name for name, candidate in zip(network.links, network.candidate, strict=True) if not candidate]:
             cause += f"; these links have no capacity and nothing to install (see --capacity): {_listed(empty)}"
         return cause
@@ -69,7 +80,7 @@ def _unconnected(network: Network) -> str | None:
 
 def _path_limit(network: Network, state: OperatingState) -> str | None:
     measures: list[tuple[np.ndarray, np.ndarray, Callable[[float], str]]] = [
-        (np.ones(network.arcs), state.max_hops, lambda hops: f"{hops:g} hop{'s' * int(hops != 1)}"),
+        (arc_hops(network.graph), state.max_hops, lambda hops: f"{hops:g} hop{'s' * int(hops != 1)}"),
         (network.graph.delay, state.max_delay, lambda delay: f"a delay of {_amount(network, delay, 'delay')}"),
     ]
     for step, limit, amount in measures:

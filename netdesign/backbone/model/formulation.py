@@ -13,6 +13,7 @@ from netdesign.backbone.model.dimensioning import Dimensioning
 from netdesign.backbone.model.reductions import usable_arcs
 from netdesign.backbone.model.side_rows import SideRow
 from netdesign.network import Network, OperatingState
+from netdesign.network.graph import arc_hops
 from netdesign.routing.fitting import add_ties_to_today
 from netdesign.solving.linear import LinearModel
 
@@ -54,7 +55,7 @@ def model_size(network: Network, states: int, *, by_target: bool = False) -> int
     per_arc += (
         0
         if network.ecmp
-        else int(network.ever_wanted.sum() if not network.symmetric else len(network.commodities.source))
+        else int(network.ever_wanted.sum() if not network.reversible else len(network.commodities.source))
     )
     return states * network.arcs * per_arc
 
@@ -129,7 +130,7 @@ class Formulation:
             for node in {source, *network.graph.tail[own >= 0], *network.graph.head[own >= 0]} - {target}:
                 model.add_row(own[around[node]], signs[node], lower=node == source, upper=node == source)
             if math.isfinite(hops := commodities.max_hops[state.state_class, commodity]):
-                model.add_row(own, upper=hops)
+                model.add_row(own, arc_hops(network.graph), upper=hops)
             if 0 < (delay := commodities.max_delay[state.state_class, commodity]) < math.inf:
                 model.add_row(own, network.graph.delay / delay, upper=1)
         volumes = np.concatenate([commodities.volume, commodities.back]) / self.hardware.traffic_unit
@@ -142,7 +143,7 @@ class Formulation:
         network, flow, forward = self.network, self.columns.flow[layer], self.columns.forward[layer]
         commodities, tail = network.commodities, network.graph.tail
         views = [(commodities.source, commodities.target, flow)]
-        if network.symmetric:
+        if network.reversible:
             views.append((commodities.target, commodities.source, flow[:, np.arange(network.arcs) ^ 1]))
         needed, own = np.zeros(forward.shape, bool), np.zeros((len(forward),) * 2, bool)
         for sources, targets, columns in views:
@@ -171,7 +172,7 @@ class Formulation:
             volumes = state.volume_to(target) / self.hardware.traffic_unit
             for flow, share, volume in zip(flows[target].T, shares[target].T, volumes.T, strict=True):
                 self._flow_on_chosen_arcs(forward, arcs, flow, share, volume)
-            for step, limits in ((np.ones(network.arcs), state.max_hops), (graph.delay, state.max_delay)):
+            for step, limits in ((arc_hops(graph), state.max_hops), (graph.delay, state.max_delay)):
                 self._longest_paths(forward, step, np.where(required[target], limits[target], np.inf))
 
         for arc in np.flatnonzero(state.alive).tolist():
@@ -198,7 +199,8 @@ class Formulation:
 
         `forward` and `flow` are columns by arc, `share` columns by node, and `volume` is by source.
         """
-        model, tail, most = self.model, self.network.graph.tail, volume.sum()
+        model, graph, most = self.model, self.network.graph, volume.sum()
+        tail = graph.tail
         for node in np.unique(tail[arcs]):
             leaving = self._leaving[node]
             signs = np.repeat([1, -1], len(leaving))
@@ -206,9 +208,27 @@ class Formulation:
         for arc in arcs:
             model.add_row([flow[arc], forward[arc]], [1, -most], upper=0)
         if self.network.ecmp:
-            for arc in arcs:
+            into_lan = graph.lan[graph.head[arcs]]
+            for arc in arcs[~into_lan]:
                 model.add_row([share[tail[arc]], flow[arc]], [1, -1], lower=0)
                 model.add_row([share[tail[arc]], flow[arc], forward[arc]], [1, -1, most], upper=most)
+            for arc in arcs[into_lan]:
+                self._flow_across_lan(forward, arc, flow[arc], share[tail[arc]], most)
+
+    def _flow_across_lan(self, forward: np.ndarray, arc: int, flow: int, share: int, most: float) -> None:
+        """Each router beyond a LAN is a next hop of its own. For an arc into the LAN, and each exit from it:
+
+        flow = sum of parts;  part <= M x forward(exit);  0 <= share - part <= M x (2 - forward(arc) - forward(exit))
+        """
+        model = self.model
+        exits = forward[self._leaving[self.network.graph.head[arc]]]
+        exits = exits[exits >= 0]
+        parts = model.add_columns(len(exits))
+        model.add_row([flow, *parts], [1] + [-1] * len(parts), lower=0, upper=0)
+        for part, taken in zip(parts, exits, strict=True):
+            model.add_row([part, taken], [1, -most], upper=0)
+            model.add_row([share, part], [1, -1], lower=0)
+            model.add_row([share, part, forward[arc], taken], [1, -1, most, most], upper=2 * most)
 
     def _longest_paths(self, forward: np.ndarray, step: np.ndarray, limits: np.ndarray) -> None:
         """length(tail) >= length(head) + step on every chosen arc, and length <= limit at each source."""
@@ -236,12 +256,13 @@ class Formulation:
         keeps M moderate. The solver's tolerances then only loosen the rows, and its solutions need checking.
         """
         network, model, graph = self.network, self.model, self.network.graph
-        sharing = 2 if network.symmetric else 1
         self.whole_weights = whole = max_weight <= SMALL_WEIGHTS
         step = 1.0 if whole else min(1.0, _SCALED_BIG_M / (len(network.nodes) * max_weight))
         margin = step if step >= _LEAST_STEP else 0.0
-        own = model.add_columns(network.arcs // sharing, lower=margin, upper=max_weight * step, integer=whole)
-        self.weights = np.repeat(own, sharing)
+        count = len(np.unique(network.weight_number))
+        own = model.add_columns(count, lower=margin, upper=max_weight * step, integer=whole)
+        self.weights = own[network.weight_number]
+        lengths = np.where(graph.lan[graph.tail], -1, self.weights)  # the weight out of a LAN is 0
         if margin and max_weight == network.max_weight:
             add_ties_to_today(model, network, self.weights, network.always_built, step)
         far = len(network.nodes) * max_weight * step
@@ -252,7 +273,7 @@ class Formulation:
                 distance = model.add_columns(len(network.nodes), upper=far)
                 active = model.add_columns(len(network.nodes), upper=1)
                 for arc in np.flatnonzero(network.state(state).towards(target)):
-                    slack = [self.weights[arc], distance[graph.head[arc]], distance[graph.tail[arc]]]
+                    slack = [lengths[arc], distance[graph.head[arc]], distance[graph.tail[arc]]]
                     others = [active[graph.tail[arc]], forward[arc], self.hardware.built[arc // 2]]
                     model.add_row([*slack, *others], [1, 1, -1, -margin, margin, -big], lower=-big)
                     if forward[arc] >= 0:

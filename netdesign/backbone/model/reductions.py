@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 
 from netdesign.network import Network
+from netdesign.network.graph import arc_hops
 from netdesign.routing.loads import distances
 
 
@@ -13,7 +14,7 @@ def blocks(network: Network, state: int = 0) -> list[tuple[np.ndarray, np.ndarra
     Each is (links, gate), where gate[node] is the block's node at which a path from `node` enters it, or -1.
     """
     tail, head = network.graph.tail[::2], network.graph.head[::2]
-    working = np.flatnonzero(network.alive(state)[::2])
+    working = np.flatnonzero(network.alive(state).reshape(-1, 2).any(axis=1))
     graph = nx.Graph(zip(tail[working].tolist(), head[working].tolist(), strict=True))
     found = []
     for members in nx.biconnected_components(graph):
@@ -37,7 +38,7 @@ def usable_arcs(network: Network, state: int) -> np.ndarray:
         usable[:, arcs] = (entry != departure) & (graph.head[arcs] != entry) & (graph.tail[arcs] != departure)
     usable &= operating.towards(target) & operating.routed[:, None]
     if network.traffic.limited:
-        for step, limits in ((np.ones(network.arcs), commodities.max_hops), (graph.delay, commodities.max_delay)):
+        for step, limits in ((arc_hops(graph), commodities.max_hops), (graph.delay, commodities.max_delay)):
             apart = distances(graph, np.where(operating.alive, step, np.inf))
             through = apart[graph.tail][:, source].T + step + apart[target][:, graph.head]
             usable &= through <= limits[operating.state_class][:, None]
@@ -49,12 +50,13 @@ def direct_links(network: Network, *, alone: int | None = None) -> np.ndarray:
 
     This is the fixing (9) of Bley 2011. An unused link can be given a weight just below the distance between its
     ends. It then takes over traffic that shared a path, so it carries no more than any link of that path did, and
-    no path gains a hop. That is an argument only for the widest links, one load group and no failures.
-    With `alone`, it is made for the relaxation that has just that state.
+    no path gains a hop. That is an argument only for the widest links, one load group, no failures and
+    a plain graph. With `alone`, it is made for the relaxation that has just that state.
     """
     state = network.state(alone or 0)
     if (
         network.ecmp
+        or not network.graph.plain
         or not network.fixed_hardware
         or not network.free_weights
         or (len(network.state_names) > 1 and alone is None)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from netdesign.network import TOLERANCE, Network
-from netdesign.network.states import parts
+from netdesign.network.reach import parts
 
 _ORDINARY_SPREAD = 100
 _WIDEST_ROW = 1e6  # the inverse of a solver's tolerance

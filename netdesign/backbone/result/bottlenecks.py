@@ -65,7 +65,7 @@ def bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
     tried = 0
     for number, matrix in np.argwhere(peaks >= worst * _MEETS).tolist():
         state = network.state(number)
-        capacity = state.capacity(solution.counts)
+        capacity = state.capacity(solution.counts) * network.graph.usable
         full = utilization(routing.load[number, :, matrix], capacity) >= worst * _MEETS
         if named[np.flatnonzero(full) // 2].all():
             continue

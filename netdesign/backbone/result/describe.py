@@ -19,19 +19,19 @@ def bare_plan(solution: Solution) -> BackbonePlan:
     for number in np.flatnonzero(solution.counts):
         item = network.catalogue.items[number]
         held.setdefault((item.at, item.place), {})[item.component] = int(solution.counts[number])
-    weights = solution.weights.reshape(-1, 2).tolist()
+    weights = network.stated(solution.weights).reshape(-1, 2).tolist()
     return BackbonePlan(
         status="feasible",
         objective=solution.objective,
         links={
             name: LinkPlan(weight=weights[link], components=held.get(("link", link), {}))
             for link, name in enumerate(network.links)
-            if weights[link][0]
+            if any(weights[link])
         },
         idle_links={
             network.links[link]: Equipment(components=parts)
             for (at, link), parts in held.items()
-            if at == "link" and not weights[link][0]
+            if at == "link" and not any(weights[link])
         },
         nodes={name: Equipment(components=held.get(("node", node), {})) for node, name in enumerate(network.nodes)},
         **{"global": Equipment(components=held.get(("global", 0), {}))},

@@ -106,9 +106,10 @@ class _Finisher:
     def _round_one_by_one(self, task: BackboneTask) -> None:
         """The same paths in every failure may leave no room for a round weight, where other paths do as well."""
         network = self._network
-        differing = np.flatnonzero((self.solution.weights != network.today) & (self.solution.weights > 0))
-        for arc in differing[differing % 2 == 0] if network.symmetric else differing:
-            arcs, own = [arc, arc ^ 1] if network.symmetric else [arc], int(self.solution.weights[arc])
+        differing = (self.solution.weights != network.today) & (self.solution.weights > 0)
+        for number in np.unique(network.weight_number[differing]):
+            arcs = np.flatnonzero(network.weight_number == number)
+            arc, own = arcs[0], int(self.solution.weights[arcs[0]])
             for value in round_values(own, int(network.today[arc]) or own):
                 if value == self.solution.weights[arc] or task.remaining <= routing_work(network):
                     break

@@ -76,6 +76,8 @@ class Detours:
             router = graph.tail[path[0]]
             options = []
             for first in self._out_arcs(router):
+                if graph.head[first] != paths.target and not graph.transit[graph.head[first]]:
+                    continue
                 extra = self._lengths[first] + paths.distance[graph.head[first]] - paths.distance[router]
                 if first != path[0] and np.isfinite(extra) and arc not in (detour := self._path_over(paths, first)):
                     options.append((int(extra), detour))
@@ -90,11 +92,12 @@ class Detours:
         shift = extra if extra and self._network.ecmp and rng.random() < 0.5 else extra + 1
         if rng.random() < _OVERSHOOT:
             shift += int(rng.integers(1 + 2 * shift))
-        lowerable = [arc for arc in detour if arc not in path and self._weights[arc] > shift]
+        fixed = self._network._fixed.arcs
+        lowerable = [arc for arc in detour if arc not in path and self._weights[arc] > shift and not fixed[arc]]
         if lowerable and rng.random() < 0.5:
             arc = self._any(lowerable)
             return Move(arc, int(self._weights[arc]) - shift)
-        arc = self._any([arc for arc in path if arc not in detour])
+        arc = self._any([arc for arc in path if arc not in detour and not fixed[arc]] or path)
         return Move(arc, int(self._weights[arc]) + shift)
 
     def _paths(self, target: int) -> tuple[_Paths, tuple[np.ndarray, np.ndarray, np.ndarray]]:

@@ -95,13 +95,14 @@ class Stages:
     def steps(self, order: Sequence[int], *, complete: bool) -> tuple[Step, ...]:
         """With their figures: if `complete` for all states, else for the normal one."""
         steps = []
+        before, after = map(self.meter.network.stated, (self.before, self.after))
         for change, stage in zip(order, prefixes(order), strict=True):
             arcs, reading = self._arcs[change], self.read(stage, complete=complete)
             steps.append(
                 Step(
                     link=self.meter.network.links[self.links[change]],
-                    before=self.before[arcs].tolist() if self.before[arcs].any() else None,
-                    after=self.after[arcs].tolist(),
+                    before=before[arcs].tolist() if before[arcs].any() else None,
+                    after=after[arcs].tolist(),
                     tie=reading.tie if complete else reading.intact_tie,
                     **self._figures(stage, complete),
                 )

@@ -122,7 +122,7 @@ class Walk:
         network, seen = self._network, set[tuple[int, int]]()
         for arc, wanted in self._moves(position, size):
             weight = min(max(wanted, 1), network.max_weight)
-            arcs = slice(arc & ~1, (arc | 1) + 1) if network.symmetric else slice(arc, arc + 1)
+            arcs = slice(arc & ~1, (arc | 1) + 1) if network.one_weight[arc // 2] else slice(arc, arc + 1)
             if not self._free[arc] or weight == position.weights[arc] or (arcs.start, weight) in seen:
                 continue
             seen.add((arcs.start, weight))

@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.backbone.solution import hardware_is_valid, utilization
 from netdesign.network import TOLERANCE, Network
+from netdesign.network.graph import arc_hops
 
 _MOST_TRIALS = 50_000
 _MOST_HARDWARE = 5_000
@@ -21,7 +22,7 @@ class Designs:
     def __init__(self, network: Network, trials: int = _MOST_TRIALS) -> None:
         self.network = network
         states, nodes = len(network.state_names), len(network.nodes)
-        both_ways = network.symmetric and not network.ecmp
+        both_ways = network.reversible and not network.ecmp
         self._pairs = [
             (state.number, target, source, self._paths(state.number, source, target))
             for state in network.operating_states
@@ -33,7 +34,7 @@ class Designs:
         self.share = np.zeros((len(self.weights), states, nodes, nodes, network.arcs))
         """[routing, state, target, source, arc]: the part of the demand that takes the arc."""
         for state, target, source, paths in self._pairs:
-            self.share[:, state, target, source] = self._split(_shortest(self.weights, paths) @ paths > 0, source)
+            self.share[:, state, target, source] = self._split(self._shortest(self.weights, paths) @ paths > 0, source)
         self.counts = _all_hardware(network)
         """[hardware, item]"""
         self.volume = np.array([state.traffic.volume for state in network.operating_states])
@@ -66,8 +67,8 @@ class Designs:
         network = self.network
         routing = np.zeros(len(weights), np.int64)
         for state, target, source, paths in self._pairs:
-            shortest, limits = _shortest(weights, paths), network.state(state)
-            too_long = paths.sum(axis=1) > limits.max_hops[target, source]
+            shortest, limits = self._shortest(weights, paths), network.state(state)
+            too_long = paths @ arc_hops(network.graph) > limits.max_hops[target, source]
             too_long |= paths @ network.graph.delay > limits.max_delay[target, source]
             count = shortest.sum(axis=1)
             good = ~shortest[:, too_long].any(axis=1) & (count > 0 if network.ecmp else count == 1)
@@ -78,10 +79,18 @@ class Designs:
                 routing = routing * 256 + byte
         return weights[np.sort(np.unique(routing, return_index=True)[1])]
 
+    def _shortest(self, weights: np.ndarray, paths: np.ndarray) -> np.ndarray:
+        """[routing, path]"""
+        graph = self.network.graph
+        lengths = (paths * ~graph.lan[graph.tail]) @ weights.T
+        return (lengths == lengths.min(axis=0, initial=np.inf)).T
+
     def _split(self, used: np.ndarray, source: int) -> np.ndarray:
-        """[routing, arc]: one unit from `source`, split evenly over the `used` arcs at each router."""
+        """[routing, arc]: one unit from `source`, split evenly over each router's next hops on the `used` arcs."""
         graph, nodes = self.network.graph, np.arange(len(self.network.nodes))
-        fraction = used / np.maximum(used @ (graph.tail[:, None] == graph.tail).astype(float), 1)
+        onward = used @ (graph.tail[:, None] == graph.head).astype(float)
+        next_hops = used * np.where(graph.lan[graph.head], onward, 1)
+        fraction = next_hops / np.maximum(next_hops @ (graph.tail[:, None] == graph.tail), 1)
         share = np.zeros(used.shape)
         for _ in nodes:
             share = fraction * (share @ (graph.head[:, None] == nodes) + (nodes == source))[:, graph.tail]
@@ -97,14 +106,9 @@ class Designs:
         self.objective[valid, number] = network.objective.value(network, counts, used[valid])
 
 
-def _shortest(weights: np.ndarray, paths: np.ndarray) -> np.ndarray:
-    lengths = paths @ weights.T
-    return (lengths == lengths.min(axis=0, initial=np.inf)).T
-
-
 def _trial_weights(network: Network, trials: int) -> np.ndarray:
     """All small weights, and random ones of very different sizes for the routings that small ones cannot produce."""
-    free = len(network.links) if network.symmetric else network.arcs
+    free = len(np.unique(network.weight_number))
     if 2**free > trials:
         raise ValueError(f"a network with {free} weights is too large to enumerate")
     top = min(network.max_weight, 6, int(trials ** (1 / free)))
@@ -113,7 +117,7 @@ def _trial_weights(network: Network, trials: int) -> np.ndarray:
         spread = np.random.default_rng(0).uniform(0, math.log(min(network.max_weight, 40)), (trials // 2, free))
         spread *= np.linspace(0.5, 1, len(spread))[:, None]  # small weights tie more often
         weights = np.concatenate([weights, np.rint(np.exp(spread))])
-    return np.repeat(weights, network.arcs // free, axis=1)
+    return weights[:, network.weight_number]
 
 
 def _all_hardware(network: Network) -> np.ndarray:

@@ -13,7 +13,7 @@ def solution_values(formulation: Formulation, solution: Solution) -> np.ndarray:
     values[columns.counts], values[columns.built] = solution.counts, network.built(solution.counts)
     values[columns.room] = routing.peak / columns.traffic_unit
     values[columns.utilization] = group_utilization(network, routing.peak, solution.counts) / columns.utilization_unit
-    if network.symmetric and not network.ecmp and not columns.flow.size:
+    if network.reversible and not network.ecmp and not columns.flow.size:
         return values[:-1]  # by target, `forward` may or may not stand for the reversed demands
     for layer, state in enumerate(formulation.states):
         forward = np.zeros(columns.forward.shape[1:])
@@ -21,7 +21,7 @@ def solution_values(formulation: Formulation, solution: Solution) -> np.ndarray:
             flow = _flows(formulation, solution, state)
             values[columns.flow[layer]] = flow
             np.maximum.at(forward, network.commodities.target, flow)
-            if network.symmetric:
+            if network.reversible:
                 np.maximum.at(forward, network.commodities.source, flow[:, np.arange(network.arcs) ^ 1])
         else:
             for target in np.flatnonzero(network.required(state).any(axis=1)).tolist():

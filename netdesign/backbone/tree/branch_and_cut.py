@@ -27,6 +27,7 @@ class BranchAndCut(Method):
 
     name = "branch-and-cut"
     understands = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
+    understands |= {Feature.NO_TRANSIT, Feature.LANS, Feature.UNUSED_DIRECTIONS}
 
     class Options(Options):
         rounds: Positive = 5

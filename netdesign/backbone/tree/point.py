@@ -106,10 +106,10 @@ class Point:
 
     @cached_property
     def paths(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """(source[path], target[path], columns[layer, path, arc]): the commodities and, if symmetric, the reverses."""
+        """(source[path], target[path], columns[layer, path, arc]): the commodities and, if reversible, the reverses."""
         commodities, columns = self.network.commodities, self.columns.flow
         source, target = commodities.source[: columns.shape[1]], commodities.target[: columns.shape[1]]
-        if not self.network.symmetric:
+        if not self.network.reversible:
             return source, target, columns
         both = np.concatenate([columns, columns[:, :, np.arange(self.network.arcs) ^ 1]], axis=1)
         return np.concatenate([source, target]), np.concatenate([target, source]), _frozen(both)

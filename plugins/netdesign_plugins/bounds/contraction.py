@@ -19,6 +19,7 @@ def clusters(network: Network, alive: np.ndarray, used: np.ndarray, count: int) 
     graph, nodes = network.graph, len(network.nodes)
     links = np.flatnonzero(alive.reshape(-1, 2).any(axis=1))
     links = links[np.argsort(used.reshape(-1, 2).max(axis=1)[links], kind="stable")]
+    links = _without_bridging(network, links)
 
     # Each pair of nodes once, weighted by the rank of its emptiest link: a sparse matrix would add parallel ones up.
     ends = np.sort(graph.tail.reshape(-1, 2)[links], axis=1).astype(np.int32)
@@ -27,6 +28,16 @@ def clusters(network: Network, alive: np.ndarray, used: np.ndarray, count: int) 
     forest.data[np.argsort(forest.data)[max(nodes - count, 0) :]] = 0
     forest.eliminate_zeros()
     return connected_components(forest, directed=False)[1]
+
+
+def _without_bridging(network: Network, links: np.ndarray) -> np.ndarray:
+    """A router without transit keeps only the first of its links to one with transit, so it joins no two clusters."""
+    ends = network.graph.tail.reshape(-1, 2)[links]
+    refuses = ~network.graph.transit[ends]  # [link, end]
+    kept = ~refuses.any(axis=1)
+    spurs = np.flatnonzero(refuses.sum(axis=1) == 1)
+    kept[spurs[np.unique(ends[spurs][refuses[spurs]], return_index=True)[1]]] = True
+    return links[kept]
 
 
 def between_clusters(volume: np.ndarray, cluster: np.ndarray) -> np.ndarray:
@@ -46,10 +57,12 @@ def binding_lengths(
     capacity[arc] is 0 for an arc that is down, and infinity for one that has no limit.
     """
     graph, count = network.graph, int(cluster.max()) + 1
-    volume = between_clusters(volume, cluster)
+    by_node, volume = volume, between_clusters(volume, cluster)
     arcs = np.flatnonzero((capacity > 0) & (cluster[graph.tail] != cluster[graph.head]))
-    pairs, bundle = np.unique(cluster[graph.tail[arcs]] * count + cluster[graph.head[arcs]], return_inverse=True)
-    tail, head = np.divmod(pairs, count)  # [bundle]: the arcs from one cluster to another act as one
+    # The arcs from one cluster to another act as one bundle, but those of routers without transit stay apart.
+    side = 2 * cluster + ~graph.transit
+    pairs, bundle = np.unique(side[graph.tail[arcs]] * 2 * count + side[graph.head[arcs]], return_inverse=True)
+    tail, head = np.array(np.divmod(pairs, 2 * count)) // 2  # [bundle]
     width = np.bincount(bundle, capacity[arcs], len(pairs))
     limited = np.flatnonzero(np.isfinite(width))
     targets = np.flatnonzero(volume.any(axis=1))
@@ -57,7 +70,8 @@ def binding_lengths(
         return None
 
     model = LinearModel()
-    flow = model.add_columns((len(targets), len(pairs)))
+    most = _own_traffic(network, by_node, cluster, arcs, bundle)[targets] / volume.max()
+    flow = model.add_columns(most.shape, upper=most)
     level = model.add_columns(1, cost=1)[0]
     supply = volume / volume.max()
     for node in range(count):
@@ -80,3 +94,21 @@ def binding_lengths(
     by_bundle[limited] = np.abs(duals[rows])
     lengths[arcs] = by_bundle[bundle]
     return lengths
+
+
+def _own_traffic(
+    network: Network, volume: np.ndarray, cluster: np.ndarray, arcs: np.ndarray, bundle: np.ndarray
+) -> np.ndarray:
+    """[target's cluster, bundle]: the most flow. The arcs of a router without transit carry only its own traffic."""
+    graph, nodes = network.graph, np.arange(len(cluster))
+    most = np.full((cluster.max() + 1, bundle.max() + 1), np.inf)
+    if graph.transit.all():
+        return most
+    members = sparse.csr_array((np.ones(len(nodes)), (cluster, nodes)))
+    sent, received = members @ volume, members.toarray() * volume.sum(axis=1)  # [target's cluster, node]
+    for end, own in ((graph.tail[arcs], sent), (graph.head[arcs], received)):
+        refuses = ~graph.transit[end]
+        routers = np.zeros((len(nodes), most.shape[1]))  # [node, bundle]
+        routers[end[refuses], bundle[refuses]] = 1
+        most = np.where(routers.any(axis=0), np.minimum(most, own @ routers), most)
+    return most

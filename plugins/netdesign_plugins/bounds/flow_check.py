@@ -27,7 +27,9 @@ class FlowCheck:
     def _build(self) -> IncrementalLP:
         graph, targets = self.network.graph, np.flatnonzero(self._volume.any(axis=1))
         self._flow = flow = 1 + np.arange(self.columns).reshape(len(targets), -1)
-        lp = IncrementalLP(np.eye(1, 1 + flow.size)[0], np.zeros(1 + flow.size), np.full(1 + flow.size, np.inf))
+        allowed = self.network.state(self.state).towards(targets)[:, self._alive]
+        upper = np.where(np.append(True, allowed), np.inf, 0.0)
+        lp = IncrementalLP(np.eye(1, 1 + flow.size)[0], np.zeros(1 + flow.size), upper)
         lp.add_rows(Row([0, *on_arc], [-1] + [1] * len(on_arc), upper=0) for on_arc in flow.T)
         for node in range(len(self._volume)):
             sign = (graph.tail[self._alive] == node) * 1.0 - (graph.head[self._alive] == node)

@@ -12,7 +12,8 @@ def volume_times_distance(
 ) -> tuple[float, int]:
     """The sum over the volume[target, source] that has a path, and how many trees it took.
 
-    Targets joined by links without length share one tree, so a cut needs only two. done[node] starts as all False.
+    Targets with transit that links without length join share one tree, so a cut needs only two. done[node] starts as
+    all False.
     """
     total, trees = 0.0, 0
     for root in range(len(volume)):
@@ -30,7 +31,8 @@ def volume_times_distance(
             for position in range(graph.first_out[target], graph.first_out[target + 1]):
                 arc = graph.out_arcs[position]
                 neighbour = graph.head[arc]
-                if lengths[arc] == 0 and lengths[arc ^ 1] == 0 and not done[neighbour]:
+                is_free = lengths[arc] == 0 and lengths[arc ^ 1] == 0
+                if is_free and not done[neighbour] and graph.transit[target] and graph.transit[neighbour]:
                     done[neighbour], queue[waiting] = True, neighbour
                     waiting += 1
     return total, trees

@@ -48,10 +48,10 @@ class Pricing:
 
     def route(self, prices: np.ndarray, task: BackboneTask | None = None) -> tuple[Priced, np.ndarray]:
         """Also returns load[state, arc]. If time runs out, some targets are left out, which only weakens the cuts."""
-        network, part = self.network, self.network.states.part
+        network = self.network
         lengths, load, paid = np.where(self._alive, prices, np.inf), np.zeros(prices.shape), np.zeros(len(prices) + 1)
         for target in self._targets:
-            required = (part == part[:, target, None]) & (self._volume[target] > 0)
+            required = np.tile(self._volume[target] > 0, (len(prices), 1))  # the kernel skips those without a path
             arguments = self._volume[target], required, target, self._most_paths, self._tree, self._scratch
             if not cheapest_routing(network.graph, lengths, *arguments, load, paid):
                 self._most_paths = 0

@@ -54,7 +54,7 @@ def try_all_paths(
         scratch.on_path[source], scratch.excess[source] = source == target, np.inf
     scratch.position[0] = graph.first_out[target]
     while most > 0:
-        if scratch.position[depth] == graph.first_out[node + 1]:
+        if scratch.position[depth] == graph.first_out[node + 1] or (depth and not graph.transit[node]):
             if depth == 0:
                 return True
             depth -= 1

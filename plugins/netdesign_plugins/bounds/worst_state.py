@@ -26,7 +26,7 @@ class WorstState:
     def __init__(self, task: BackboneTask, group: int, sweeps: Sweeps) -> None:
         self._task, self._network, self._group, self._sweeps = task, task.network, group, sweeps
         network = task.network
-        most = network.capacity(network.catalogue.most)
+        most = network.capacity(network.catalogue.most) * network.graph.usable
         counted = np.repeat(network.sure_membership[group], 2, axis=1)
         self._capacity = np.where(counted | (most == 0), most, np.inf)  # [state class, arc]
 

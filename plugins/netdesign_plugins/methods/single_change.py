@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.sdk.backbone import BackboneTask, LiveRouting, Method, Network, Routing, sample_network
-from netdesign_plugins.features import EXHAUSTIVE
+from netdesign_plugins.features import EXHAUSTIVE, FORWARDING_RULES
 
 _MOST_CELLS = 2e7
 _MARGIN = 1e-9
@@ -20,7 +20,7 @@ class SingleChange(Method):
     """Exact where at most one link may get a new weight and the hardware is fixed."""
 
     name = "single-change"
-    understands = EXHAUSTIVE
+    understands = EXHAUSTIVE | FORWARDING_RULES
     role = "proof"
     priority = 1000  # ahead of the slower proofs, which it makes needless
     share = 0.8
@@ -53,7 +53,7 @@ class SingleChange(Method):
 
 
 class _Table(NamedTuple):
-    """What one link's weights do in one state. Axis 0 is the forward weight, or both if routing is symmetric."""
+    """What one link's weights do in one state. Axis 0 is the forward weight, or both if it has `one_weight`."""
 
     starts: tuple[np.ndarray, np.ndarray]
     """For each axis, the lowest weight of each range in which the paths stay the same."""
@@ -107,7 +107,7 @@ class _Trials:
 
     def _with(self, link: int, pair: tuple[int, ...]) -> np.ndarray:
         weights = self.weights.copy()
-        weights[2 * link : 2 * link + 2] = pair[0] if self.network.symmetric else pair
+        weights[2 * link : 2 * link + 2] = pair[0] if self.network.one_weight[link] else pair
         return weights
 
     def _telling_states(self, routing: Routing) -> set[int]:
@@ -133,9 +133,10 @@ class _Trials:
         for arc in (2 * link, 2 * link + 1):
             with np.errstate(invalid="ignore"):
                 saved = distance[target, source] - distance[graph.tail[arc], source] - distance[target, graph.head[arc]]
+            saved = np.ceil(saved)  # distances from a LAN hold half a unit of the weight into it
             ties = saved[(saved >= 1) & (saved <= network.max_weight) & ~network.state(state).down[arc]]
             found.append(np.setdiff1d([1, *np.union1d(ties, ties + 1)], network.max_weight + 1).astype(int))
-        return (np.union1d(*found), np.ones(1, int)) if network.symmetric else (found[0], found[1])
+        return (np.union1d(*found), np.ones(1, int)) if network.one_weight[link] else (found[0], found[1])
 
     def _table(self, link: int, state: int) -> _Table:
         network = self.network
@@ -162,7 +163,7 @@ class _Trials:
 
         first, first_faults = effects([(weight, today[1]) for weight in starts[0].tolist()])
         second, second_faults = np.zeros((1, *first.shape[1:])), np.zeros(1, int)
-        if not network.symmetric:
+        if not network.one_weight[link]:
             second, second_faults = effects([(today[0], weight) for weight in starts[1].tolist()])
             present = np.searchsorted(starts[1], today[1], side="right") - 1
             second, second_faults = second - second[present], second_faults - second_faults[present]

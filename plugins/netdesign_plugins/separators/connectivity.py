@@ -29,7 +29,7 @@ class Connectivity(CutSeparator):
         if point.built.sum() < forest - 0.01:
             yield Row(built, lower=forest)
         crossings = self.crossings(network)
-        links, alive = crossings.links, crossings.alive[:, ::2]
+        links, alive = crossings.links, crossings.alive[:, ::2] | crossings.alive[:, 1::2]
         task.spend(2e-9 * links.size * len(alive))
         crossed = (crossings.traffic > 0).reshape(len(alive), 2, -1).any(axis=1)  # [state, cut]
         doubled = crossed.any(axis=0) & ((crossed.T @ (1.0 - alive) > 0) | (links == 0)).all(axis=1)

@@ -26,8 +26,8 @@ class Crossings:
 
     @cached_property
     def links(self) -> np.ndarray:
-        """[cut, link], for the first half of the cuts."""
-        return (self.arcs[:, ::2] + self.arcs[:, 1::2])[: len(self.arcs) // 2]
+        """[cut, link], for the first half of the cuts: 1 if the link crosses, in either direction."""
+        return self.arcs.reshape(2, len(self.arcs) // 2, -1, 2).max(axis=(0, 3))
 
 
 class CutSeparator(Separator):

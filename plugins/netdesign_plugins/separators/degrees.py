@@ -19,7 +19,7 @@ class Degrees(PathSeparator):
 
     def separate(self, point: Point, task: BackboneTask) -> Iterator[Row]:
         yield from out_degree_rows(point, self.options.threshold)
-        if not point.network.symmetric:  # else the paths from a source are those to it, reversed
+        if not point.network.reversible:  # else the paths from a source are those to it, reversed
             yield from self._in_degrees(point)
 
     def _in_degrees(self, point: Point) -> Iterator[Row]:

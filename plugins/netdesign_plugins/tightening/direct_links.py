@@ -7,14 +7,14 @@ import numpy as np
 
 from netdesign.sdk import Row
 from netdesign.sdk.backbone import BackboneTask, Network, Point, Tightener, direct_links
-from netdesign_plugins.features import EXHAUSTIVE
+from netdesign_plugins.features import EXHAUSTIVE, FORWARDING_RULES
 
 
 class DirectLinks(Tightener):
     """A demand between the ends of a widest link takes that link."""
 
     name = "direct-links"
-    understands = EXHAUSTIVE
+    understands = EXHAUSTIVE | FORWARDING_RULES
 
     def __init__(self, options: Any = None) -> None:
         super().__init__(options)

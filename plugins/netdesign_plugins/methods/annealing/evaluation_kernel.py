@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from netdesign.sdk import inline_kernel
-from netdesign.sdk.kernels import CUT_OFF, STEPS, TIES, TOO_LONG, Change, Graph, reroute
+from netdesign.sdk.kernels import CUT_OFF, STEPS, TIES, TOO_LONG, Change, Graph, arc_length, reroute
 from netdesign_plugins.methods.annealing.position_kernel import (
     FAULTS,
     OBJECTIVE,
@@ -34,12 +34,12 @@ _merged = numba.njit(inline="always")  # never compiled alone, which takes secon
 
 
 @inline_kernel
-def _next_arc(graph: Graph, distance: np.ndarray, weights: np.ndarray, node: int) -> int:
+def _next_arc(graph: Graph, distance: np.ndarray, weights: np.ndarray, node: int, target: int) -> int:
     """The first of a node's next hops."""
     position = graph.first_out[node]
     while True:
         arc = graph.out_arcs[position]
-        if distance[graph.head[arc]] + weights[arc] == distance[node]:
+        if distance[graph.head[arc]] + arc_length(graph, weights, arc, target) == distance[node]:
             return arc
         position += 1
 
@@ -55,7 +55,7 @@ def _side_use(
         node = uses[term, SOURCE]
         distance = distances[uses[term, TARGET]]
         while 0 < distance[node] < np.inf:  # at a split this follows one branch; the core checks them all
-            arc = _next_arc(graph, distance, weights, node)
+            arc = _next_arc(graph, distance, weights, node, uses[term, TARGET])
             if arc >> 1 == uses[term, USED_LINK]:
                 use[uses[term, RESOURCE]] += factors[term]
             node = graph.head[arc]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.sdk import hot_kernel, inline_kernel
-from netdesign.sdk.kernels import Graph, Trees
+from netdesign.sdk.kernels import Graph, Trees, arc_length
 from netdesign_plugins.methods.annealing.hardware_kernel import Goal, LinkOptions, Sizing
 
 # One move. Near a local optimum a single change seldom helps, and more than three are seldom accepted.
@@ -57,7 +57,8 @@ class Rules(NamedTuple):
     """Negative for no limit."""
     lowest: float
     highest: float
-    symmetric: bool
+    one_weight: np.ndarray
+    """[link]: whether both its arcs have the same weight."""
     ecmp: bool
     focus: float
     """The share of moves that start at a busy arc."""
@@ -119,7 +120,7 @@ def set_weight(rules: Rules, weights: np.ndarray, arc: int, weight: float) -> No
         _restore(rules, weights, arc)
     else:
         weights[arc] = min(max(np.rint(weight), rules.lowest), rules.highest)
-        if rules.symmetric or weights[arc ^ 1] == np.inf:
+        if rules.one_weight[arc >> 1] or weights[arc ^ 1] == np.inf:
             weights[arc ^ 1] = weights[arc]
 
 
@@ -129,12 +130,20 @@ def _target_behind(graph: Graph, trees: Trees, weights: np.ndarray, arc: int) ->
     tail, head = graph.tail[arc], graph.head[arc]
     target, total = -1, 0.0
     for candidate in range(len(trees.hop)):
-        if trees.distance[candidate, head] + weights[arc] == trees.distance[candidate, tail] < np.inf:
+        through = trees.distance[candidate, head] + arc_length(graph, weights, arc, candidate)
+        if through == trees.distance[candidate, tail] < np.inf:
             traffic = trees.passing[candidate, tail, 0]
             total += traffic
             if np.random.random() * total < traffic:  # reservoir sampling
                 target = candidate
     return target
+
+
+@inline_kernel
+def _beyond_lan(graph: Graph, trees: Trees, arc: int, target: int) -> int:
+    """An arc out of a LAN has no weight to change, so the one after it stands in, if there is one."""
+    router = graph.head[arc]
+    return trees.hop[target, router] if trees.hop[target, router] >= 0 else arc
 
 
 @inline_kernel
@@ -148,17 +157,20 @@ def _divert(graph: Graph, rules: Rules, trees: Trees, weights: np.ndarray, arc: 
     node = graph.tail[arc]
     for _ in range(below(_UPSTREAM_TRIES)):
         incoming = _any_arc_from(graph, node) ^ 1
-        if distance[node] + weights[incoming] == distance[graph.tail[incoming]] < np.inf:
+        if distance[node] + arc_length(graph, weights, incoming, target) == distance[graph.tail[incoming]] < np.inf:
             arc, node = incoming, graph.tail[incoming]
 
     detour, slack = -1, np.inf
     for position in range(graph.first_out[node], graph.first_out[node + 1]):
         other = graph.out_arcs[position]
-        other_slack = weights[other] + distance[graph.head[other]] - distance[node]
+        other_slack = arc_length(graph, weights, other, target) + distance[graph.head[other]] - distance[node]
         if other != arc and other_slack < slack and (detour < 0 or chance(_SHORTER_DETOUR)):
             detour, slack = other, other_slack
     if detour < 0:
         return False
+    if not graph.plain and graph.lan[node]:
+        arc = _beyond_lan(graph, trees, arc, target)
+        detour = _beyond_lan(graph, trees, detour, target)
 
     # Under ECMP a margin of 0 splits the traffic, unless it is split already.
     margin = below(2) + (slack == 0) if rules.ecmp else 1 + below(int(1 + _MARGIN * weights[arc]))
@@ -199,7 +211,7 @@ def _is_changed(rules: Rules, weights: np.ndarray, link: int) -> bool:
 def _can_restore(rules: Rules, arc: int) -> bool:
     """Whether today's weights of the arc's link are legal."""
     one, other = rules.today[arc], rules.today[arc ^ 1]
-    return 0 < max(one, other) <= rules.highest and (one == other or not rules.symmetric)
+    return 0 < max(one, other) <= rules.highest and (one == other or not rules.one_weight[arc >> 1])
 
 
 @inline_kernel

@@ -164,7 +164,7 @@ class PreferenceRun:
         """Restore random links, until the start keeps to the limit on changes."""
         changed = np.flatnonzero(self._walker.network.changed_links(np.where(np.isfinite(weights), weights, 0)))
         today = rules.today.reshape(-1, 2)
-        legal = (today.max(axis=1) <= rules.highest) & ((today[:, 0] == today[:, 1]) | (not rules.symmetric))
+        legal = (today.max(axis=1) <= rules.highest) & ((today[:, 0] == today[:, 1]) | ~rules.one_weight)
         for link in self._task.rng.permutation(changed[legal[changed]])[: max(0, len(changed) - rules.max_changes)]:
             weights[2 * link : 2 * link + 2] = today[link]
 

@@ -45,7 +45,7 @@ def move_rules(network: Network, highest: float, focus: float) -> Rules:
         max_changes=-1 if network.max_changes is None else network.max_changes,
         lowest=1.0 + (highest // _WEIGHT_RATIO if network.free_weights else 0),
         highest=float(highest),
-        symmetric=network.symmetric,
+        one_weight=network.one_weight,
         ecmp=network.ecmp,
         focus=focus,
     )
@@ -63,8 +63,7 @@ def random_weights(network: Network, rules: Rules, rng: np.random.Generator, fir
         keep |= network.today > 0
     kept = np.where(np.repeat(network.drained, 2), network.today, np.minimum(network.today, rules.highest))
     weights[keep] = kept[keep]
-    if network.symmetric:
-        weights[1::2] = weights[::2]
+    weights[1::2] = np.where(network.one_weight, weights[::2], weights[1::2])
     weights[~np.repeat(network.built(network.catalogue.most), 2)] = np.inf
     return weights
 

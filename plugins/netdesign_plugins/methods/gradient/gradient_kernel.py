@@ -14,6 +14,7 @@ from netdesign.sdk.kernels import Graph, States
 from netdesign_plugins.methods.gradient.trees_kernel import (
     Detour,
     Forest,
+    can_enter,
     copy_tree,
     fail,
     reattach,
@@ -104,6 +105,9 @@ def _add_tree(
         # A node's flow cannot go to a neighbour that would send it straight back.
         drawn_out = _density(work.lengths[out] + farther, sharpness) * flow[one] * (next_arc[other] != back)
         drawn_back = _density(work.lengths[back] - farther, sharpness) * flow[other] * (next_arc[one] != out)
+        if not graph.plain:
+            drawn_out *= can_enter(graph, distance, other)
+            drawn_back *= can_enter(graph, distance, one)
         by_out = -weight * drawn_out * (prices[out] + dearer)  # 0 on an arc of the tree
         by_back = -weight * drawn_back * (prices[back] - dearer)
 

@@ -9,6 +9,7 @@ from pydantic import Field
 from netdesign import sdk
 from netdesign.sdk import FIRST_RELEASE, Feature
 from netdesign.sdk.backbone import BackboneTask, Method, Network
+from netdesign_plugins.features import FORWARDING_RULES
 from netdesign_plugins.methods.annealing.schedule import is_large
 from netdesign_plugins.methods.gradient.crew import Crew
 from netdesign_plugins.methods.gradient.descent import Descent, compile_kernels
@@ -26,6 +27,7 @@ class Gradient(Method):
     priority = 10  # before the annealer, which goes on from its plan
     share = 1.0
     understands = FIRST_RELEASE | {Feature.COMBINED_FAILURES, Feature.DRAINED}  # its kernels route by themselves
+    understands |= FORWARDING_RULES
 
     class Options(sdk.Options):
         steps: int = Field(400, ge=1)

@@ -53,7 +53,7 @@ class Router:
     def grow(self, weights: np.ndarray) -> np.ndarray:
         """Build the trees of weights[arc], and return the normal state's load[matrix, arc]."""
         graph, forest = self.network.graph, self.forest
-        forest.lengths[:] = weights
+        forest.lengths[:] = self.network.state(0).lengths(weights)
 
         def grow_some(targets: np.ndarray) -> np.ndarray:
             load = np.zeros(self.load.shape[1:])

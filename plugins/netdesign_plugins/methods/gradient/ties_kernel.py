@@ -13,6 +13,7 @@ from netdesign.sdk.kernels import Graph, States
 from netdesign_plugins.methods.gradient.trees_kernel import (
     Detour,
     Forest,
+    can_enter,
     copy_tree,
     fail,
     reattach,
@@ -111,7 +112,9 @@ def list_cycles(
                 for position in range(graph.first_out[node], graph.first_out[node + 1]):
                     arc = graph.out_arcs[position]
                     slack = work.lengths[arc] + work.distance[graph.head[arc]] - work.distance[node]
-                    if (slack <= window) & (arc != work.next_arc[node]):
+                    if (slack <= window) & (arc != work.next_arc[node]) and can_enter(
+                        graph, work.distance, graph.head[arc]
+                    ):
                         count = _record(graph, work, codes, arc, slack, cycles, count)
             restore(forest, target, states, state, work, orphans)
             all_orphans += orphans

@@ -22,7 +22,7 @@ class Forest(NamedTuple):
     volume: np.ndarray
     """[target, matrix, source]"""
     lengths: np.ndarray
-    """[arc]: the weights; infinity where no link can be built."""
+    """[arc]: the weights as path lengths; infinity where no link can be built."""
     distance: np.ndarray
     """[target, node]"""
     next_arc: np.ndarray
@@ -115,6 +115,12 @@ def grow_forest(graph: Graph, forest: Forest, targets: np.ndarray, tree: Tree, l
 
 
 @inline_kernel
+def can_enter(graph: Graph, distance: np.ndarray, node: int) -> bool:
+    """Whether traffic may go to a node: if it passes traffic on, or is the target."""
+    return graph.plain or graph.transit[node] or distance[node] == 0
+
+
+@inline_kernel
 def copy_tree(forest: Forest, target: int, work: Detour) -> None:
     for node in range(len(work.distance)):
         work.distance[node] = forest.distance[target, node]
@@ -152,7 +158,7 @@ def reattach(graph: Graph, work: Detour, orphans: int) -> int:
         for position in range(graph.first_out[node], graph.first_out[node + 1]):
             arc = graph.out_arcs[position]
             through = distance[graph.head[arc]] + lengths[arc]
-            if through < best:
+            if through < best and can_enter(graph, distance, graph.head[arc]):
                 best, best_arc = through, arc
         next_arc[node] = best_arc
         if best_arc != NO_ARC:
@@ -168,6 +174,8 @@ def reattach(graph: Graph, work: Detour, orphans: int) -> int:
             continue
         work.order[reached] = node
         reached += 1
+        if not can_enter(graph, distance, node):
+            continue
         for position in range(graph.first_out[node], graph.first_out[node + 1]):
             arc = graph.out_arcs[position]
             before = graph.head[arc]

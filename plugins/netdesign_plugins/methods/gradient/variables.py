@@ -22,11 +22,14 @@ class Variables:
         self._pinned = np.repeat(network.pinned, 2) & self._open
         self._scale = network.undrained(network.today)[self._pinned]
         self._scale = self._scale[self._scale > 0]  # the pinned weights that set the scale of the others
-        self.twin = twins(network, self._open & ~self._pinned)
+        has_weight = network.graph.usable & ~network.graph.lan[network.graph.tail]  # [arc]
+        free = self._open & ~self._pinned & has_weight
+        self.twin = twins(network, free)
         """[arc]: the first of the parallel arcs over which ECMP is to split its traffic; mostly itself."""
 
-        leader = np.minimum(self.twin, self.twin[np.arange(network.arcs) ^ 1]) if network.symmetric else self.twin
-        self.free_arcs = np.flatnonzero(self._open & ~self._pinned)
+        reverse = np.arange(network.arcs) ^ 1
+        leader = np.where(free[reverse] & network.symmetric, np.minimum(self.twin, self.twin[reverse]), self.twin)
+        self.free_arcs = np.flatnonzero(free)
         _, first, self.of_free_arc = np.unique(leader[self.free_arcs], return_index=True, return_inverse=True)
         self.count = len(first)
         self.highest = min(network.max_weight if len(self._scale) else network.weight_scale, _MOST_WEIGHT)
@@ -70,7 +73,7 @@ class Variables:
         """[arc], from [variable]; infinity where no link can be built."""
         weights = np.where(self._pinned, self._network.today, np.inf)
         weights[self.free_arcs] = whole[self.of_free_arc]
-        return weights
+        return np.where(self._open, self._network.unstated(weights), np.inf)
 
     def summed(self, by_arc: np.ndarray) -> np.ndarray:
         """[variable], from [arc]."""
