@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from netdesign.analysis.delays import Delays, PairDelay, StateDelay
     from netdesign.analysis.evaluation import Direction, Evaluation, Finding, Hop, StateSummary
+    from netdesign.api.deducing import deduce
     from netdesign.api.evaluating import evaluate
     from netdesign.api.exporting import export_plan
     from netdesign.api.planning import solve, verify_plan
+    from netdesign.deducing.result import Contradiction, Deduction, PeakUtilization
     from netdesign.errors import InputError, NetdesignError, PluginError, Problem, VerificationError
     from netdesign.formats import from_networkx, load, save_scenario
     from netdesign.plan import AccessPlan, BackbonePlan, Plan, Progress, load_plan
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 __all__ = [
     "AccessPlan",
     "BackbonePlan",
+    "Contradiction",
+    "Deduction",
     "Delays",
     "Direction",
     "Evaluation",
@@ -30,6 +34,7 @@ __all__ = [
     "InputError",
     "NetdesignError",
     "PairDelay",
+    "PeakUtilization",
     "Plan",
     "PluginError",
     "Problem",
@@ -40,6 +45,7 @@ __all__ = [
     "StateSummary",
     "Sweep",
     "VerificationError",
+    "deduce",
     "evaluate",
     "export_plan",
     "from_networkx",
@@ -62,6 +68,8 @@ _HOMES = (
     "analysis.delays",
     "analysis.evaluation",
     "api.evaluating",
+    "deducing.result",
+    "api.deducing",
     "api.exporting",
     "report",
     "sweep",

@@ -173,9 +173,9 @@ def _by_unit(words: list[str], dimension: str, section: str) -> Column | None:
         return Column("max_delay", evidence=Evidence.UNIT)
     if dimension == "delay" and not {"one", "way"}.issuperset(words):  # it may be jitter, or a timer
         return None
-    if section == "links" and "in" in words:  # beside `Out (Mbps)`
+    if section in ("links", "counters") and "in" in words:  # beside `Out (Mbps)`
         return None
-    for key in ("capacity", "volume", "length", "delay"):
+    for key in ("capacity", "volume", "load", "length", "delay"):
         field = FIELDS[section].get(key)
         if field and field.dimension == dimension and not set(field.unless.split()).intersection(words):
             evidence = Evidence.NAME if not words and dimension == "traffic" else Evidence.UNIT

@@ -57,6 +57,13 @@ _ENDS = {
     "from": Field(f"{_ends(*_FROM)} node1 site1 router1 end1 origin ingress von", is_text=True),
     "to": Field(f"{_ends(*_TO)} node2 site2 router2 end2 egress neighbor neighbour nach", is_text=True),
 }
+_TIME = Field(
+    "time timestamp datetime date ts",
+    "time timestamp datetime date day hour week month quarter year period interval epoch slot timeslot sample"
+    " snapshot poll scenario zeit zeitpunkt uhrzeit datum jahr fecha hora heure",
+    f"{_TRAFFIC} {_CAPACITY} zone duration created updated modified",
+    is_text=True,
+)
 _LIMITS = {
     "max_hops": Field("maxhops hoplimit"),
     "max_delay": Field("maxdelay maxlatency delaylimit", dimension="delay"),
@@ -124,15 +131,27 @@ FIELDS: dict[str, dict[str, Field]] = {
         "volume_back": Field(dimension="traffic"),
         **_LIMITS,
         "matrix": Field("matrix matrixname", is_text=True),
-        "time": Field(
-            "time timestamp datetime date ts",
-            "time timestamp datetime date day hour week month quarter year period interval epoch slot timeslot sample"
-            " snapshot poll scenario zeit zeitpunkt uhrzeit datum jahr fecha hora heure",
-            f"{_TRAFFIC} {_CAPACITY} zone duration created updated modified",
-            is_text=True,
-        ),
+        "time": _TIME,
     },
     "limits": {**_ENDS, **_LIMITS},
+    "counters": {
+        **_ENDS,
+        "link": Field("link id linkid linkname circuit circuitid", is_text=True),
+        "interface": Field(f"ifname ifdescr interface port {_directed('interface port', *_FROM)}", is_text=True),
+        "load": Field(
+            f"{_TRAFFIC} rate bitrate counter value out output tx sent outrate outputrate",
+            f"{_TRAFFIC} rate bitrate out output outbound tx",
+            f"{_PRICES} capacity speed loss error errors drop drops utilization utilisation util input inbound rx",
+            "traffic",
+        ),
+        "time": _TIME,
+    },
+    "totals": {
+        "node": Field("node id name router hostname device site", is_text=True),
+        "sent": Field("sent sends ingress originated", "sent ingress originated", _PRICES, "traffic"),
+        "received": Field("received receives egress terminated", "received egress terminated", _PRICES, "traffic"),
+        "time": _TIME,
+    },
     "prices": {
         "id": Field("item id name component part product model sku module article itemname partnumber", is_text=True),
         "at": Field("where at scope place location level installedat", is_text=True),

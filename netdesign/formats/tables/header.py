@@ -21,7 +21,7 @@ from netdesign.text import some
 _ROWS_JUDGED = 200
 _PORT_KINDS = ("GE", "GbE", "GigE")  # units after a number, but alone they say what kind of port it is
 _ADDED_UP = ("srlgs", "time")  # several columns may give these together
-_NEEDED = ("from", "to", "capacity", "volume", "cost")  # a doubt about one of these is an error, not a notice
+_NEEDED = ("from", "to", "capacity", "volume", "cost", "load")  # a doubt about one of these is an error, not a notice
 
 
 @dataclass
@@ -79,7 +79,7 @@ class Header:
         """A row of units under the header belongs to it. It has dashes, or nothing, where there is no unit."""
         table = self._table
         found = columns_of(tuple(table.headings), table.section, table.context)
-        keys = ("id",) if table.section in ("nodes", "prices") else ("from", "to")
+        keys = {"nodes": ("id",), "prices": ("id",), "totals": ("node",)}.get(table.section, ("from", "to"))
         names = [at for at, each in enumerate(found) if each and each.field in keys]
         while table.body:
             units = [narrow(as_text(cell)).strip("()[] ") for cell in table.body[0][1]]

@@ -48,7 +48,7 @@ def split_by_time(table: Table, rows: Sequence[Record], heading: str) -> None:
         if distinct > 1:
             table.notice(f"no pair has rows at two times, so the rows are not split by {heading!r} ({choices})")
         return
-    if polls := _polls(list(samples.values()), distinct):
+    if polls := polling_rounds(list(samples.values()), distinct):
         times = [polls[time] for time in times]
         table.notice(f"the times under {heading!r} differ from pair to pair, so each round of samples is one matrix")
     elif count < _LEAST_FILL * len(samples) * distinct:
@@ -69,7 +69,7 @@ def split_by_time(table: Table, rows: Sequence[Record], heading: str) -> None:
     )
 
 
-def _polls(samples: list[set[str]], distinct: int) -> dict[str, str]:
+def polling_rounds(samples: list[set[str]], distinct: int) -> dict[str, str]:
     """A poller stamps each pair a little later than the last. For each time, the first of its round, if that is so."""
     sizes = Counter(map(len, samples))
     if len(sizes) > 1 or distinct in sizes:

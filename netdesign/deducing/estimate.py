@@ -1,0 +1,127 @@
+"""From the readings of one time to a matrix: find their noise, set aside those that contradict the rest, and fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netdesign.deducing.entropy import EntropyFit, gravity
+from netdesign.deducing.equations import Equations
+
+EXACT = 1e-6
+"""The tolerance of readings that agree with each other: what is left is rounding."""
+
+_DEVIATIONS = 3.0  # a tolerance is this many standard deviations of the noise
+_MOST_NOISE = 0.05  # more than this is no noise, but a wrong topology
+_LEAST_CONTRADICTION = 0.05  # of a reading; counters that are polled seconds apart differ by less
+_NORMAL_QUARTILES = np.array([0.319, 0.674])  # the first and second of |z|, for z of standard deviation 1
+_SPOILED = 20  # if the median imbalance implies this many times the noise of the first quartile, it is due to faults
+
+# Screening begins as a least-squares fit under the full pull of gravity, and ends with next to none.
+_SCREENING_NOISE = 0.3, 0.003  # the first, and the least
+_SCREENING_PULL = 1.0, 1e-3
+_SCREENING_ROUNDS = 8
+_SCREENING_STEPS = 2
+
+_PULL = 0.3  # of gravity on the final fit; at 1, a demand of the usual size is taken to be 100% off gravity
+_FIRST_NOISE = 0.01  # the final fit starts here, and tightens by _TIGHTENING at a time
+_TIGHTENING = 30
+_MOST_STEPS = 25
+_NEGLIGIBLE = 1e-9  # of the mean volume
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """One time's matrix, and what it means to fit that time's readings."""
+
+    volume: np.ndarray
+    """[pair]"""
+    equations: Equations
+    """The readings that are trusted."""
+    tolerance: float
+    low: np.ndarray
+    """[trusted reading]: the least that a matrix which fits makes of it. `volume` is such a matrix."""
+    high: np.ndarray
+    contradicting: np.ndarray
+    """The numbers of the other readings, among all."""
+
+
+def estimate(given: Equations, tolerance: float | None) -> Estimate:
+    """With no `tolerance`, the readings' disagreement sets it."""
+    noise = _usual_imbalance(given) if tolerance is None else tolerance / _DEVIATIONS
+    limit = max(_LEAST_CONTRADICTION, (_DEVIATIONS + 1) * noise) if tolerance is None else max(tolerance, EXACT)
+    trusted = _misfits(given, noise) <= limit
+    equations = given.only(trusted)
+
+    if tolerance is None:
+        imbalances = equations.imbalances()
+        noise = min(_MOST_NOISE, float(np.sqrt(np.mean(imbalances**2)))) if len(imbalances) else 0.0
+    volume = _fitted(equations, max(noise, EXACT / 100))
+    fitted = equations.matrix @ volume
+    if tolerance is None:
+        misfit = float((np.abs(fitted - equations.value) / equations.size).max(initial=0))
+        tolerance = max(EXACT, _DEVIATIONS * noise, misfit)
+
+    margin = tolerance * equations.size
+    low, high = np.minimum(equations.value - margin, fitted), np.maximum(equations.value + margin, fitted)
+    return Estimate(volume, equations, tolerance, np.maximum(low, 0), high, np.flatnonzero(~trusted))
+
+
+def _usual_imbalance(equations: Equations) -> float:
+    """The standard deviation of a reading, as a share of it, judged so that a few wrong ones do not count."""
+    imbalances = equations.imbalances()
+    if not len(imbalances):
+        return 0.0
+    by_quartile, by_median = np.quantile(imbalances, [0.25, 0.5], method="lower") / _NORMAL_QUARTILES
+    return float(min(_MOST_NOISE, by_quartile if by_median > _SPOILED * by_quartile else by_median))
+
+
+def _usual_volume(prior: np.ndarray) -> float:
+    """The size of the demand that a random bit belongs to."""
+    return float(prior @ prior / prior.sum())
+
+
+def _misfits(equations: Equations, noise: float) -> np.ndarray:
+    """[reading]: how far it is from what the others allow, as a share of the larger of the two.
+
+    A fit under Cauchy's loss, by reweighting: a reading that is far off loses its weight. A counter that is too high
+    looks like one that is too low in the other direction, so gravity has a say at first. It has none in the end,
+    since traffic that is unlike gravity contradicts nothing.
+    """
+    matrix, value = equations.matrix, equations.value
+    prior = gravity(equations)
+    if not prior.any():
+        return value / equations.size
+    prior = prior + 1e-3 * prior.mean()  # a reading of 0 may be the wrong one
+    fit = EntropyFit(matrix, value, prior)
+    first, least = _SCREENING_NOISE
+    noises = np.geomspace(first, max(least, noise), _SCREENING_ROUNDS)
+    pulls = np.geomspace(*_SCREENING_PULL, _SCREENING_ROUNDS)
+
+    residual = np.zeros(len(value))
+    for assumed, pull in zip(noises, pulls, strict=True):
+        size = np.maximum(value, fit.fitted) + equations.small
+        variance = (assumed * size) ** 2 + residual**2
+        fit.converge(pull * variance / _usual_volume(prior), assumed * size / 10, _SCREENING_STEPS)
+        residual = fit.fitted - value
+    fit.converge(pull * variance / _usual_volume(prior), assumed * size / 10, _MOST_STEPS)
+    return np.abs(fit.fitted - value) / (np.maximum(value, fit.fitted) + equations.small)
+
+
+def _fitted(equations: Equations, noise: float) -> np.ndarray:
+    """[pair]: the entropy fit, for readings of this standard deviation."""
+    prior = gravity(equations)
+    prior[equations.matrix[np.flatnonzero(equations.value == 0)].indices] = 0
+    pairs, volume = np.flatnonzero(prior), np.zeros(len(prior))
+    if not len(pairs):
+        return volume
+    fit = EntropyFit(equations.matrix[:, pairs], equations.value, prior[pairs])
+
+    assumed = max(noise, _FIRST_NOISE)
+    while True:
+        deviation = assumed * equations.size
+        fit.converge(_PULL * deviation**2 / _usual_volume(prior), deviation / 3, _MOST_STEPS)
+        if assumed <= noise:
+            break
+        assumed = max(noise, assumed / _TIGHTENING)
+    volume[pairs] = np.where(fit.volume > _NEGLIGIBLE * fit.volume.mean(), fit.volume, 0)
+    return volume
