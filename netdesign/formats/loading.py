@@ -27,9 +27,11 @@ from netdesign.formats.parsing.source import Notify
 from netdesign.formats.reader import Draft
 from netdesign.registry import Plugin
 from netdesign.scenario import Scenario, build_scenario
+from netdesign.scenario.rules import Routing
 from netdesign.scenario.topology import chosen_weights
 
 _WIDE_METRIC = 2**24 - 2
+_ANY_WEIGHTS = {"symmetric": False, "max_weight": 2**24 - 1}
 
 
 def load(
@@ -112,11 +114,13 @@ def load(
         path_limits = data.pop("limits", None)
 
         if reader and gravity is not None:  # the reader finishes its draft on the final traffic
-            made = with_gravity(_checked(copy.deepcopy(data), opener.problems), gravity, notice)
+            topology = _checked_foreign(copy.deepcopy(data), opener.problems, lambda _: None)
+            made = with_gravity(topology, gravity, notice)
             data["demands"], data["matrices"], gravity = [row.model_dump() for row in made.demands], [], None
         if reader:
             guarded(reader.name, reader.finish, draft)
-        scenario = _completed(_checked(data, opener.problems), gravity, foreign, notice)
+        scenario = _checked_foreign(data, opener.problems, notice) if foreign else _checked(data, opener.problems)
+        scenario = _completed(scenario, gravity, notice)
 
     if path_limits:
         scenario = with_path_limits(scenario, path_limits, notify)
@@ -163,7 +167,8 @@ def from_networkx(
         draft.add("demands", _plain(row) | ends)
     Opener(notice, context=Context(traffic_unit=_traffic_unit(traffic_unit))).tidied(draft, notice)
     settle_units(draft.data, notice)
-    return _completed(_checked(draft.data, []), gravity, "routing" not in sections, notice)
+    scenario = _checked(draft.data, []) if "routing" in sections else _checked_foreign(draft.data, [], notice)
+    return _completed(scenario, gravity, notice)
 
 
 def _plain(fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -202,6 +207,18 @@ def _checked(data: Record, earlier: list[Problem]) -> Scenario:
     return scenario
 
 
+def _checked_foreign(data: Record, earlier: list[Problem], notice: Notify) -> Scenario:
+    """A pinned or drained link must keep to the rules of routing, which here follow from the weights."""
+    stated = data.get("routing", {})
+    if not isinstance(stated, dict):
+        return _allowing_todays_weights(_checked(data, earlier), notice)
+    data["routing"] = stated | _ANY_WEIGHTS
+    scenario = _checked(data, earlier)
+    rules = scenario.routing.model_dump(exclude_unset=True, exclude=set(_ANY_WEIGHTS))
+    rules |= {key: stated[key] for key in _ANY_WEIGHTS if key in stated}
+    return _allowing_todays_weights(scenario.model_copy(update={"routing": Routing.model_validate(rules)}), notice)
+
+
 def _condensed(problems: list[Problem]) -> Iterator[Problem]:
     """One slip may fill thousands of rows, and must not crowd out the others."""
     alike: dict[tuple, list[Problem]] = {}
@@ -214,11 +231,9 @@ def _condensed(problems: list[Problem]) -> Iterator[Problem]:
             yield from (first, *others)
 
 
-def _completed(scenario: Scenario, gravity: float | str | None, foreign: bool, notice: Notify) -> Scenario:
+def _completed(scenario: Scenario, gravity: float | str | None, notice: Notify) -> Scenario:
     if gravity is not None:
         scenario = with_gravity(scenario, gravity, notice)
-    if foreign:
-        scenario = _allowing_todays_weights(scenario, notice)
     for remark in remarks(scenario):
         notice(remark)
     return scenario

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 Location = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
@@ -37,6 +37,13 @@ def _both_ways(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else (value, value)
 
 
+def _has_a_metric(weights: tuple[int, int]) -> tuple[int, int]:
+    """One direction may leave a LAN, at 0. The other leaves a router."""
+    if not any(weights):
+        raise ValueError("must be at least 1, not 0; routers have no metric of 0")
+    return weights
+
+
 def names_as_mapping(value: Any) -> Any:
     """Let `[a, b]` and `{a: , b: }` stand for `{a: {}, b: {}}`."""
     if isinstance(value, list | tuple) and all(isinstance(name, str | int) for name in value):
@@ -57,4 +64,6 @@ Positive = Annotated[int, Field(ge=1, le=10**9), BeforeValidator(_whole)]
 Weight = Annotated[int, Field(ge=1, le=2**24 - 1), BeforeValidator(_whole)]
 AmountPerDirection = Annotated[tuple[Amount, Amount], BeforeValidator(_both_ways)]
 WeightOrZero = Annotated[int, Field(ge=0, le=2**24 - 1), BeforeValidator(_whole)]
-WeightPerDirection = Annotated[tuple[WeightOrZero, WeightOrZero], BeforeValidator(_both_ways)]
+WeightPerDirection = Annotated[
+    tuple[WeightOrZero, WeightOrZero], BeforeValidator(_both_ways), AfterValidator(_has_a_metric)
+]

@@ -64,7 +64,7 @@ def test_other_code_pages(desk):
         ("n.graph", "e0 0 1", "e0 0 -1", ":9: there is no node number -1"),
         ("n.graphml", 'target="2"', 'target="7"', ":8: unknown node id '7'"),
         ("n.gml", "]\n]\n", "]\n", ":1: `graph [` is never closed"),
-        ("pyntm.csv", "if0\t10", "if0\t0", ":3: links[0].weight[0]: must be at least 1"),
+        ("pyntm.csv", "if0\t10", "if0\t0", ":3: links[0].weight: must be at least 1"),
     ],
 )
 def test_faults_name_their_line(desk, name, old, new, words):

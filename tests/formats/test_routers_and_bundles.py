@@ -105,3 +105,11 @@ def test_graphs_have_the_keys_as_attributes():
     scenario = from_networkx(graph)
     assert scenario.to_data()["nodes"][0] == {"id": "A", "failover": ["B"], "platform": "frr", "transit": False}
     assert scenario.links[0].drained
+
+
+def test_the_rules_of_routing_follow_from_pinned_and_drained_links_too(desk):
+    header = "from,to,metric,metric back,pinned\n"
+    routing = desk.load("links.csv", header + "X,Y,10,70000,yes\n").routing
+    assert (routing.symmetric, routing.max_weight) == (False, 16777214)
+    routing = desk.load("links.csv", header + "X,Y,10,10,yes\nY,Z,65535,65535,\n", gravity=6).routing
+    assert (routing.symmetric, routing.max_weight) == (True, 65534)

@@ -1,7 +1,4 @@
-"""The cells of an xlsx workbook.
-
-openpyxl's read-only mode takes five times as long and does not tell which cells are merged.
-"""
+"""The cells of an xlsx workbook. docs/import.md says why openpyxl does not read them."""
 
 import io
 import re
