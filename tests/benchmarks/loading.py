@@ -9,6 +9,8 @@ from pathlib import Path
 import yaml
 
 from netdesign.formats import load, scenario_yaml
+from netdesign.formats.parsing.source import Source
+from netdesign.formats.tables.workbook import workbook_grids
 from netdesign.scenario import build_scenario
 
 TARGET_SECONDS = 3.0  # for 100,000 demands
@@ -88,17 +90,34 @@ def seconds(path, demands, size):
     return sorted(times)[1]
 
 
+def workbook_readers(path):
+    """The CPU time that each takes for the cells of a workbook: our reader, and openpyxl's read-only mode."""
+    import openpyxl
+
+    start = time.process_time()
+    (grid,) = workbook_grids(Source(path))
+    middle = time.process_time()
+    book = openpyxl.load_workbook(path, read_only=True, data_only=True)
+    rows = list(book.active.iter_rows(values_only=True))
+    end = time.process_time()
+    book.close()
+    assert [tuple(cells) for _, cells in grid.rows] == rows
+    return middle - start, end - middle
+
+
 def main():
     results = {}
     for size in SIZES:
         with tempfile.TemporaryDirectory() as folder:
             for name, (path, demands) in write_inputs(Path(folder), network(size)).items():
                 results.setdefault(name, []).append(seconds(path, demands, size))
+            ours, theirs = workbook_readers(Path(folder) / "rows.xlsx")
     print("| Format | " + " | ".join(f"{size:,} demands" for size in SIZES) + f" | Under {TARGET_SECONDS:g} s |")
     print("| --- " * (len(SIZES) + 2) + "|")
     for name, times in results.items():
         verdict = "yes" if times[-1] < TARGET_SECONDS else "no"
         print(f"| {name} | " + " | ".join(f"{seconds:.2f} s" for seconds in times) + f" | {verdict} |")
+    print(f"\nThe cells of the larger workbook: {ours:.2f} s, and {theirs:.2f} s with openpyxl's read-only mode.")
     return int(any(times[-1] >= TARGET_SECONDS for times in results.values()))
 
 

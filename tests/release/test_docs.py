@@ -39,7 +39,7 @@ def command(page, part):
 
 @each_page
 @pytest.mark.usefixtures("_beside_the_scenarios")
-def test_commands_and_programs_run(page):
+def test_commands_and_programs_run(page, capsys):
     names = {"__name__": "manual"}
     for language, block in re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.S | re.M):
         if language == "python":
@@ -49,6 +49,11 @@ def test_commands_and_programs_run(page):
             words = shlex.split(line, comments=True)
             if words[:1] == ["netdesign"]:
                 assert run(words[1:]) == 0, line
+    if page.name == "tutorial.md":  # it shows only what its commands print, read or write
+        files = [*Path("scenarios/tutorial").iterdir(), *Path("configs").iterdir()]
+        lines = "\n".join([*capsys.readouterr(), *(file.read_text() for file in files)]).splitlines()
+        blocks = re.findall(r"^```text\n(.*?)^```", page.read_text(), re.S | re.M)
+        assert [line for line in "".join(blocks).splitlines() if line not in lines] == []
 
 
 @pytest.mark.usefixtures("_beside_the_scenarios")
@@ -74,6 +79,11 @@ class TestTextBlocks:
         Path("matrix.csv").write_text("\n".join(shown("import.md", "Mbit/s,")), encoding="utf-8")
         assert run(["validate", "scenarios/spreadsheets/links.csv", "--demands", "matrix.csv"]) == 0
         assert "6 demands" in capsys.readouterr().out
+
+    def test_the_price_list(self, capsys):
+        Path("prices.csv").write_text("\n".join(shown("import.md", "Item,")))
+        assert run(["import", "scenarios/tutorial", "--prices", "prices.csv"]) == 0
+        assert "provides: {ports: 4}" in capsys.readouterr().out
 
     def test_the_errors_of_a_scenario(self, capsys):
         links = "  - {ends: [Bern, Basel]}\n  - ends: [Bern, Zurich]\n    capacty: 10\n    weight: 0\n"
