@@ -117,6 +117,14 @@ def _close_a_direction(rng, data):
     ]
 
 
+def _fail_members(rng, data):
+    for link in data["links"]:
+        if link.get("capacity"):
+            link["members"] = rng.choice([1, 2, 4])
+    names = [link["id"] for link in data["links"]]
+    data["failures"] = data["failures"] | {"members": rng.choice(["all", "all", rng.sample(names, 2)])}
+
+
 def _all_demands(data):
     return [row for matrix in (data, *data.get("matrices", ())) for row in matrix["demands"]]
 
@@ -185,6 +193,7 @@ def judge(seed, cases=CASES_PER_SEED, always=()):
     data = _features(rng, seed)
     optional = {"drained": _drain_a_link, "failover": with_failover, "maintenance": with_maintenance}
     optional |= {"transit": _refuse_transit, "lan": _add_a_lan, "unused": _close_a_direction}
+    optional["members"] = _fail_members
     for name, add in optional.items():
         own = random.Random(f"{name} {seed}")
         if own.random() < 0.2 or name in always:

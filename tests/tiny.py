@@ -112,11 +112,30 @@ class _Enumeration:
         for i, link in enumerate(self.links):
             if maintained == "all" or (maintained != "none" and link.id in maintained):
                 self.states += [state for down, dead in singles if (state := (down | {i}, dead)) not in self.states]
+        self.thinning = self.member_failures()
         self.demands = [
             [demands_without(scenario, rows, dead) for rows in scenario.traffic.values()] for _, dead in self.states
         ]
         self.paths, self.hops = cache(self.paths), cache(self.hops)
         self.peaks = cache(self.peaks)
+
+    def member_failures(self):
+        """Adds their states, and returns the link that loses a member in each."""
+        failures, thinning = self.scenario.failures, {}
+        out = [i for i, x in enumerate(self.links) if failures.maintenance == "all" or x.id in failures.maintenance]
+        for i, link in enumerate(self.links):
+            most = link.members * any(link.capacity) + sum(c.max for c in self.scenario.offered(link).values())
+            if most > 1 and (failures.members == "all" or link.id in failures.members):
+                for down in (set(), *({j} for j in out if j != i)):
+                    thinning[len(self.states)] = i
+                    self.states.append((down, set()))
+        return thinning
+
+    def capacity(self, i, way, units, thinned):
+        link = self.links[i]
+        members = [link.capacity[way] / link.members] * link.members * any(link.capacity)
+        members += [self.scenario.hardware.components[c].capacity for c, n in units.items() for _ in range(n)]
+        return sum(sorted(members)[:-1] if thinned and len(members) > 1 else members)
 
     def paths(self, source, target, usable, seen=()):
         if source == target:
@@ -188,7 +207,7 @@ class _Enumeration:
                             load[step] = load.get(step, 0) + demand.volume / splits
                             used |= set() if number else {(demand.source, demand.target, self.links[step[0]].id)}
                 for step, amount in load.items():
-                    key = (min(number, 1), *step)
+                    key = (min(number, 1), *step, self.thinning.get(number) == step[0])
                     peak[key] = max(peak.get(key, 0), amount)
         return tuple(sorted(peak.items())), frozenset(used if self.scenario.constraints else ())
 
@@ -254,11 +273,15 @@ class _Enumeration:
             ]
             built = tuple(i for i, link in enumerate(self.links) if added[i] or any(link.capacity))
             member = {(k, i): self.groups(self.links[i], counts[i], k) for k in (0, 1) for i in built}
+            capacity = {
+                (i, way, thinned): self.capacity(i, way, counts[i], thinned)
+                for i, way, thinned in itertools.product(built, (0, 1), (False, True))
+            }
             for (peak, used), weights in self.peaks(built).items():
                 highest = [0] * len(limits)
-                for (state_class, i, way), load in peak:
+                for (state_class, i, way, thinned), load in peak:
                     for j in member[state_class, i]:
-                        highest[j] = max(highest[j], load / (self.links[i].capacity[way] + added[i]))
+                        highest[j] = max(highest[j], load / capacity[i, way, thinned])
                 if all(u <= limit + 1e-9 for u, limit in zip(highest, limits, strict=True)) and self.accept(
                     weights, counts, used
                 ):

@@ -77,6 +77,8 @@ def _full_names(name: str, known: Collection[str]) -> list[str]:
         raise InputError(f"{name!r} is ambiguous: write {' or '.join(found)}")
     if found:
         return found
+    if name.startswith("member:") and name.replace("member:", "link:", 1) in known:
+        raise InputError(f"link {name.removeprefix('member:')} has only one member: give it `members`")
     if len(parts := name.split("+")) > 1:
         return [full for part in parts for full in _full_names(part, known)]
     raise InputError(unknown("link, node, SRLG or pop", name, [*known, *(full.partition(":")[2] for full in known)]))

@@ -10,7 +10,7 @@ import numpy as np
 from netdesign.analysis.delay_states import delays_of
 from netdesign.analysis.delays import Delays
 from netdesign.analysis.findings import Finding, Inspector
-from netdesign.backbone.solution import utilization
+from netdesign.backbone.solution import matrix_utilization, peak_utilization, state_utilization
 from netdesign.errors import InputError
 from netdesign.routing.loads import Routing
 from netdesign.scenario.names import unknown
@@ -69,9 +69,9 @@ class Evaluation:
     def __init__(self, routing: Routing, counts: np.ndarray, *, planned: bool = False) -> None:
         self._planned = planned
         self._routing, self._network = routing, routing.network
-        self._capacity = self._network.capacity(counts)
+        self._counts, self._capacity = counts, self._network.capacity(counts)
         self._matrices = list(self._network.scenario.traffic)
-        self._used = utilization(routing.load.max(axis=2), self._capacity)
+        self._used = state_utilization(routing, counts)
         limit = np.where(np.isfinite(self._network.groups.limit), self._network.groups.limit, 1.0)
         self._limit = np.repeat(
             np.where(self._network.membership(counts), limit[:, None, None], np.inf).min(axis=0), 2, axis=1
@@ -83,7 +83,7 @@ class Evaluation:
         """The largest in the normal state."""
         self.peak_utilization = float(self._used.max(initial=0))
         """The largest in any state."""
-        each = utilization(routing.load.max(axis=0).T, self._capacity).max(axis=1, initial=0)
+        each = matrix_utilization(routing, counts)
         self.matrices: dict[str, float] = dict(zip(self._matrices, each.tolist(), strict=True))
         """The largest in any state, under each traffic matrix."""
         self.worst_matrix: str = self._matrices[each.argmax()]
@@ -91,7 +91,7 @@ class Evaluation:
     @property
     def growth(self) -> float:
         """The factor by which all traffic can grow until some link, in some state, reaches its limit (by default 1)."""
-        peak = utilization(self._routing.peak, self._capacity)
+        peak = peak_utilization(self._routing, self._counts)
         return float((self._limit[peak > 0] / peak[peak > 0]).min(initial=np.inf))
 
     @cached_property

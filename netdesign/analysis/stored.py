@@ -17,9 +17,10 @@ def planned_directions(
     """As `Evaluation.directions`, for a verified plan."""
     matrices = list(network.scenario.traffic)
     directions = tuple(_stored(network, plan, matrices[0]))
-    if len(matrices) == 1 and len(directions) == 2 * len(plan.links):
+    # A plan names no worst matrix for each link, and its largest load need not be the worst if members fail.
+    if len(matrices) == 1 and len(directions) == 2 * len(plan.links) and not network.bundles.links.any():
         return directions
-    return Evaluation(route(network, weights), counts).directions  # a plan names no worst matrix for each link
+    return Evaluation(route(network, weights), counts).directions
 
 
 def _stored(network: Network, plan: BackbonePlan, matrix: str) -> Iterator[Direction]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.backbone.solution import Solution, utilization
+from netdesign.backbone.solution import Solution, peak_utilization
 from netdesign.network import Network
 from netdesign.network.delay import delay_measure
 from netdesign.routing.loads import distances
@@ -57,7 +57,7 @@ class Preferences:
     def figures(self, solution: Solution) -> Figures:
         """The value of every preference, whether the scenario names it or not."""
         network, routing = self._network, solution.routing
-        used = utilization(routing.peak, network.capacity(solution.counts))  # [state class, arc]
+        used = peak_utilization(routing, solution.counts)  # [state class, arc]
         excess = used - self.arc_limits(solution.counts)
         excess = np.where(excess > SAME * used, excess, 0)
         return Figures(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.network import TOLERANCE, Network
+from netdesign.network import FAILURE, TOLERANCE, Network
 from netdesign.plan.rollout import RolloutStart, Step
 from netdesign.routing.loads import Routing
 
@@ -32,9 +32,30 @@ def utilization(load: np.ndarray, capacity: np.ndarray) -> np.ndarray:
     return np.divide(load, capacity, out=np.where(load > 0, np.inf, 0.0), where=capacity > 0)
 
 
-def group_utilization(network: Network, peak: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """[group], from peak[state class, arc]."""
-    per_link = utilization(peak, network.capacity(counts)).reshape(2, -1, 2).max(axis=2)
+def peak_utilization(routing: Routing, counts: np.ndarray) -> np.ndarray:
+    """[state class, arc]: the highest, on the hardware counts[item]."""
+    network = routing.network
+    used = utilization(routing.peak, network.capacity(counts))
+    if network.bundles.links.any():
+        thinned = utilization(routing.thinned_peak, network.bundles.capacity(counts))
+        used[FAILURE] = np.maximum(used[FAILURE], thinned)
+    return used
+
+
+def state_utilization(routing: Routing, counts: np.ndarray) -> np.ndarray:
+    """[state, arc]: the highest over the traffic matrices."""
+    return utilization(routing.load.max(axis=2), routing.network.bundles.capacity_by_state(counts))
+
+
+def matrix_utilization(routing: Routing, counts: np.ndarray) -> np.ndarray:
+    """[matrix]: the highest over all states and arcs."""
+    capacity = routing.network.bundles.capacity_by_state(counts)
+    return np.array([utilization(load, capacity).max(initial=0) for load in np.moveaxis(routing.load, 2, 0)])
+
+
+def group_utilization(network: Network, used: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """[group], from the utilization used[state class, arc]."""
+    per_link = used.reshape(2, -1, 2).max(axis=2)
     return np.where(network.membership(counts), per_link, 0).max(axis=(1, 2), initial=0)
 
 
@@ -60,11 +81,12 @@ def weights_are_valid(network: Network, weights: np.ndarray) -> bool:
 def assess(routing: Routing, counts: np.ndarray) -> Solution | None:
     """The solution, if this routing and hardware meet every rule but the plugins' constraints."""
     network = routing.network
-    used = group_utilization(network, routing.peak, counts)
+    by_arc = peak_utilization(routing, counts)
+    used = group_utilization(network, by_arc, counts)
     if (
         routing.faulty.any()
         or ((routing.weights > 0) != np.repeat(network.built(counts), 2)).any()
-        or routing.peak[:, network.capacity(counts) == 0].any()
+        or np.isinf(by_arc).any()
         or (used > network.groups.limit * (1 + TOLERANCE)).any()
         or not weights_are_valid(network, routing.weights)
         or not hardware_is_valid(network, counts)

@@ -104,7 +104,8 @@ class BackboneTask(Task[Solution]):
     def route(self, weights: ArrayLike) -> Routing:
         """The routing of proposed weights, made legal and, where single paths are required, free of ties."""
         self._routed = routing = self._without_ties(_legal(self.network, weights))
-        for array in (routing.weights, routing.load, routing.peak, routing.ties, routing.cut_off, routing.too_long):
+        loads = routing.load, routing.peak, routing.thinned_peak
+        for array in (routing.weights, *loads, routing.ties, routing.cut_off, routing.too_long):
             array.flags.writeable = False
         return routing
 
@@ -140,7 +141,7 @@ class BackboneTask(Task[Solution]):
         elif network.fixed_hardware:
             counts = network.catalogue.least
         elif not routing.faulty.any():
-            counts = fit_hardware(network, routing.peak, self.side_rows, self.within(_HARDWARE_SECONDS), self._worth)
+            counts = fit_hardware(routing, self.side_rows, self.within(_HARDWARE_SECONDS), self._worth)
         solution = None
         if counts is not None and not routing.faulty.any():
             if np.max(counts, initial=0) > MOST_UNITS:

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 
 from netdesign.features import Feature, features_of
+from netdesign.network.bundles import Bundles
 from netdesign.network.catalogue import Catalogue, LoadGroups, build_catalogue, build_load_groups
 from netdesign.network.commodities import Commodities, commodities_of
 from netdesign.network.drained import costed_out, weight_scale
@@ -15,7 +16,7 @@ from netdesign.network.fixed_weights import FixedWeights
 from netdesign.network.graph import FAILURE, NORMAL, Graph, Traffic, build_graph, build_traffic
 from netdesign.network.objective import OBJECTIVES, Objective
 from netdesign.network.operating_state import OperatingState
-from netdesign.network.states import Outage, States, build_states, outages
+from netdesign.network.states import Outage, States, build_states, outages, thinned_links
 from netdesign.network.stretch import least_sums, stretch_factors, with_stretch
 from netdesign.scenario import Scenario
 from netdesign.scenario.size import check_backbone_size
@@ -60,6 +61,7 @@ class Network:
     _failover: Failover
     _max_stretch: np.ndarray | None = None
     """[target, source]: for messages only, since it is part of `traffic.max_delay`."""
+    _thinned: np.ndarray | None = None
 
     @property
     def objective(self) -> Objective:
@@ -186,6 +188,11 @@ class Network:
         return np.where(np.repeat(self.drained, 2), 0, weights)
 
     @cached_property
+    def bundles(self) -> Bundles:
+        """The links that lose a member in some state, and the capacity that this leaves."""
+        return Bundles(self, np.zeros_like(self.states.down[:, ::2]) if self._thinned is None else self._thinned)
+
+    @cached_property
     def total_traffic(self) -> float:
         """No arc can carry more."""
         return float(self.traffic.volume.sum(axis=(0, 1)).max()) + self._failover.most_added
@@ -291,6 +298,7 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
         max_weight=scenario.routing.max_weight,
         max_changes=scenario.routing.max_changes,
         _failover=failover,
+        _thinned=thinned_links(failures, len(links)),
         _max_stretch=stretch_factors(scenario, index),
     )
     if network._max_stretch is None:

@@ -100,7 +100,8 @@ class _Utilization(Objective):
         moved = network.moved.volume  # a state has some of these on top, so the sums of `volumes` are not all
         if not (unit := common_unit(np.concatenate([volumes, moved]))):
             return Steps()
-        capacities = np.unique(network.capacity(network.catalogue.least))
+        least = network.catalogue.least
+        capacities = np.union1d(network.capacity(least), network.bundles.capacity(least))
         factors = weights.max() * unit / capacities[capacities > 0]
         return Steps(tuple(factors.tolist()), None if len(moved) else subset_sums(np.rint(volumes / unit).astype(int)))
 

@@ -130,7 +130,10 @@ class OperatingState:
 
     def capacity(self, counts: np.ndarray) -> np.ndarray:
         """[arc]: what is left of the capacity that the hardware counts[item] gives."""
-        return np.where(self.down, 0.0, self._network.capacity(counts))
+        capacity, bundles = self._network.capacity(counts), self._network.bundles
+        if bundles.states[self.number]:
+            capacity = np.where(np.repeat(bundles.thinned[self.number], 2), bundles.capacity(counts), capacity)
+        return np.where(self.down, 0.0, capacity)
 
     def lengths(self, weights: np.ndarray) -> np.ndarray:
         """[arc]: the weights as path lengths; infinity for an arc that is down, is never used, or has the weight 0.

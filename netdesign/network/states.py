@@ -8,6 +8,7 @@ import numpy as np
 from netdesign.network.graph import Graph
 from netdesign.network.reach import reach
 from netdesign.scenario import Scenario
+from netdesign.scenario.bundles import may_have_several_members
 from netdesign.scenario.rules import Selection
 
 
@@ -17,6 +18,8 @@ class Outage(NamedTuple):
     nodes: Sequence[int] = ()
     parts: Sequence[str] = ()
     """The names of the single outages that it combines, if it is not one itself."""
+    thinned: Sequence[int] = ()
+    """The links that lose their largest member, if they have several."""
 
 
 class States(NamedTuple):
@@ -67,6 +70,7 @@ def together(outages: Sequence[Outage]) -> Outage:
         links=[link for outage in outages for link in outage.links],
         nodes=[node for outage in outages for node in outage.nodes],
         parts=[name for outage in outages for name in outage.parts or [outage.name]],
+        thinned=[link for outage in outages for link in outage.thinned],
     )
 
 
@@ -89,6 +93,9 @@ def single_outages(scenario: Scenario) -> Iterator[Outage]:
     yield from (Outage(f"node:{name}", (), [nodes[name]]) for name in failing)
     yield from (Outage(f"srlg:{name}", srlgs[name]) for name in _chosen(scenario.failures.srlgs, srlgs))
     yield from (Outage(f"pop:{name}", (), pops[name]) for name in _chosen(scenario.failures.pops, pops))
+    for name in _chosen(scenario.failures.members, links):
+        if may_have_several_members(scenario, scenario.links[links[name]]):
+            yield Outage(f"member:{name}", thinned=[links[name]])
 
 
 def _chosen(selection: Selection, names: Iterable[str]) -> list[str]:
@@ -107,3 +114,11 @@ def build_states(failures: Sequence[Outage], graph: Graph, candidate: np.ndarray
     part[0] = 0  # nothing excuses a demand in the normal state
     first_down = np.concatenate([[0], np.cumsum(down.sum(axis=1))])
     return States(down, node_down, part, first_down, np.nonzero(down)[1].copy(), onward)
+
+
+def thinned_links(failures: Sequence[Outage], links: int) -> np.ndarray:
+    """[state, link]"""
+    thinned = np.zeros((1 + len(failures), links), bool)
+    for state, outage in enumerate(failures, start=1):
+        thinned[state, list(outage.thinned)] = True
+    return thinned

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.exporting.deployed import Deployed
+from netdesign.network import Network
 from netdesign.report.drawing import BANDS
 from netdesign.report.quality import verdicts
 from netdesign.report.section import Section, Table, names_its_ends
@@ -71,7 +72,7 @@ def _backbone(view: PlanView, deployed: Deployed) -> dict[str, Any]:
     target, source = np.nonzero(network.traffic.wanted)
     by_state = used.max(axis=2)
     worst = (by_state >= by_state.max(axis=0) * (1 - 1e-12)).argmax(axis=0)
-    installed = network.catalogue.installed
+    installed, arcs = network.catalogue.installed, np.arange(network.arcs)
     in_service = np.repeat(network.built(installed), 2)
     return {
         "links": network.links,
@@ -79,23 +80,25 @@ def _backbone(view: PlanView, deployed: Deployed) -> dict[str, Any]:
         "namesItsEnds": [names_its_ends(link) for link in view.links],
         "tail": place[network.graph.tail],
         "delay": network.graph.delay,
-        "plan": {"weight": deployed.weights, "capacity": network.capacity(deployed.counts)},
+        "plan": {"weight": deployed.weights, **_capacities(network, deployed.counts)},
         "today": view.today
         and {
             "weight": network.today * in_service,
-            "capacity": network.capacity(installed),
+            **_capacities(network, installed),
             "used": (view.today.utilization, view.today.peak_utilization),
         },
         "peak": {
-            "load": deployed.routing.load.max(axis=(0, 2)),
+            "load": deployed.routing.load[worst, arcs].max(axis=1),
+            "capacity": network.bundles.capacity_by_state(deployed.counts)[worst, arcs],
             "state": worst,
-            "matrix": used[worst, np.arange(network.arcs)].argmax(axis=1),
+            "matrix": used[worst, arcs].argmax(axis=1),
         },
         "states": [
             {
                 "name": state.name,
                 "links": np.flatnonzero(state.down[::2]),
                 "nodes": place[~state.routers_up],
+                "thinned": np.flatnonzero(network.bundles.thinned[state.number]),
                 "used": by_state[state.number].max(initial=0),
             }
             for state in network.operating_states
@@ -107,6 +110,12 @@ def _backbone(view: PlanView, deployed: Deployed) -> dict[str, Any]:
             "volume": network.traffic.volume[target, source].T,
         },
     }
+
+
+def _capacities(network: Network, counts: np.ndarray) -> dict[str, np.ndarray]:
+    """[arc]: whole and, if members fail, without the largest."""
+    thinned = {"thinned": network.bundles.capacity(counts)} if network.bundles.links.any() else {}
+    return {"capacity": network.capacity(counts)} | thinned
 
 
 def _plain(value: Any) -> Any:

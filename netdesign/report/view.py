@@ -98,7 +98,10 @@ class PlanView:
     def used(self) -> np.ndarray:
         """[state, arc, matrix]: utilization."""
         assert self.deployed
-        load, capacity = self.deployed.routing.load, self.deployed.network.capacity(self.deployed.counts)
+        load, capacity = (
+            self.deployed.routing.load,
+            self.deployed.network.bundles.capacity_by_state(self.deployed.counts),
+        )
         return np.stack([utilization(load[:, :, matrix], capacity) for matrix in range(load.shape[2])], axis=2)
 
     @cached_property

@@ -62,6 +62,11 @@ class Routing:
         """[state class, arc]: the largest load."""
         return np.stack([self.load[0].max(axis=1), self.load[1:].max(axis=(0, 2), initial=0)])
 
+    @cached_property
+    def thinned_peak(self) -> np.ndarray:
+        """[arc]: the largest load while its own link has lost a member; 0 if it never does."""
+        return self.network.bundles.peak(self.load)
+
     def towards(self, target: int, state: int = 0) -> tuple[Tree, Spread]:
         """The shortest paths to one target in one state, and its traffic on them."""
         return spread_towards(self.network, self.weights, target, state)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from netdesign.scenario.access import access_faults
 from netdesign.scenario.base import Location
+from netdesign.scenario.bundles import member_faults
 from netdesign.scenario.failure_checks import failure_faults
 from netdesign.scenario.hardware import Component, Hardware, Scope
 from netdesign.scenario.lan_checks import lan_faults
@@ -99,6 +100,7 @@ def _link(at: Location, link: Link, scenario: Scenario, nodes: Names) -> Faults:
     if link.ends[0] == link.ends[1]:
         yield (*at, "ends"), f"the link joins {link.ends[0]!r} to itself"
     yield from _allowed(at, link, "link", scenario.hardware)
+    yield from member_faults(at, link)
     by_length = [name for name, component in scenario.offered(link).items() if component.cost_per_length]
     if by_length and all(end in nodes for end in link.ends) and scenario.length(link) is None:
         yield at, f"{by_length[0]!r} is priced by length: give the link a `length`, or its ends coordinates"
@@ -170,7 +172,8 @@ def _selections(scenario: Scenario, nodes: Names) -> Faults:
     links = Names("link", {link.name for link in scenario.links})
     srlgs = Names("SRLG", {srlg for link in scenario.links for srlg in link.srlgs})
     pops = Names("pop", {node.pop for node in scenario.nodes if node.pop})
-    for key, known in {"links": links, "nodes": nodes, "srlgs": srlgs, "pops": pops, "maintenance": links}.items():
+    by_kind = {"links": links, "nodes": nodes, "srlgs": srlgs, "pops": pops, "members": links, "maintenance": links}
+    for key, known in by_kind.items():
         selection = getattr(scenario.failures, key)
         if not isinstance(selection, str):
             yield from _references(("failures", key), selection, known)

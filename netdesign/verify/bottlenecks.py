@@ -67,11 +67,12 @@ def _crossing(router: Router, state: State, cut: Bottleneck, lost: set[tuple[str
 def _capacities(inventory: Inventory, state: State, cut: Bottleneck) -> dict[str, float]:
     """By working link, in the direction of the cut."""
     inside, outwards = set(cut.nodes), cut.direction == "out"
+    links = inventory.scenario.links
     return {
         link.name: capacity
-        for link in inventory.scenario.links
+        for link, left in zip(links, inventory.capacities(links, [state])[0].tolist(), strict=True)
         if (link.ends[0] in inside) != (link.ends[1] in inside) and not state.hits(link)
-        for start, capacity, usable in zip(link.ends, inventory.capacity(link), usable_directions([link]), strict=True)
+        for start, capacity, usable in zip(link.ends, left, usable_directions([link]), strict=True)
         if capacity and usable and (start in inside) == outwards
     }
 

@@ -62,7 +62,7 @@ class _Replay:
         self._transit = np.array([node.transit for node in scenario.nodes])
         self._least = self._options.capacities(self._options.least)
         self._demands, self._matrices = demands, {name: number for number, name in enumerate(scenario.traffic)}
-        self._working = cache(self._read_working)
+        self._working, self._thinned = cache(self._read_working), cache(self._read_thinned)
         self._groups, self._limits = cache(self._read_groups), cache(self._read_limits)
 
     def utilization(self, certificate: BackboneCertificate) -> float:
@@ -79,6 +79,8 @@ class _Replay:
 
     def _least_utilization(self, group: int, evidence: GroupEvidence) -> float:
         most = self._options.capacities(self._options.most)  # [link, direction]
+        for link in self._thinned(evidence.state):
+            most[link] = self._options.most_less_a_member(link)
         most[~self._working(evidence.state)[:, None] | ~self._usable] = 0
         counted = np.array([group in sure for sure, _ in self._groups(_kind(evidence))], bool)
         if evidence.demand is not None and evidence.lengths is None:
@@ -93,6 +95,14 @@ class _Replay:
         if priced[~counted].any() or priced[most == 0].any():
             raise _Unsound(f"has a length on a link that is down, or need not be in load group {evidence.group}")
         return self._carried(evidence, lengths, most > 0) / (lengths[priced] @ most[priced])
+
+    def _read_thinned(self, name: str) -> list[int]:
+        """The links that lose a member in this state, or in one with the same loads. Those loads fit on them all."""
+        _, own = _look_up(self._states, name, "operating state")
+        if own.member_of is None:
+            return []
+        alike = (state for _, state in self._states.values() if (state.links, state.nodes) == (own.links, own.nodes))
+        return [self._links[state.member_of] for state in alike if state.member_of]
 
     def _for_one_demand(self, evidence: Evidence, demand: tuple[str, str], capacity: np.ndarray) -> float:
         """capacity[link, direction] is infinite outside the load group."""
@@ -139,7 +149,10 @@ class _Replay:
             raise _Unsound(f"has a length on a link that does not work in state {inequality.state}")
         worth = lengths * self._limits(_kind(inequality))[:, None]  # [link, direction]: of a unit of capacity
         need = self._carried(inequality, lengths, working[:, None])
-        rest = need * (1 - SLACK) - (worth * self._least).sum()
+        in_place = self._least.copy()
+        for link in self._thinned(inequality.state):  # no purchase adds more than its own capacity to this
+            in_place[link] = options.least_less_a_member(link)
+        rest = need * (1 - SLACK) - (worth * in_place).sum()
         if not rest > _LEAST_REST * need:
             raise _Unsound("has an inequality that the hardware in place already meets")
         adds = np.append(worth.sum(axis=1), 0)[options.link] * options.capacity

@@ -2,10 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
 
 from netdesign.plan import BackbonePlan
 from netdesign.scenario import Link, Node, Scenario
 from netdesign.scenario.hardware import Component
+from netdesign.verify.states import State
 
 SLACK = 1e-9
 Held = list[tuple[str, Component, int]]
@@ -92,6 +96,37 @@ class Inventory:
     def capacity(self, link: Link) -> tuple[float, float]:
         added = math.fsum(units * component.capacity for _, component, units in self.links[link.name])
         return link.capacity[0] + added, link.capacity[1] + added
+
+    def capacity_less_a_member(self, link: Link) -> tuple[float, float]:
+        held = [(component.capacity, units) for _, component, units in self.links[link.name]]
+        return without_largest_member(link, held)
+
+    def capacities(self, links: Sequence[Link], states: Sequence[State]) -> np.ndarray:
+        """[state, link, direction], whether the link works or not."""
+        whole = np.array([self.capacity(link) for link in links], float).reshape(1, -1, 2)
+        if not any(state.member_of for state in states):
+            return np.broadcast_to(whole, (len(states), len(links), 2))
+        capacity = np.repeat(whole, len(states), axis=0)
+        thinned = {link.name: (number, self.capacity_less_a_member(link)) for number, link in enumerate(links)}
+        for row, state in zip(capacity, states, strict=True):
+            if state.member_of in thinned:
+                number, left = thinned[state.member_of]
+                row[number] = left
+        return capacity
+
+
+def without_largest_member(link: Link, held: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """The capacity in each direction, with the components `held` as (capacity, units). A sole member stays."""
+    left = []
+    for fixed in link.capacity:
+        members = [(size, units) for size, units in held if size and units]
+        members += [(fixed / link.members, link.members)] if any(link.capacity) else []
+        members.sort()
+        if sum(units for _, units in members) >= 2:
+            size, units = members.pop()
+            members.append((size, units - 1))
+        left.append(math.fsum(size * units for size, units in members))
+    return left[0], left[1]
 
 
 def in_service(scenario: Scenario, link: Link) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from netdesign.scenario import Link, Node, Scenario
 from netdesign.scenario.hardware import Component
-from netdesign.verify.hardware import SLACK, groups_of
+from netdesign.verify.hardware import SLACK, groups_of, without_largest_member
 
 _MOST_ROUNDS = 50  # of tightening; each passes a limit on by one resource
 
@@ -102,6 +102,20 @@ class Options:
         links, carriers = self._scenario.links, np.flatnonzero((self.capacity > 0) & (self.link >= 0))
         added = np.bincount(self.link[carriers], self.capacity[carriers] * counts[carriers], len(links))
         return np.array([link.capacity for link in links], float).reshape(-1, 2) + added[:, None]
+
+    def least_less_a_member(self, number: int) -> tuple[float, float]:
+        """What a member's failure leaves of a link with the least hardware."""
+        held = [(self.capacity[own], self.least[own]) for own in self._on_link[number]]
+        return without_largest_member(self._scenario.links[number], held)
+
+    def most_less_a_member(self, number: int) -> np.ndarray:
+        """[direction]: no design leaves a link more when a member fails. A link of one member loses nothing."""
+        link = self._scenario.links[number]
+        carriers = [own for own in self._on_link[number] if self.capacity[own] and self.most[own]]
+        most = np.array(without_largest_member(link, [(self.capacity[own], self.most[own]) for own in carriers]))
+        if link.members * any(link.capacity) + self.least[carriers].sum() >= 2:
+            return most
+        return np.maximum(most, np.maximum(link.capacity, self.capacity[carriers].max(initial=0)))
 
     def groups(self, number: int, states: str) -> tuple[set[int], set[int]]:
         """The load groups that a link is in whenever it is built, and those that it may be in."""

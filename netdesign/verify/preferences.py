@@ -8,7 +8,7 @@ import numpy as np
 from netdesign.plan import BackbonePlan
 from netdesign.scenario import Scenario
 from netdesign.verify.hardware import SLACK, Inventory
-from netdesign.verify.traffic import Router, Traffic, load_groups_of
+from netdesign.verify.traffic import Router, Traffic, load_groups_of, share_of
 
 _ROUNDING = 1e-7
 
@@ -41,10 +41,9 @@ def preference_faults(router: Router, plan: BackbonePlan) -> Iterator[str]:
 def _utilization_and_excess(scenario: Scenario, inventory: Inventory, traffic: Traffic) -> tuple[np.ndarray, ...]:
     """Each is [normal or failures, link, direction]."""
     limits = [1.0 if group.max is None else group.max for group in scenario.load_groups] + [1.0]
-    peak = np.stack([traffic.load[0].max(axis=2), traffic.load[1:].max(axis=(0, 3), initial=0)])
-    capacity = np.array([inventory.capacity(link) for link in traffic.links]).reshape(-1, 2)
-    used = np.divide(peak, capacity, out=np.zeros(peak.shape), where=capacity > 0)
-    limit = np.ones(peak.shape)
+    by_state = share_of(traffic.load.max(axis=3), inventory.capacities(traffic.links, traffic.operating_states))
+    used = np.stack([by_state[0], by_state[1:].max(axis=0, initial=0)])
+    limit = np.ones(used.shape)
     for kind, states in enumerate(("normal", "failures")):
         for number, link in enumerate(traffic.links):
             limit[kind, number] = min(limits[group] for group in load_groups_of(scenario, inventory, link, states))

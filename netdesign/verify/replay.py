@@ -9,6 +9,7 @@ from netdesign.scenario import Link
 from netdesign.verify.paths import ranges
 from netdesign.verify.reach import usable_directions
 from netdesign.verify.simulation import Simulation
+from netdesign.verify.traffic import share_of
 
 _DRIFT = 1e-12
 """The error that sums and differences leave in a load, as a share of the most that the direction has carried."""
@@ -17,7 +18,7 @@ _TOLERATED = 1e-8
 
 
 class Replay:
-    """Links with capacity[direction], under one set of weights after another."""
+    """Links with capacity[state, direction], under one set of weights after another."""
 
     def __init__(self, simulation: Simulation, links: Sequence[Link], capacity: np.ndarray, failures: bool) -> None:
         self._simulation, self._links, self._capacity = simulation, links, capacity
@@ -33,7 +34,7 @@ class Replay:
         weight = np.where(weights.reshape(-1, 2).any(axis=1).repeat(2) & self._usable, weights, np.inf)
         if self._failures:
             outcome = self._simulation.run(self._links, weight)
-            return self._used(outcome.load.max(axis=2)).max(axis=1), outcome.faulty_states["tie"] > 0
+            return share_of(outcome.load.max(axis=2), self._capacity).max(axis=1), outcome.faulty_states["tie"] > 0
 
         intact = self._intact
         if intact is None or not intact.follow(weight) or self._has_drifted(intact):
@@ -41,8 +42,7 @@ class Replay:
         return self._used(intact.load.max(axis=1)).max(keepdims=True), self._simulation.single_path and intact.has_tie()
 
     def _used(self, load: np.ndarray) -> np.ndarray:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(load > 0, load / self._capacity, 0)
+        return share_of(load, self._capacity[0])
 
     def _has_drifted(self, intact: "_Intact") -> bool:
         load, error = intact.load.max(axis=1), _DRIFT * intact.most

@@ -79,7 +79,7 @@ def _figure_faults(
     chosen = {worst, *(number * len(steps) // affordable for number in range(affordable))}
 
     links, inventory = [link for link in scenario.links if link.name in plan.links], Inventory(scenario, plan)
-    capacity = np.array([inventory.capacity(link) for link in links]).ravel()
+    capacity = inventory.capacities(links, router.simulation.states).reshape(-1, 2 * len(links))
     replay = Replay(router.simulation, links, capacity, failures=complete)
     number = {link.name: index for index, link in enumerate(links)}
     weights = np.array([today.get(link.name) or (0, 0) for link in links], float)  # [link, direction]

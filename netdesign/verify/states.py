@@ -1,5 +1,6 @@
 """The checker's own reading of the operating states."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ class State(NamedTuple):
     name: str
     links: frozenset[str] = frozenset()
     nodes: frozenset[str] = frozenset()
+    member_of: str | None = None
+    """The link that loses its largest member, if it has several."""
 
     def hits(self, link: Link) -> bool:
         return link.name in self.links or not self.nodes.isdisjoint(link.ends)
@@ -51,6 +54,15 @@ def _single_states(scenario: Scenario) -> Iterator[State]:
         yield State(f"srlg:{name}", frozenset(link.name for link in scenario.links if name in link.srlgs))
     for name in _selected(failures.pops, sorted({node.pop for node in scenario.nodes if node.pop})):
         yield State(f"pop:{name}", nodes=frozenset(node.id for node in scenario.nodes if node.pop == name))
+    chosen = set(_selected(failures.members, [link.name for link in scenario.links]))
+    for link in scenario.links:
+        if link.name in chosen and _most_members(scenario, link) >= 2:
+            yield State(f"member:{link.name}", member_of=link.name)
+
+
+def _most_members(scenario: Scenario, link: Link) -> float:
+    units = [math.inf if part.max is None else part.max for part in scenario.offered(link).values() if part.capacity]
+    return sum(units) + (link.members if any(link.capacity) else 0)
 
 
 def _selected(selection: str | tuple[str, ...], names: list[str]) -> list[str]:

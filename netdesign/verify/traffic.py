@@ -11,6 +11,7 @@ from netdesign.scenario import Link, Scenario
 from netdesign.verify.drained import bypassed_links
 from netdesign.verify.hardware import SLACK, Inventory, groups_of
 from netdesign.verify.simulation import Simulation
+from netdesign.verify.states import State
 
 Weights = dict[str, tuple[int, int]]
 
@@ -27,6 +28,7 @@ class Traffic:
     """In how many states each kind of fault occurs."""
     unprotectable: set[tuple[str, str, str]]
     """State, source and target."""
+    operating_states: list[State]
 
 
 class Router:
@@ -58,6 +60,7 @@ class Router:
             faults=outcome.faults,
             faulty_states=outcome.faulty_states,
             unprotectable=simulation.unprotectable,
+            operating_states=simulation.states,
         )
         return self._with_drained_faults(traffic)
 
@@ -89,10 +92,11 @@ class Utilization:
         """The scenario's groups, then the one for all the rest."""
         self.by_matrix = np.zeros(len(scenario.traffic))
         self.overloads: list[str] = []
+        capacity = inventory.capacities(traffic.links, traffic.operating_states)
         for number, link in enumerate(traffic.links):
-            self._add(link, traffic.load[:1, number], "normal")
+            self._add(link, traffic.load[:1, number], capacity[:1, number], "normal")
             if len(traffic.states) > 1:
-                self._add(link, traffic.load[1:, number], "failures")
+                self._add(link, traffic.load[1:, number], capacity[1:, number], "failures")
 
     @property
     def largest(self) -> float:
@@ -104,16 +108,16 @@ class Utilization:
         factors = [group.weight for group in groups] + [0 if groups else 1]
         return sum(factor * used for factor, used in zip(factors, self.by_group, strict=True) if factor)
 
-    def _add(self, link: Link, load: np.ndarray, kind: str) -> None:
-        """`load` is [state of this kind, direction, matrix]."""
+    def _add(self, link: Link, load: np.ndarray, capacities: np.ndarray, kind: str) -> None:
+        """`load` is [state of this kind, direction, matrix], and `capacities` [state of this kind, direction]."""
         groups = load_groups_of(self._scenario, self._inventory, link, kind)
         limit = min(self._limits[group] for group in groups)
-        for direction, capacity in enumerate(self._inventory.capacity(link)):
-            part = load[:, direction]
+        for direction in (0, 1):
+            part = share_of(load[:, direction], capacities[:, direction, None])
             worst, matrix = np.unravel_index(part.argmax(), part.shape)
-            peak = float(part[worst, matrix])
-            used = peak / capacity if capacity else math.inf if peak else 0.0
-            self.by_matrix = np.maximum(self.by_matrix, part.max(axis=0) / (capacity or math.inf))
+            peak, capacity = float(load[worst, direction, matrix]), float(capacities[worst, direction])
+            used = float(part[worst, matrix])
+            self.by_matrix = np.maximum(self.by_matrix, np.where(part < math.inf, part, 0).max(axis=0))
             for group in groups:
                 self.by_group[group] = max(self.by_group[group], used)
             if used > limit * (1 + SLACK) or used == math.inf:
@@ -125,6 +129,12 @@ class Utilization:
                     + f" on a capacity of {capacity:.10g}"
                     + (f", above the utilization limit of {limit:g}" if capacity else "")
                 )
+
+
+def share_of(load: np.ndarray, capacity: np.ndarray) -> np.ndarray:
+    """The utilization: infinite for a load without capacity."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(load > 0, load / capacity, 0)
 
 
 def load_groups_of(scenario: Scenario, inventory: Inventory, link: Link, states: str) -> set[int]:

@@ -9,11 +9,11 @@ PROPOSALS = frozenset(Feature)
 """For plugins that only propose weights or steer the tree. The core checks all that they give."""
 
 SEARCHES = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
-SEARCHES |= FORWARDING_RULES
+SEARCHES |= FORWARDING_RULES | {Feature.MEMBER_FAILURES}
 """For searches. They can make nothing false, but waste their time on a feature that their score does not see."""
 
 RELAXATIONS = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
-RELAXATIONS |= FORWARDING_RULES
+RELAXATIONS |= FORWARDING_RULES | {Feature.MEMBER_FAILURES}
 """For bounds and separators whose argument holds for every valid design, and that read each state from `Network.state`.
 
 A feature that only rules designs out belongs here.

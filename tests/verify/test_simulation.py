@@ -76,7 +76,7 @@ def test_each_step_is_as_from_scratch(seed):
     scenario, weights = awkward_design(seed)
     network, rng = compile_network(scenario), np.random.default_rng(seed)
     capacity = rng.choice([0, 1e-20, 1, 1e20], network.arcs, p=[0.02, 0.08, 0.8, 0.1])
-    replay = Replay(Simulation(scenario), scenario.links, capacity, failures=False)
+    replay = Replay(Simulation(scenario), scenario.links, capacity[None], failures=False)
     for link in rng.integers(len(scenario.links), size=8):
         weights[2 * link : 2 * link + 2] = rng.integers(1, 6, 2) * (rng.random() < 0.9)
         load, ties, *_ = from_scratch(network, weights, network.state(0))

@@ -25,8 +25,8 @@ _MOST_WIDTHS = 16
 def evident_cause(task: BackboneTask) -> str | None:
     """A proof of infeasibility that takes little work, if there is one."""
     network, task = task.network, task.within(task.remaining / 20 + 0.2)
-    ceiling = load_ceiling(network, np.inf)
-    binding = ceiling[: len(network.state_classes), network.alive(0)].min(initial=np.inf) < network.total_traffic
+    ceiling, thinned = load_ceiling(network, np.inf), load_ceiling(network, np.inf, thinned=True)
+    binding = thinned[: len(network.state_classes), network.alive(0)].min(initial=np.inf) < network.total_traffic
     sides = node_cuts(network, 300) if binding else np.zeros((0, len(network.nodes)), bool)
     sides = np.concatenate([sides, ~sides])
     cause = _unconnected(network) or _forced_hardware(task)
@@ -35,13 +35,19 @@ def evident_cause(task: BackboneTask) -> str | None:
             break
         cause = _path_limit(network, state) if network.traffic.limited else None
         if binding:
-            cause = cause or _thin_cut(network, state, sides, ceiling[state.state_class])
-            cause = cause or (None if network.ecmp else _wide_demand(network, state, ceiling[state.state_class]))
+            own = (thinned if network.bundles.states[state.number] else ceiling)[state.state_class]
+            cause = cause or _thin_cut(network, state, sides, own)
+            cause = cause or (None if network.ecmp else _wide_demand(network, state, own))
         task.spend(1e-4 + 1e-8 * len(sides) * network.arcs)
     return cause
 
 
 def _when(state: OperatingState) -> str:
+    during, member, _ = state.name.partition("member:")
+    if member and state._network.bundles.states[state.number]:
+        # The loads are the same whichever member fails, so the ceiling is that of all bundles at once.
+        out = f" while {during[:-1].replace(':', ' ', 1)} is out" if during else ""
+        return f"if any bundle may lose a member{out}"
     return f"when {state.name.replace(':', ' ', 1)} fails" if state.number else "in the normal state"
 
 
@@ -148,7 +154,8 @@ def _held_back(network: Network, state: OperatingState, suffices: Callable[[np.n
         )
         limit = np.maximum(groups.limit, 1) if spare in rules else groups.limit
         relaxed = replace(network, goal="cost", catalogue=catalogue, groups=replace(groups, limit=limit))
-        return bool(suffices(load_ceiling(with_hardware_limits(relaxed), np.inf)[state.state_class]))
+        ceiling = load_ceiling(with_hardware_limits(relaxed), np.inf, thinned=network.bundles.states[state.number])
+        return bool(suffices(ceiling[state.state_class]))
 
     budget = f"the budget of {_amount(network, stated.budget, 'cost')}"
     counts, spare = "the components' `max`", "the load groups' `max`"

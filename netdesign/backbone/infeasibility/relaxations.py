@@ -134,9 +134,12 @@ def _price(cheapest: BackbonePlan | None, first: BackbonePlan) -> str:
 
 def _fatal_failures(base: Scenario, trials: _Trials) -> str | None:
     def only(states: list[list[str]]) -> Scenario:
-        kinds = ("link", "node", "srlg")
-        return base._derive(failures={f"{kind}s": [name for its, name in states if its == kind] for kind in kinds})
+        kinds = ("link", "node", "srlg", "pop", "member")
+        chosen = {f"{kind}s": [name for its, name in states if its == kind] for kind in kinds}
+        return base._derive(failures={"failover": base.failures.failover, **chosen})
 
+    if base.failures.maintenance not in ("none", ()):  # two outages at once cannot be listed on their own
+        return None
     states = trials.core([outage.name.split(":", 1) for outage in outages(base)], only)
     return " or ".join(map(" ".join, states)) if len(states) <= _MOST_NAMED else None
 

@@ -114,7 +114,10 @@ class Formulation:
 
     def _capacity(self, layer: int, arc: int, matrix: int, columns: np.ndarray, volumes: np.ndarray) -> None:
         """load <= room, (15) or (32)."""
-        room = self.hardware.room[self.network.class_of_state[self.states[layer]], arc]
+        state = self.states[layer]
+        room = self.hardware.room[self.network.class_of_state[state], arc]
+        if state and self.network.bundles.same_loads[state]:
+            room = self.hardware._thinned_room[arc]
         row = self.model.add_row(np.append(columns, room), np.append(volumes, -1), upper=0)
         self.capacity_rows[layer, arc, matrix] = row
 

@@ -35,14 +35,15 @@ def with_hardware_limits(network: Network) -> Network:
 def _limit_by_traffic(network: Network, most: np.ndarray, plain: np.ndarray) -> None:
     catalogue = network.catalogue
     carriers = plain & (catalogue.capacity > 0)
-    most[carriers] = np.minimum(most[carriers], np.ceil(network.ample_capacity / catalogue.capacity[carriers]))
+    spare = network.bundles.links[catalogue.link[carriers]]  # one more, if a member can fail
+    most[carriers] = np.minimum(most[carriers], np.ceil(network.ample_capacity / catalogue.capacity[carriers]) + spare)
 
 
 def _drop_dominated(network: Network, most: np.ndarray) -> None:
-    """Forbid a module that one or two other kinds can replace at no extra cost."""
+    """Forbid a module that one or two other kinds can replace at no extra cost. If members fail, size matters too."""
     catalogue = network.catalogue
     free = np.isinf(catalogue.most) & ~catalogue.net.any(axis=1)
-    for link in range(len(network.links)):
+    for link in np.flatnonzero(~network.bundles.links).tolist():
         carriers = catalogue.carriers(link)
         kept = [item for item in carriers.tolist() if free[item]]
         if len(kept) < 2 or np.ptp(network.groups.of_item[:, carriers], axis=1).any():

@@ -61,12 +61,15 @@ def direct_links(network: Network, *, alone: int | None = None) -> np.ndarray:
         or not network.free_weights
         or (len(network.state_names) > 1 and alone is None)
         or network.scenario.constraints
+        or (state.number == 0 and network.bundles.same_loads[0])  # its loads count in two classes of state
         or np.isfinite(network.traffic.max_delay).any()
         or np.isfinite(network.moved.max_delay).any()
         or network.membership(network.catalogue.least)[:, state.state_class].any(axis=1).sum() != 1
     ):
         return np.zeros(0, int)
     capacity = state.capacity(network.catalogue.least)
+    if network.bundles.same_loads[state.number]:
+        capacity = np.minimum(capacity, network.bundles.capacity(network.catalogue.least))
     widest = np.flatnonzero((capacity.reshape(-1, 2).min(axis=1) == capacity.max()) & (capacity.max() > 0))
     ends = np.sort(network.graph.tail.reshape(-1, 2)[widest], axis=1)
     return widest[np.unique(ends, axis=0, return_index=True)[1]]  # one of each bundle of parallel links

@@ -6,7 +6,7 @@ import numpy as np
 
 from netdesign.backbone.preferences import Preferences
 from netdesign.backbone.result.bottlenecks import bottlenecks
-from netdesign.backbone.solution import Solution, group_utilization, utilization
+from netdesign.backbone.solution import Solution, group_utilization, matrix_utilization, peak_utilization
 from netdesign.network import Network
 from netdesign.plan.backbone import BackbonePlan, Baseline, Equipment, LinkPlan, Purchase, Unprotectable
 from netdesign.routing.loads import Routing
@@ -56,14 +56,15 @@ def full_plan(solution: Solution, outcome: dict[str, Any], before: Baseline | No
                 "peak_state": tuple(network.state_names[state] for state in worst[arcs]),
             }
             links[name] = plan.links[name].model_copy(update=figures)
-    used = group_utilization(network, routing.peak, solution.counts).tolist()
+    by_arc = peak_utilization(routing, solution.counts)
+    used = group_utilization(network, by_arc, solution.counts).tolist()
     filled = np.any(network.membership(solution.counts), axis=(1, 2))
     details = {
         "links": links,
         "unprotectable": unprotectable(network),
         "cost": network.catalogue.cost(solution.counts),
         "purchases": _purchases(network, solution.counts),
-        "utilization": float(utilization(routing.peak, capacity).max(initial=0)),
+        "utilization": float(by_arc.max(initial=0)),
         "load_groups": {name: used[group] for group, name in enumerate(network.groups.names) if filled[group]},
         "preferences": Preferences(network).figures(solution)._asdict(),
         "bottlenecks": bottlenecks(solution) if network.objective.counts_utilization else (),
@@ -72,7 +73,7 @@ def full_plan(solution: Solution, outcome: dict[str, Any], before: Baseline | No
     if solution.steps:
         details |= {"rollout": solution.steps, "rollout_start": solution.rollout_start, "rollout_states": "all"}
     if len(matrices := network.scenario.traffic) > 1:
-        each = utilization(routing.load.max(axis=0).T, capacity).max(axis=1, initial=0)
+        each = matrix_utilization(routing, solution.counts)
         details["matrices"] = dict(zip(matrices, each.tolist(), strict=True))
         details["worst_matrix"] = list(matrices)[each.argmax()]
     return plan.model_copy(update=outcome | details)
@@ -106,7 +107,7 @@ def _purchases(network: Network, counts: np.ndarray) -> tuple[Purchase, ...]:
 def baseline(today: Routing, valid: Solution | None, solution: Solution) -> Baseline:
     """Today's weights on today's hardware, beside the plan."""
     network = today.network
-    worst = float(utilization(today.peak, network.capacity(network.catalogue.installed)).max(initial=0))
+    worst = float(peak_utilization(today, network.catalogue.installed).max(initial=0))
     faults = {
         "equal-cost paths where one path is required": today.ties * (not network.ecmp),
         "demands cut off": today.cut_off,

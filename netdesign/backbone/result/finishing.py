@@ -72,7 +72,7 @@ class _Finisher:
             return
         rows = [*task.side_rows, *self._preferred_capacity()]
         cutoff = solution.objective * (1 + _ROUNDING)
-        counts = fit_hardware(network, solution.routing.peak, rows, task.within(task.remaining / 2), cutoff, True)
+        counts = fit_hardware(solution.routing, rows, task.within(task.remaining / 2), cutoff, True)
         self._take(None if counts is None else task._checked(solution.routing, counts))
 
     def _preferred_capacity(self) -> list[SideRow]:

@@ -42,6 +42,7 @@ class Designs:
         load = np.einsum("rotsa,otsm->roam", self.share, self.volume).max(axis=3)
         self.peak = np.stack([load[:, 0], load[:, 1:].max(axis=1, initial=0)], axis=1)
         """[routing, state class, arc]"""
+        self._thinned_peak = (load * np.repeat(network.bundles.thinned, 2, axis=1)).max(axis=1)
         self.utilization = np.zeros((len(self.weights), len(self.counts), len(network.groups.names)))
         """[routing, hardware, group]"""
         self.objective = np.full(self.utilization.shape[:2], np.inf)
@@ -99,6 +100,7 @@ class Designs:
     def _assess(self, number: int, counts: np.ndarray) -> None:
         network = self.network
         per_arc = utilization(self.peak, network.capacity(counts))
+        per_arc[:, 1] = np.maximum(per_arc[:, 1], utilization(self._thinned_peak, network.bundles.capacity(counts)))
         member = np.repeat(network.membership(counts), 2, axis=2)
         used = np.where(member, per_arc[:, None], 0).max(axis=(2, 3))
         valid = np.isfinite(per_arc).all(axis=(1, 2)) & (used <= network.groups.limit * (1 + TOLERANCE)).all(axis=1)

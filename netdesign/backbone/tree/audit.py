@@ -3,7 +3,7 @@
 import numpy as np
 
 from netdesign.backbone.model.formulation import Formulation
-from netdesign.backbone.solution import Solution, group_utilization
+from netdesign.backbone.solution import Solution, group_utilization, peak_utilization
 
 
 def solution_values(formulation: Formulation, solution: Solution) -> np.ndarray:
@@ -12,7 +12,8 @@ def solution_values(formulation: Formulation, solution: Solution) -> np.ndarray:
     values = np.full(len(formulation.model.cost) + 1, np.nan)
     values[columns.counts], values[columns.built] = solution.counts, network.built(solution.counts)
     values[columns.room] = routing.peak / columns.traffic_unit
-    values[columns.utilization] = group_utilization(network, routing.peak, solution.counts) / columns.utilization_unit
+    used = group_utilization(network, peak_utilization(routing, solution.counts), solution.counts)
+    values[columns.utilization] = used / columns.utilization_unit
     if network.reversible and not network.ecmp and not columns.flow.size:
         return values[:-1]  # by target, `forward` may or may not stand for the reversed demands
     for layer, state in enumerate(formulation.states):

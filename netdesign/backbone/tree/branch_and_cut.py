@@ -4,7 +4,7 @@ import numpy as np
 
 from netdesign.backbone.kinds import Method, Separator, Tightener
 from netdesign.backbone.model.formulation import Formulation, model_size
-from netdesign.backbone.solution import utilization
+from netdesign.backbone.solution import state_utilization, utilization
 from netdesign.backbone.task import BackboneTask
 from netdesign.backbone.tree.driver import Driver, Rounds
 from netdesign.backbone.tree.plugins import TreePlugins
@@ -27,7 +27,7 @@ class BranchAndCut(Method):
 
     name = "branch-and-cut"
     understands = FIRST_RELEASE | {Feature.SAFE_ROLLOUT, Feature.DRAINED, Feature.COMBINED_FAILURES, Feature.FAILOVER}
-    understands |= {Feature.NO_TRANSIT, Feature.LANS, Feature.UNUSED_DIRECTIONS}
+    understands |= {Feature.NO_TRANSIT, Feature.LANS, Feature.UNUSED_DIRECTIONS, Feature.MEMBER_FAILURES}
 
     class Options(Options):
         rounds: Positive = 5
@@ -95,14 +95,15 @@ class BranchAndCut(Method):
 
 def _first_states(task: BackboneTask) -> list[int]:
     network, best = task.network, task.best
-    if model_size(network, len(network.state_names)) <= _FEW_COLUMNS:
-        return list(range(len(network.state_names)))
+    rerouting = np.flatnonzero(~network.bundles.states)  # the others have the loads of one of these
+    if model_size(network, len(rerouting)) <= _FEW_COLUMNS:
+        return rerouting.tolist()
     states = {0}
-    if len(network.state_names) > 1 and network.objective.counts_utilization:
+    if len(rerouting) > 1 and network.objective.counts_utilization:
         states.add(_narrowest_failure(network))
-    if len(network.state_names) > 1 and best is not None:
-        worst = utilization(best.routing.load[1:].max(axis=2), network.capacity(best.counts)).max(axis=1)
-        states.add(1 + int(worst.argmax()))
+    if len(rerouting) > 1 and best is not None:
+        worst = state_utilization(best.routing, best.counts)[rerouting[1:]].max(axis=1)
+        states.add(int(rerouting[1 + worst.argmax()]))
     return sorted(states) if model_size(network, len(states)) <= _MOST_COLUMNS else [0]
 
 
@@ -115,4 +116,4 @@ def _narrowest_failure(network: Network) -> int:
     def pressure(state: int) -> float:
         return utilization(cut_traffic(network, sides, state), cut_arcs(network, sides, state) @ capacity).max()
 
-    return max(range(1, len(network.state_names)), key=pressure)
+    return max(np.flatnonzero(~network.bundles.states)[1:].tolist(), key=pressure)

@@ -8,7 +8,7 @@ import numpy as np
 
 from netdesign.backbone.kinds import NodeSelector, TreeState
 from netdesign.backbone.model.formulation import Formulation
-from netdesign.backbone.solution import assess, utilization
+from netdesign.backbone.solution import assess, state_utilization
 from netdesign.backbone.task import BackboneTask
 from netdesign.backbone.tree.admissibility import choices, conflict_row, rule_rows
 from netdesign.backbone.tree.perturbation import Perturbation
@@ -191,7 +191,7 @@ class Driver:
         counted = point.columns.utilization >= 0
         highest[counted] = point.value(point.columns.utilization[counted]) * point.columns.utilization_unit
         allowed = np.repeat(np.where(network.membership(counts)[:, 1], highest[:, None], np.inf).min(axis=0), 2)
-        used = utilization(routing.load.max(axis=2), network.capacity(counts))
+        used = state_utilization(routing, counts)
         over = (used > allowed * (1 + 1e-10)) | np.isinf(used)
         excess = np.where(over, np.minimum(used, 1e9) / np.clip(allowed, 1e-9, 1e9), 0).max(axis=1, initial=0)
         excess += routing.faulty

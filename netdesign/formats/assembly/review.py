@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from netdesign.formats.fields.units import unit_named
 from netdesign.formats.fields.words import squeezed
 from netdesign.scenario import Link, Scenario
+from netdesign.scenario.bundles import may_have_several_members
 from netdesign.scenario.topology import DRAINED_WEIGHTS, PathLimits
 from netdesign.text import counted, some
 
@@ -16,6 +17,7 @@ def remarks(scenario: Scenario) -> Iterator[str]:
     yield from _on_values(scenario)
     yield from _on_ports(scenario)
     yield from _on_weights(scenario)
+    yield from _on_members(scenario)
     if scenario.links and not scenario.access:  # the access phase decides which nodes the links must reach
         yield from _on_connections(scenario)
 
@@ -44,6 +46,17 @@ def _on_demands(scenario: Scenario) -> Iterator[str]:
             f"the limits on a row of volume 0 have no effect: {some(dropped, 3)}"
             " (--limits TABLE sets limits on pairs whose traffic stands in other rows)"
         )
+
+
+def _on_members(scenario: Scenario) -> Iterator[str]:
+    chosen = scenario.failures.members
+    if chosen == "none":
+        return
+    single = [link.name for link in scenario.links if not may_have_several_members(scenario, link)]
+    if chosen == "all" and len(single) == len(scenario.links):
+        yield "`failures.members` has no effect: no link has several `members`, or can take several components"
+    elif chosen != "all" and (named := [name for name in single if name in chosen]):
+        yield f"`failures.members` has no effect on links that cannot have several members: {some(named)}"
 
 
 def _on_ports(scenario: Scenario) -> Iterator[str]:

@@ -74,7 +74,7 @@ function aboutLink(link, view, routed) {
 }
 
 function worstCase(link, arcs) {
-  const used = (arc) => net.peak.load[arc] && net.peak.load[arc] / net.plan.capacity[arc];
+  const used = (arc) => net.peak.load[arc] && net.peak.load[arc] / net.peak.capacity[arc];
   const arc = d3.greatest(arcs, used);
   const [state, matrix] = [net.peak.state[arc], net.peak.matrix[arc]];
   return [

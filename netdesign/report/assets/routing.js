@@ -11,7 +11,14 @@ function designOf(design) {
   if (typeof design === "string") return net[design];
   const weight = [...net.plan.weight];
   for (const step of net.steps.slice(design).reverse()) weight.splice(2 * step.link, 2, ...(step.before ?? [0, 0]));
-  return { weight, capacity: net.plan.capacity };
+  return { ...net.plan, weight };
+}
+
+// A link whose member has failed keeps its traffic, on less capacity.
+function capacityIn(design, state) {
+  if (state === "worst") return net.peak.capacity;
+  const { capacity, thinned } = designOf(design);
+  return capacity.map((whole, arc) => (net.states[state].thinned.includes(arc >> 1) ? thinned[arc] : whole));
 }
 
 function working(design, state) {
@@ -62,7 +69,7 @@ const volumeOf = (demand, matrix) => Math.max(...volumesOf(matrix).map((volume) 
 
 function routeAll({ design, state, matrix }) {
   const weight = working(design, state === "worst" ? 0 : state);
-  const { capacity } = designOf(design);
+  const capacity = capacityIn(design, state);
   const trees = demandsTo.map((demands, target) => demands.length && treeTo(target, weight));
   const load = state === "worst" ? net.peak.load : loadsOn(trees, matrix);
   const used = load.map((value, arc) => (value ? value / capacity[arc] : 0));

@@ -24,10 +24,14 @@ const linkName = (link) => net.links[link] + (net.namesItsEnds[link] ? "" : ` ($
 
 function stateName(state) {
   if (state === "worst") return "Each link at its worst";
-  const kinds = { link: "Link", node: "Node", srlg: "SRLG" };
-  const [kind, ...name] = net.states[state].name.split(":");
-  if (kind === "link" && net.states[state].links.length === 1) return `Link ${linkName(net.states[state].links[0])}`;
-  return state ? `${kinds[kind]} ${name.join(":")}` : "Normal operation";
+  if (!state) return "Normal operation";
+  const kinds = { link: "Link", node: "Node", srlg: "SRLG", pop: "Building", member: "A member of" };
+  const outages = net.states[state].name.split(/\+(?=(?:link|node|srlg|pop|member):)/).map((outage) => {
+    const [kind, name] = outage.split(/:(.*)/s);
+    const link = kind === "link" || kind === "member" ? net.links.indexOf(name) : -1;
+    return `${kinds[kind]} ${link < 0 ? name : linkName(link)}`;
+  });
+  return outages.join(" + ");
 }
 
 function meter(used) {

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -30,10 +31,14 @@ class Master:
         self._cutoff = task.cutoff
         hardware = Dimensioning(self._model, network, task.side_rows, self._cutoff)
         self._unit, self._counts = hardware.objective_unit, hardware.counts
-        self._pool = Pool(network, hardware)
+        self._pool = Pool(network, hardware, rounds=network.objective.counts_cost)
+        # The normal loads must fit on thinned bundles too. Only the model's room knows how much that is.
+        thinned = network.objective.counts_cost and network.bundles.same_loads[0]
+        self._normal_pool = Pool(network, hardware, rounds=False) if thinned else self._pool
 
-        cases = np.ndindex(len(network.state_names), network.traffic.volume.shape[2])
-        columns = len(network.state_names) * network.traffic.volume[0].size * network.arcs
+        self._states = np.flatnonzero(~network.bundles.states).tolist()  # the others have the loads of one of these
+        cases = product(self._states, range(network.traffic.volume.shape[2]))
+        columns = len(self._states) * network.traffic.volume[0].size * network.arcs
         self._checks = [FlowCheck(network, *case) for case in cases] if columns <= _MOST_LP_COLUMNS else []
         self.checks_flows = bool(self._checks)
         """Whether its optimum is sure to have room for splittable traffic."""
@@ -50,7 +55,15 @@ class Master:
         """In one state, lengths[row] @ load >= needs[row]."""
         blocks = [sparse.csr_array(lengths.shape)] * 2
         blocks[self._network.class_of_state[state]] = sparse.csr_array(lengths)
-        self._pool.add(sparse.hstack(blocks, format="csr", dtype=float), needs)
+        for pool in (self._pool,) if state else self._pools:
+            pool.add(sparse.hstack(blocks, format="csr", dtype=float), needs)
+
+    @property
+    def _pools(self) -> list[Pool]:
+        return list(dict.fromkeys([self._pool, self._normal_pool]))
+
+    def _violated(self, values: np.ndarray, most: int) -> list[Row]:
+        return [row for pool in self._pools for row in pool.violated(values, most)]
 
     def add_metrics(self, metrics: Iterable[Metric]) -> None:
         for own in metrics:
@@ -67,11 +80,11 @@ class Master:
     def add_cut_sets(self) -> None:
         """What must cross a cut fits on its working arcs."""
         network = self._network
-        states, nodes = len(network.state_names), len(network.nodes)
+        states, nodes = len(self._states), len(network.nodes)
         sides = node_cuts(network, min(_MOST_CUTS, int(_MOST_CUT_STEPS / (states * nodes**2))))
         sides = np.concatenate([sides, ~sides])
         intact = cut_arcs(network, sides, 0)
-        for state in range(states):
+        for state in self._states:
             if self._task.should_stop():
                 return
             touched = sides[intact[:, network.state(state).down].any(axis=1)] if state else sides
@@ -88,12 +101,15 @@ class Master:
         task = self._task
         task.spend(2e-4 + 1e-9 * self._pool.size)
         began = task.elapsed
-        rows = self._pool.violated(values, most)
+        rows = self._violated(values, most)
         if rows or not (exact or self._time_checking < _CHECKING_SHARE * began):
             return rows
-        self._check_flows(self._pool.room(values), most // 4)
+        room = self._pool.room(values)
+        if self._normal_pool is not self._pool:
+            room[0] = self._normal_pool.room(values)[0]
+        self._check_flows(room, most // 4)
         self._time_checking += task.elapsed - began
-        return self._pool.violated(values, most)
+        return self._violated(values, most)
 
     def _check_flows(self, room: np.ndarray, most: int) -> None:
         """Add the inequalities of up to `most` states whose traffic does not fit in room[state class, arc]."""

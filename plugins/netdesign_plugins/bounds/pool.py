@@ -15,12 +15,12 @@ _VANISHED = 1e-150  # prices shrink exponentially where room is spare, until the
 class Pool:
     """Holds rows `factors @ x >= 1` with factors of at least 0.
 
-    Under `cost`, x counts the capacity modules that are bought, so rows can be rounded. Otherwise x is the room.
+    With `rounds`, x counts the capacity modules that are bought, so rows can be rounded. Otherwise x is the room.
     """
 
-    def __init__(self, network: Network, hardware: Dimensioning) -> None:
+    def __init__(self, network: Network, hardware: Dimensioning, rounds: bool) -> None:
         catalogue, arcs = network.catalogue, network.arcs
-        self._rounds = network.objective.counts_cost
+        self._rounds = rounds
         # room.ravel() = free + gain @ (values[columns] - least)
         if self._rounds:
             items = np.flatnonzero((catalogue.capacity > 0) & (catalogue.most > catalogue.least))

@@ -53,6 +53,7 @@ class Relaxation:
         self.limit = np.repeat(network.loosest_limit, 2, axis=1)
         """[state class, arc]: the share of the capacity that may be used."""
         self._in_place = network.capacity(catalogue.least)
+        self._thinned = network.bundles.capacity(catalogue.least)  # no purchase adds more than its capacity to this
         self._spare = _allowed(network) - catalogue.least
         self._paid = catalogue.cost(catalogue.least)
         carriers = np.flatnonzero(catalogue.capacity > 0)
@@ -68,20 +69,26 @@ class Relaxation:
 
     def room(self, point: np.ndarray) -> np.ndarray:
         """[state class, arc]: the most load that these units allow."""
-        return self.limit * (self._in_place + self._adds @ point)
+        room = self.limit * (self._in_place + self._adds @ point)
+        if self._network.bundles.same_loads[0]:
+            room[0] = np.minimum(room[0], self.limit[1] * (self._thinned + self._adds @ point))
+        return room
 
     def add(self, metrics: Sequence[Metric]) -> None:
         """Store each metric's inequality and its roundings."""
         if not metrics:
             return
-        classes = self._network.class_of_state
+        classes, bundles = self._network.class_of_state, self._network.bundles
+        with_twins = [own for own in metrics if bundles.same_loads[own.state] and not bundles.states[own.state]]
+        metrics = [*metrics, *(own._replace(state=int(bundles.twin[own.state])) for own in with_twins)]
         starts = np.cumsum([0, *(len(own.arcs) for own in metrics)])
         factors = np.concatenate([own.lengths * self.limit[classes[own.state], own.arcs] for own in metrics])
         arcs = np.concatenate([own.arcs for own in metrics])
         worth = sparse.csr_array((factors, arcs, starts), shape=(len(metrics), self._network.arcs))
 
         traffic = np.array([own.traffic for own in metrics])
-        rest = traffic * (1 - _OVERLOAD) - worth @ self._in_place
+        thinned = bundles.states[[own.state for own in metrics]]
+        rest = traffic * (1 - _OVERLOAD) - np.where(thinned, worth @ self._thinned, worth @ self._in_place)
         kept = np.flatnonzero(rest > _LEAST_REST * traffic)
         rest, metrics = rest[kept], [metrics[number] for number in kept.tolist()]
         rows = sparse.csr_array(sparse.diags_array(1 / rest) @ worth[kept] @ self._adds)

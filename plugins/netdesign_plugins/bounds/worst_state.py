@@ -20,6 +20,7 @@ _SWEEP_SHARPNESS = 4.0  # mild, so that narrow places other than the worst one s
 _PATIENCE = 0.15  # of the allowance: how long to go on through ever less likely states without a gain
 _SETTLED = 1 + 1e-7
 _FLOWS_KEPT = 4
+_THINNED = 2
 
 
 class WorstState:
@@ -28,18 +29,23 @@ class WorstState:
         network = task.network
         most = network.capacity(network.catalogue.most) * network.graph.usable
         counted = np.repeat(network.sure_membership[group], 2, axis=1)
-        self._capacity = np.where(counted | (most == 0), most, np.inf)  # [state class, arc]
+        counted = np.vstack([counted, counted[1]])
+        # A member's failure has the loads of all others of its kind, so they fit with every bundle thinned.
+        capacity = np.stack([most, most, network.bundles.most_capacity])
+        self._capacity = np.where(counted | (most == 0), capacity, np.inf)  # [normal, failure or thinned, arc]
+        self._row = np.where(network.bundles.states, _THINNED, network.class_of_state)  # [state]
 
         # The states, in families that have the same capacities when nothing is down.
-        classes = [own for own in network.state_classes if counted[own].any()]
-        self._family = np.array([0, 0 if len(classes) == 2 and (counted[0] == counted[1]).all() else 1])
-        self._family_of_state = self._family[network.class_of_state]
-        self._families = sorted(set(self._family[classes].tolist()))
+        rows = [row for row in np.unique(self._row).tolist() if counted[row].any()]
+        family = np.array([0, 0 if 0 in rows and (counted[0] == counted[1]).all() else 1, _THINNED])
+        self._family_of_state = family[self._row]
+        self._families = sorted(set(family[rows].tolist()))
 
         shape = len(network.state_names), network.traffic.volume.shape[2]
         self._estimate = np.zeros(shape)  # [state, matrix]: the tightest cut seen
         self._upper = np.zeros(shape)  # [state, matrix]: the utilization of some flow; 0 once the case is closed
-        self._upper[np.isin(network.class_of_state, classes)] = math.inf
+        repeated = network.bundles.states & (network.bundles.twin != np.arange(len(self._row)))
+        self._upper[np.isin(self._row, rows) & ~repeated] = math.inf
         self._intact = lru_cache(_FLOWS_KEPT)(self._balanced_intact)
         self._patience, self._last_gain = _PATIENCE * task.remaining, task.elapsed
         self.bound = 0.0
@@ -71,7 +77,7 @@ class WorstState:
         return self._task.elapsed - self._last_gain > self._patience
 
     def _congestion(self, state: int, matrix: int) -> Congestion:
-        return Congestion(self._task, state, matrix, self._capacity[self._network.class_of_state[state]])
+        return Congestion(self._task, state, matrix, self._capacity[self._row[state]])
 
     def _balanced_intact(self, family: int, matrix: int) -> Congestion:
         """A good flow with nothing down, from which the family's states start."""
@@ -130,7 +136,7 @@ class WorstState:
         for state in network.operating_states:
             own = state.traffic.volume
             largest = stated if own is volume else (own.max(axis=(0, 2)), own.max(axis=(1, 2)))
-            capacity = np.where(state.alive, self._capacity[state.state_class], 0.0)
+            capacity = np.where(state.alive, self._capacity[self._row[state.number]], 0.0)
             out_of, into = np.zeros((2, len(network.nodes)))  # the widest arc
             np.maximum.at(out_of, graph.tail, capacity)
             np.maximum.at(into, graph.head, capacity)
@@ -172,6 +178,6 @@ class WorstState:
         """The best plan's own loads are a flow too."""
         if (best := self._task.best) is None:
             return False
-        capacity = self._capacity[self._network.class_of_state[state]]
+        capacity = self._capacity[self._row[state]]
         limited = np.isfinite(capacity)
         return bool((best.routing.load[state, limited, matrix] <= self.bound * _SETTLED * capacity[limited]).all())

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.sdk import Feature
 from netdesign.sdk.backbone import BackboneTask, LiveRouting, Method, Network, Routing, sample_network
 from netdesign_plugins.features import EXHAUSTIVE, FORWARDING_RULES
 
@@ -20,7 +21,7 @@ class SingleChange(Method):
     """Exact where at most one link may get a new weight and the hardware is fixed."""
 
     name = "single-change"
-    understands = EXHAUSTIVE | FORWARDING_RULES
+    understands = EXHAUSTIVE | FORWARDING_RULES | {Feature.MEMBER_FAILURES}
     role = "proof"
     priority = 1000  # ahead of the slower proofs, which it makes needless
     share = 0.8
@@ -68,7 +69,7 @@ class _Trials:
         today = network.today * np.repeat(network.always_built, 2)  # the budget may rule out a candidate
         self.weights = np.minimum(np.repeat(today[::2], 2) if network.symmetric else today, network.highest_weights)
         self.forced = np.flatnonzero(network.changed_links(self.weights))
-        self.capacity = np.maximum(network.capacity(counts), 1e-200)
+        self.capacity = np.maximum(network.bundles.capacity_by_state(counts), 1e-200)  # [state, arc]
         self.member = np.repeat(network.membership(counts), 2, axis=2)
         self.routings: dict[int, LiveRouting] = {}
 
@@ -80,7 +81,7 @@ class _Trials:
         task.offer(routing)
         if not network.max_changes or routing.cut_off.any():
             return
-        busy = (routing.peak.max(axis=0) / self.capacity).reshape(-1, 2).max(axis=1)
+        busy = (routing.peak.max(axis=0) / self.capacity.min(axis=0)).reshape(-1, 2).max(axis=1)
         links = [link for link in np.argsort(-busy, kind="stable") if self.weights[2 * link]]
         for link in self.forced if len(self.forced) else links:
             if not network.pinned[link]:
@@ -158,7 +159,7 @@ class _Trials:
             return np.array(loads), np.array(faults)
 
         def by_group(load: np.ndarray) -> np.ndarray:
-            used = np.where(load > 1e-13 * network.total_traffic, load, 0).max(axis=2) / self.capacity
+            used = np.where(load > 1e-13 * network.total_traffic, load, 0).max(axis=2) / self.capacity[state]
             return np.stack([used[:, arcs].max(axis=1, initial=0) for arcs in member], axis=1)
 
         first, first_faults = effects([(weight, today[1]) for weight in starts[0].tolist()])

@@ -2,7 +2,7 @@
 
 import math
 
-from netdesign.sdk import Undecided
+from netdesign.sdk import Feature, Undecided
 from netdesign.sdk.backbone import BackboneTask, Bound, Network
 from netdesign_plugins.bounds.ordering.model import OrderModel
 from netdesign_plugins.bounds.ordering.paths import paths_by_pair
@@ -13,7 +13,7 @@ class PathOrder(Bound):
     """Asks CP-SAT for an order of all paths that gives a cheaper ECMP design, until it shows that there is none."""
 
     name = "path-order"
-    understands = EXHAUSTIVE
+    understands = EXHAUSTIVE | {Feature.MEMBER_FAILURES}  # it leaves them out, which only relaxes
     priority = 40  # after the capacity bound, which is quicker where it is enough
     share = 0.7
 

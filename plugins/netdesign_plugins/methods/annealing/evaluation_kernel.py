@@ -9,6 +9,7 @@ import numpy as np
 
 from netdesign.sdk import inline_kernel
 from netdesign.sdk.kernels import CUT_OFF, STEPS, TIES, TOO_LONG, Change, Graph, arc_length, reroute
+from netdesign_plugins.methods.annealing.hardware_kernel import THINNED
 from netdesign_plugins.methods.annealing.position_kernel import (
     FAULTS,
     OBJECTIVE,
@@ -91,7 +92,7 @@ def evaluate(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, threshold
     graph, _traffic, traffic, states, targets, options, parts, goal, uses, use_factors, aim = problem
     current, trial, _best, trees, _saved, repair, sizing, failures, _utilization, _changed, _repaired = walk
     weights, normal_load, normal_faults, peak, scores, evaluation, figures = trial[:7]
-    order, state_load, state_faults, load, faults, lengths, repaired = failures
+    order, state_load, state_faults, load, faults, lengths, repaired, same_loads = failures
     arcs = len(weights)
     current_scores = current.scores
     faultless = current.evaluation[FAULTS] == 0
@@ -99,6 +100,8 @@ def evaluate(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, threshold
     _clear(peak[0])
     _clear(peak[1])
     _raise_peak(peak[0], normal_load)
+    if same_loads[0]:
+        copy_array(peak[0], peak[THINNED])
     copy_array(weights, lengths)
     _side_use(graph, uses, use_factors, trees.distance, weights, sizing.side_use)
     all_faults = _count_faults(normal_faults, ecmp)
@@ -153,6 +156,8 @@ def evaluate(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, threshold
         own_faults = _count_faults(faults, ecmp)
         all_faults += own_faults
         _raise_peak(peak[1], load)
+        if same_loads[state]:
+            _raise_peak(peak[THINNED], load)
         if full:
             state_faults[state] = own_faults
             _clear(state_load[state])

@@ -8,6 +8,8 @@ from netdesign.sdk import hot_kernel, inline_kernel
 
 NODE, LINK, GLOBAL = 0, 1, 2
 """The scopes of a resource."""
+THINNED = 2
+"""A third state class, if members of bundles fail: the loads in those failures, on links that have lost a member."""
 DESIGN, LIMIT, POWERS, LARGEST = 0, 1, 2, 3
 """The rows of `Sizing.per_kind`."""
 FITS = 1 + 1e-11
@@ -18,6 +20,7 @@ NO_LOAD = 1e-13
 _TINY = 1e-9  # rounding in a sum of resources; also keeps divisors and prices above 0
 _MOST_PURCHASES = 8  # for one resource at one place; two or three nearly always do
 _COVER_POWER = 3  # favours parts that cover the whole shortfall, as several small ones take more slots
+_MOST_SCANNED = 64  # of a bundle's largest options, when none fits
 _SHORTFALL_STEP = 0.5  # any shortfall counts this much, and as much again for each typical amount
 
 
@@ -44,6 +47,10 @@ class LinkOptions(NamedTuple):
     """[link]: the least price of a unit of capacity."""
     ends: np.ndarray
     """[link, 2]"""
+    lost: np.ndarray
+    """[option, direction]: the capacity that a member's failure takes."""
+    own_cost: np.ndarray
+    """[option]: its own cost, with the price of the resources that it uses."""
 
 
 class Parts(NamedTuple):
@@ -86,7 +93,7 @@ class Goal(NamedTuple):
     limit: np.ndarray
     """[group]"""
     classes: int
-    """The number of state classes: 2 with failures, else 1."""
+    """The number of state classes: 2 with failures, 3 with `THINNED`, else 1."""
     choose: bool
     """Whether there is any hardware to choose."""
 
@@ -165,14 +172,67 @@ def supply(parts: Parts, place: int, scopes: int, densest: bool, balance: np.nda
 
 
 @inline_kernel
+def capacity_in(options: LinkOptions, option: int, state_class: int, arc: int) -> float:
+    capacity = options.fixed[arc] + options.capacity[option]
+    return capacity - options.lost[option, arc & 1] if state_class == THINNED else capacity
+
+
+@inline_kernel
 def _fits(options: LinkOptions, goal: Goal, sizing: Sizing, peak: np.ndarray, link: int, option: int) -> bool:
     for state_class in range(goal.classes):
         utilization = sizing.per_kind[DESIGN, options.kind[option, state_class]] * FITS
         for arc in range(2 * link, 2 * link + 2):
-            capacity = options.fixed[arc] + options.capacity[option]
+            capacity = capacity_in(options, option, state_class, arc)
             if peak[state_class, arc] > utilization * capacity + NO_LOAD:
                 return False
     return True
+
+
+@inline_kernel
+def _smallest(options: LinkOptions, link: int, need: float) -> int:
+    """The first option that adds this much capacity, or else the last."""
+    low, high = options.first[link], options.first[link + 1] - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if options.capacity[middle] * FITS + NO_LOAD < need:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@hot_kernel
+def _choose_bundle(options: LinkOptions, goal: Goal, sizing: Sizing, peak: np.ndarray, link: int, smallest: int) -> int:
+    """The cheapest option that fits, or else the least overloaded. A larger one need not keep more."""
+    first, end = options.first[link], options.first[link + 1]
+    best, best_cost = -1, np.inf
+    for option in range(smallest, end):
+        if options.full_cost[option] >= best_cost:  # none from here on is cheaper
+            break
+        if options.own_cost[option] < best_cost and _fits(options, goal, sizing, peak, link, option):
+            best, best_cost = option, options.own_cost[option]
+    if best >= 0:
+        return best
+
+    best, least = end - 1, np.inf
+    for option in range(max(first, end - _MOST_SCANNED), end):
+        worst = 0.0
+        for state_class in range(goal.classes):
+            for arc in range(2 * link, 2 * link + 2):
+                worst = max(worst, peak[state_class, arc] / (capacity_in(options, option, state_class, arc) + NO_LOAD))
+        if worst < least:
+            best, least = option, worst
+    return best
+
+
+@inline_kernel
+def _thinned_need(options: LinkOptions, sizing: Sizing, peak: np.ndarray, link: int, option: int) -> float:
+    """The capacity to add, if the link loses as much as with this option."""
+    utilization = max(sizing.per_kind[DESIGN, options.kind[option, THINNED]], _TINY)
+    need = 0.0
+    for arc in range(2 * link, 2 * link + 2):
+        need = max(need, peak[THINNED, arc] / utilization + options.lost[option, arc & 1] - options.fixed[arc])
+    return need
 
 
 @inline_kernel
@@ -187,22 +247,20 @@ def choose_option(
         for arc in range(2 * link, 2 * link + 2):
             need = max(need, peak[state_class, arc] / utilization - options.fixed[arc])
 
-    # Bisect for the smallest option that is large enough.
-    low, high = options.first[link], last
-    while low < high:
-        middle = (low + high) >> 1
-        if options.capacity[middle] * FITS + NO_LOAD < need:
-            low = middle + 1
-        else:
-            high = middle
+    low = _smallest(options, link, need)
+    option = options.cheapest_from[low]
+    is_bundle = goal.classes > THINNED and options.lost[last, 0] + options.lost[last, 1] > 0
+    if is_bundle:
+        option = _choose_bundle(options, goal, sizing, peak, link, low)
+        need = max(need, _thinned_need(options, sizing, peak, link, option))
+        low = _smallest(options, link, need)
 
     preferred = sizing.preferred[link]
     if preferred >= 0 and _fits(options, goal, sizing, peak, link, preferred):
         return preferred, low, need
 
-    option = options.cheapest_from[low]
     # Beyond "not built" and one other kind, an option may fall in a group with a tighter limit than `need` assumed.
-    several_kinds = goal.member.shape[0] > 2
+    several_kinds = goal.member.shape[0] > 2 and not is_bundle
     while several_kinds and option < last and not _fits(options, goal, sizing, peak, link, option):
         option = options.cheapest_from[option + 1]
     return option, low, need

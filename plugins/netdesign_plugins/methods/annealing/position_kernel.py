@@ -77,6 +77,8 @@ class Failures(NamedTuple):
     """[arc]"""
     repaired: np.ndarray
     """[node]"""
+    same_loads: np.ndarray
+    """[state]: whether it stands for the failures of members, which are not routed on their own."""
 
 
 class Walk(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.sdk import hot_kernel, inline_kernel
-from netdesign_plugins.methods.annealing.hardware_kernel import NO_LOAD, LinkOptions, Sizing
+from netdesign_plugins.methods.annealing.hardware_kernel import NO_LOAD, THINNED, LinkOptions, Sizing, capacity_in
 from netdesign_plugins.methods.annealing.score_kernel import OVERLOAD_PENALTY, VIOLATION_PENALTY, Tuning, norm_term
 
 INTACT_OVERLOAD, OVERLOAD, INTACT, CHANGES, DELAY = range(5)
@@ -92,7 +92,12 @@ def preference_score(
 
         used = peak[0, arc] / capacity
         excess = used - aim.limit[options.kind[option, 0]]
-        excess_in_failures = peak[1, arc] / capacity - aim.limit[options.kind[option, 1]]
+        in_failures = peak[1, arc] / capacity
+        if len(peak) > THINNED:
+            in_failures = max(
+                in_failures, peak[THINNED, arc] / max(capacity_in(options, option, THINNED, arc), NO_LOAD)
+            )
+        excess_in_failures = in_failures - aim.limit[options.kind[option, 1]]
         intact = max(intact, used)
         if excess > _SAME:
             intact_overload = max(intact_overload, excess)

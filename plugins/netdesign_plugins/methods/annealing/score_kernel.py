@@ -16,6 +16,7 @@ from netdesign_plugins.methods.annealing.hardware_kernel import (
     LinkOptions,
     Parts,
     Sizing,
+    capacity_in,
     choose_option,
     equip,
 )
@@ -95,7 +96,8 @@ def _last_step(options: LinkOptions, link: int, option: int, need: float) -> tup
     if option == options.first[link]:
         return 1.0, 0.0
     below = options.capacity[option - 1]
-    fill = min((need - below) / (options.capacity[option] - below), 1.0)
+    step = options.capacity[option] - below  # bundles of different members can be equally large
+    fill = min((need - below) / step, 1.0) if step else 1.0
     step_cost = options.full_cost[option] - options.full_cost[option - 1]
     return fill, step_cost * (1 - fill) ** 2
 
@@ -129,7 +131,7 @@ def score(
                 load = peak[state_class, arc]
                 if load < NO_LOAD:
                     continue
-                capacity = options.fixed[arc] + options.capacity[option]
+                capacity = capacity_in(options, option, state_class, arc)
                 allowed = per_kind[LIMIT, kind] * capacity
                 if load > allowed * FITS:
                     excess = 1 - allowed / load

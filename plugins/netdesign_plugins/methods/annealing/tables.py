@@ -52,7 +52,7 @@ class Tables:
             member=member,
             weight=groups.weight,
             limit=groups.limit,
-            classes=len(network.state_classes),
+            classes=len(network.state_classes) + int(network.bundles.links.any()),
             choose=len(self.options.cost) > len(network.links),
         )
 
@@ -87,12 +87,12 @@ class Tables:
     def _link_options(self) -> LinkOptions:
         network, catalogue = self.network, self.network.catalogue
         resources, full_price = catalogue.net.shape[1], self._full_price
-        tables = []  # for each link: capacity, cost, full cost, cheapest_from, kind and net of its options
+        tables = []  # for each link: the fields of `LinkOptions` that are by option
         first = [0]
         for link in range(len(network.links)):
             carriers = catalogue.carriers(link)
             carriers = carriers[catalogue.most[carriers] > 0]
-            items, counts = self._with_supplies(link, carriers, self._combinations(carriers, full_price))
+            items, counts = self._with_supplies(link, carriers, self._combinations(link, carriers, full_price))
             capacity, net = counts @ catalogue.capacity[items], counts @ self._net[items]
             built = (capacity > 0) | network.always_built[link]
             net[:, resources:] -= np.outer(built, [row.links[link] for row in self._side_rows])
@@ -102,21 +102,44 @@ class Tables:
             best_buy = _suffix_best(merit)
             added = counts[:, : len(carriers)] - catalogue.least[carriers]
             full_cost = cost + added @ (full_price[carriers] - catalogue.price[carriers])
-            kind = np.column_stack(kinds)
-            tables.append((capacity / self.unit, cost, full_cost[best_buy], first[-1] + best_buy, kind, net))
+            kind = np.column_stack([*kinds, kinds[1]])
+            members, largest = self._members(link, carriers, counts[:, : len(carriers)])
+            lost = largest * (members > 1)[:, None] / self.unit
+            bought = capacity / self.unit, cost, full_cost[best_buy], first[-1] + best_buy
+            tables.append((*bought, kind, net, lost, full_cost))
             self._counts.append((items, counts))
             first.append(first[-1] + len(counts))
         fixed = network.fixed_capacity / self.unit
         ends = network.graph.tail.reshape(-1, 2)
         slope = np.nan_to_num(capacity_prices(network), posinf=0) * self.unit
-        capacity, cost, full_cost, cheapest_from, kind, net = map(np.concatenate, zip(*tables, strict=True))
-        return LinkOptions(np.array(first), capacity, cost, full_cost, cheapest_from, kind, net, fixed, slope, ends)
+        capacity, cost, full_cost, cheapest_from, kind, net, lost, own = map(np.concatenate, zip(*tables, strict=True))
+        return LinkOptions(
+            np.array(first), capacity, cost, full_cost, cheapest_from, kind, net, fixed, slope, ends, lost, own
+        )
 
-    def _combinations(self, carriers: np.ndarray, full_price: np.ndarray) -> np.ndarray:
+    def _members(self, link: int, carriers: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For counts[option, carrier]: how many members can fail, and the largest one[option, direction]."""
+        bundles = self.network.bundles
+        if not bundles.links[link]:
+            return np.zeros(len(counts), int), np.zeros((len(counts), 2))
+        largest = ((counts > 0) * self.network.catalogue.capacity[carriers]).max(axis=1, initial=0)
+        fixed = bundles.member_capacity[2 * link : 2 * link + 2]
+        return bundles.fixed_members[link] + counts.sum(axis=1), np.maximum(largest[:, None], fixed)
+
+    def _families(self, link: int, carriers: np.ndarray, counts: np.ndarray) -> list[np.ndarray]:
+        """The options among which more capacity is better: those that lose the same when a member fails."""
+        if not self.network.bundles.links[link]:
+            return [np.arange(len(counts))]
+        members, largest = self._members(link, carriers, counts)
+        family = np.unique(np.column_stack([np.minimum(members, 2), largest]), axis=0, return_inverse=True)[1].ravel()
+        return [np.flatnonzero(family == own) for own in range(family.max() + 1)]
+
+    def _combinations(self, link: int, carriers: np.ndarray, full_price: np.ndarray) -> np.ndarray:
         """[option, carrier]: for each capacity the cheapest counts, and those that spare each resource most."""
         network, catalogue = self.network, self.network.catalogue
         enough = network.ample_capacity
-        if network.objective.counts_utilization:  # more capacity is always better
+        enough += self._members(link, carriers, catalogue.most[carriers][None])[1].max()
+        if network.objective.counts_utilization:  # no capacity is too much
             enough = np.inf
         capacity = catalogue.capacity[carriers]
         burdens = [full_price[carriers], *(-column for column in self._net[carriers].T if column.any())]
@@ -132,7 +155,11 @@ class Tables:
             total = np.minimum(counts @ capacity, enough)
             price = counts @ burdens[0]
             tie_break = _PRICE_TIE_BREAK * price / (price.max() or 1)
-            fronts = [_front(total, counts @ burden + tie_break) for burden in burdens]
+            fronts = [
+                family[_front(total[family], counts[family] @ burden + tie_break[family])]
+                for family in self._families(link, carriers, counts)
+                for burden in burdens
+            ]
             kept = np.unique(np.concatenate([[0], *fronts]))
             counts = counts[_thinned(kept[np.argsort(counts[kept] @ capacity, kind="stable")])]
             self.exact &= max(more + 1, len(kept)) <= _MOST_OPTIONS and len(burdens) == 1

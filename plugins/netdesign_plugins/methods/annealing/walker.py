@@ -29,6 +29,9 @@ class Walker:
         self.network = network
         self.tables = Tables(network, side_rows, unit=network.total_traffic or 1.0)
         self.problem = self._problem(side_rows)
+        # One failure of a member is enough, to hold the normal paths to the limits for failures.
+        routed = ~network.bundles.states | (np.arange(len(network.state_names)) == network.bundles.twin[0])
+        self._failures = np.flatnonzero(routed)[1:]
         self.walk = self._walk()
         self.evaluation_steps = 0
         """The work of one full evaluation."""
@@ -69,13 +72,14 @@ class Walker:
             counts=trial.counts,
         )
         failures = Failures(
-            order=np.arange(1, states),
+            order=self._failures.copy(),
             state_load=np.zeros((states, network.arcs)),
             state_faults=np.zeros(states, int),
             load=trial.load.copy(),
             faults=trial.faults.copy(),
             lengths=np.zeros(network.arcs),
             repaired=np.zeros(nodes, int),
+            same_loads=network.bundles.same_loads,
         )
         return Walk(
             current=self._position(),
@@ -97,8 +101,8 @@ class Walker:
             weights=np.zeros(network.arcs),
             load=np.zeros((network.arcs, network.traffic.volume.shape[2])),
             faults=np.zeros(4, int),
-            peak=np.zeros((2, network.arcs)),
-            scores=np.zeros(len(network.state_names)),
+            peak=np.zeros((max(2, self.tables.goal.classes), network.arcs)),
+            scores=np.zeros(1 + len(self._failures)),
             evaluation=np.full(3, np.inf),
             figures=np.zeros(FIGURES),
             preferred=np.full(links, -1),
@@ -164,7 +168,8 @@ class Walker:
             near_worst = (utilization / (utilization.max() or 1)) ** _CRITICALITY_POWER
             near_peak = (load / peak) ** _CRITICALITY_POWER
             criticality = (near_worst * near_peak).sum(axis=1)
-        failures.order[:] = 1 + np.lexsort((-criticality[1:], failures.state_faults[1:] == 0))
+        states = self._failures
+        failures.order[:] = states[np.lexsort((-criticality[states], failures.state_faults[states] == 0))]
 
     def advance(self, rules: Rules, tuning: Tuning, temperature: float, steps: int, seed: int) -> tuple[int, int]:
         """Anneal at one temperature. Returns the steps spent, and the moves."""

@@ -10,6 +10,7 @@ from netdesign_plugins.methods.cp.paths import Paths
 from netdesign_plugins.sat import Formula
 
 _STEPS = 10**9
+_THINNED = 2
 
 
 class Levels:
@@ -19,14 +20,28 @@ class Levels:
         exact = common_unit(volumes)
         self._step = exact or float(volumes.max()) / _STEPS or 1.0
         self._whole = np.rint if exact else np.floor
-        weighted, capacity = np.flatnonzero(network.groups.weight), network.capacity(network.catalogue.least)
-        counted = np.repeat(network.sure_membership[weighted], 2, axis=2) & (capacity > 0)
+        # A third state class has the failures whose loads must fit on thinned bundles. So must the normal ones, if any.
+        bundles, least = network.bundles, network.catalogue.least
+        self._class = np.where(bundles.same_loads & (network.class_of_state > 0), _THINNED, network.class_of_state)
+        capacity = np.stack([network.capacity(least)] * 2 + [bundles.capacity(least)])
+        weighted = np.flatnonzero(network.groups.weight)
+        counted = np.repeat(network.sure_membership[weighted][:, [0, 1, 1]], 2, axis=2) & (capacity > 0)
         self._price = counted * network.groups.weight[weighted, None, None] / np.where(capacity > 0, capacity, 1)
         """[weighted group, state class, arc]: the group's share of the objective for a unit of load."""
+        if bundles.same_loads[0]:
+            self._price[:, 0] = np.maximum(self._price[:, 0], self._price[:, _THINNED])
+
+    def _most_load(self, level: float) -> np.ndarray:
+        """[state class, arc]"""
+        normal, failure = load_ceiling(self._network, level)
+        thinned = load_ceiling(self._network, level, thinned=True)[1]
+        if self._network.bundles.same_loads[0]:
+            normal = np.minimum(normal, thinned)
+        return np.stack([normal, failure, thinned])
 
     def _ceiling(self, level: float) -> np.ndarray:
         """[state class, arc], in steps."""
-        return np.floor(load_ceiling(self._network, level) / self._step).astype(int)
+        return np.floor(self._most_load(level) / self._step).astype(int)
 
     def impose(self, level: float, paths: Paths, formula: Formula) -> None:
         """load <= ceiling; and with several weighted groups, price x load <= share, and sum of shares <= level."""
@@ -34,7 +49,7 @@ class Levels:
         shares = formula.new(len(self._price) if len(self._price) > 1 and 0 < level < np.inf else 0, _STEPS)
         formula.linear(shares, 1, 0, _STEPS)
         for state, uses in paths.uses.items():
-            state_class = self._network.class_of_state[state]
+            state_class = self._class[state]
             steps = self._whole(self._network.state(state).traffic.volume / self._step)
             for volume in part.volume(state, steps).transpose(2, 0, 1):
                 for own, arc in enumerate(part.arcs.tolist()):
@@ -46,8 +61,8 @@ class Levels:
 
     def excess(self, level: float, routing: Routing, arcs: np.ndarray) -> np.ndarray:
         """[state]: positive where the routing goes beyond the level on these arcs, or breaks a rule."""
-        network, classes = self._network, self._network.class_of_state
-        load, ceiling = routing.load[:, arcs].max(axis=2), load_ceiling(network, level)[classes][:, arcs]
+        network, classes = self._network, self._class
+        load, ceiling = routing.load[:, arcs].max(axis=2), self._most_load(level)[classes][:, arcs]
         excess = (np.maximum(load - ceiling, 0) / (ceiling + 1e-9 * network.total_traffic)).sum(axis=1)
         shares = (self._price[:, classes][:, :, arcs] * load).max(axis=2)
         if len(shares) > 1 and (objective := shares.max(axis=1).sum()) > level * (1 + 1e-7):

@@ -18,7 +18,7 @@ class Cp(Method):
     """Asks CP-SAT for a routing better than the best so far, until it shows that there is none."""
 
     name = "cp"
-    understands = EXHAUSTIVE
+    understands = EXHAUSTIVE | {sdk.Feature.MEMBER_FAILURES}
     role = "proof"
     share = 0.9
 

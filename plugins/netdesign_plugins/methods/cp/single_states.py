@@ -44,9 +44,14 @@ def _rules_out(prover: Prover, paths: Paths, level: float, task: BackboneTask) -
 def _tightest(network: Network, task: BackboneTask) -> list[int]:
     """The failures in which both splittable traffic and the best plan are most crowded."""
     assert task.best
-    capacity, crowding = network.capacity(network.catalogue.least), {}
+    whole, thinned = network.capacity(network.catalogue.least), network.bundles.capacity(network.catalogue.least)
+    crowding = {}
     matrix = int(network.traffic.volume.sum(axis=(0, 1)).argmax())
     for state in range(1, len(network.state_names)):
+        twin = network.bundles.twin[state]
+        if twin not in (-1, state):
+            continue
+        capacity = thinned if twin == state else whole
         case = Congestion(task, state, matrix, capacity)
         case.balance(_PASSES, 0.0)
         planned = task.best.routing.load[state, case.alive, matrix] / capacity[case.alive]

@@ -5,7 +5,7 @@ import numpy as np
 from netdesign.sdk.backbone import BackboneTask, sample_network
 from netdesign_plugins.methods.gradient.crew import Crew
 from netdesign_plugins.methods.gradient.offers import Offers
-from netdesign_plugins.methods.gradient.prices import CostPrices, UtilizationPrices, between
+from netdesign_plugins.methods.gradient.prices import CostPrices, UtilizationPrices, between, in_two_classes
 from netdesign_plugins.methods.gradient.routing import Router
 from netdesign_plugins.methods.gradient.sizing import Sized, Sizer
 from netdesign_plugins.methods.gradient.ties import near_ties
@@ -95,13 +95,14 @@ class Descent:
         whole = variables.whole(logs)
         weights = variables.by_arc(whole)
         peak = router.route(weights)
+        peak = self._sizer.with_thinned(peak, router.thinned_peak())
         sized = self._sizer.size(peak)
         if sized < self._best:
             self._best, self._best_logs = sized, logs
 
         by_cost = self._sizer.buys
         prices = self._cost_prices if by_cost else self._utilization_prices
-        price_sums = router.price(*prices.softmax(peak, progress))
+        price_sums = router.price(*in_two_classes(prices.softmax(peak, progress), peak))
         if not price_sums.any():
             return logs
 

@@ -27,7 +27,7 @@ class Gradient(Method):
     priority = 10  # before the annealer, which goes on from its plan
     share = 1.0
     understands = FIRST_RELEASE | {Feature.COMBINED_FAILURES, Feature.DRAINED}  # its kernels route by themselves
-    understands |= FORWARDING_RULES
+    understands |= FORWARDING_RULES | {Feature.MEMBER_FAILURES}
 
     class Options(sdk.Options):
         steps: int = Field(400, ge=1)

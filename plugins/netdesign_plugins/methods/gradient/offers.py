@@ -39,7 +39,8 @@ class Offers:
         if weights is None:
             return False
         routing = task.route(weights)
-        sized = self._sizer.size(routing.peak / self._sizer.tables.unit)
+        peak = self._sizer.with_thinned(routing.peak, routing.thinned_peak)
+        sized = self._sizer.size(peak / self._sizer.tables.unit)
         if sized.penalty == 0:
             task.offer(routing, self._sizer.counts)
         return sized.objective <= most and (sized.penalty == 0 or most == np.inf)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import expit
 
 from netdesign.sdk.backbone import Network
+from netdesign_plugins.methods.annealing.hardware_kernel import THINNED
 from netdesign_plugins.methods.gradient.sizing import Sizer
 
 _TINY = 1e-12  # keeps divisors above 0; loads are shares of all traffic
@@ -43,6 +44,23 @@ class Softmax(NamedTuple):
     """From the sums of the exponentials."""
 
 
+def in_two_classes(softmax: Softmax, peak: np.ndarray) -> Softmax:
+    """A member's failure has the normal loads. So each arc's normal load takes the price that is higher of the two."""
+    if len(peak) <= THINNED:
+        return softmax
+    exponent = (peak - softmax.centre) * softmax.sharpness
+    is_priced = softmax.factor(np.ones(peak.shape)) > 0
+    thinned = is_priced[THINNED] & ((exponent[THINNED] > exponent[0]) | ~is_priced[0])  # [arc]
+
+    def folded(by_class: np.ndarray) -> np.ndarray:
+        return np.stack([np.where(thinned, by_class[THINNED], by_class[0]), by_class[1]])
+
+    def factor(sums: np.ndarray) -> np.ndarray:
+        return folded(softmax.factor(np.stack([sums[0] * ~thinned, sums[1], sums[0] * thinned])))
+
+    return Softmax(folded(softmax.centre), folded(softmax.sharpness), factor)
+
+
 class CostPrices:
     """A link costs what its worst state and direction need, so each link has a softmax of its own."""
 
@@ -66,7 +84,7 @@ class CostPrices:
     def softmax(self, peak: np.ndarray, progress: float) -> Softmax:
         temperature = between(*_LINK_TEMPERATURE, progress)
         allowed = np.repeat(np.clip(self._sizer.allowed, _LEAST_ALLOWED, _MOST_ALLOWED), 2, axis=1)
-        fixed = self._options.fixed  # [arc]
+        fixed = self._options.fixed - self._sizer.lost()  # [state class, arc]
 
         need = _by_link(peak / allowed - fixed).max(axis=(0, 2))  # [link]: the capacity to add; negative if to spare
         size = _by_link(peak / allowed).max(axis=(0, 2))
@@ -105,7 +123,9 @@ class UtilizationPrices:
     def __init__(self, network: Network, sizer: Sizer) -> None:
         self._sizer, self._groups = sizer, network.groups
         options = sizer.tables.options
-        self._capacity = options.fixed + np.repeat(options.capacity[options.first[1:] - 1], 2) + _TINY  # [arc]
+        largest = options.first[1:] - 1
+        capacity = options.fixed + np.repeat(options.capacity[largest], 2)
+        self._capacity = capacity - sizer.lost(largest) + _TINY  # [state class, arc]
         self._multiplier = np.ones(len(network.groups.names))
 
     def softmax(self, peak: np.ndarray, progress: float) -> Softmax:
@@ -134,4 +154,4 @@ class UtilizationPrices:
 
 def _by_link(by_arc: np.ndarray) -> np.ndarray:
     """[state class, link, direction], from [state class, arc]."""
-    return by_arc.reshape(2, -1, 2)
+    return by_arc.reshape(len(by_arc), -1, 2)

@@ -82,6 +82,11 @@ class Router:
         self.spend(self.load.size * _SECONDS_PER_LOAD)
         return np.array([peaks[0], np.max([np.zeros(network.arcs), *peaks[1:]], axis=0)], float)
 
+    def thinned_peak(self) -> np.ndarray:
+        """[arc]: after `route`, the largest load in the failures of members."""
+        bundles = self.network.bundles
+        return self.load[bundles.same_loads & ~bundles.states].max(axis=(0, 1), initial=0).astype(float)
+
     def _split(self, batch: slice) -> None:
         """Even out the entries of `load` over the parallel arcs that work: a tree knows only one of them."""
         if not len(self._parallel):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.sdk.backbone import Network
-from netdesign_plugins.methods.annealing.hardware_kernel import LIMIT
+from netdesign_plugins.methods.annealing.hardware_kernel import LIMIT, THINNED
 from netdesign_plugins.methods.annealing.score_kernel import Tuning, score
 from netdesign_plugins.methods.annealing.tables import Tables
 
@@ -31,6 +31,15 @@ class Sizer:
         self._sizing = tables.new_sizing()
         self.buys = tables.goal.by_cost
         """Whether the price of capacity is what limits the design, as opposed to the capacity that can be had."""
+
+    def with_thinned(self, peak: np.ndarray, thinned: np.ndarray) -> np.ndarray:
+        """[state class, arc]: if members fail, with the peak in those failures, thinned[arc], as a third class."""
+        return np.vstack([peak, thinned]) if self.tables.goal.classes > THINNED else peak
+
+    def lost(self, chosen: np.ndarray | None = None) -> np.ndarray:
+        """[state class, arc]: what links lack with the options chosen[link], by default the last sizing's."""
+        lost = self.tables.options.lost[self._sizing.chosen if chosen is None else chosen].ravel()
+        return self.with_thinned(np.zeros((2, len(lost))), lost)
 
     def size(self, peak: np.ndarray) -> Sized:
         """For peak[state class, arc]. Where more hardware is better, it buys what the budget and the slots allow."""
@@ -62,7 +71,9 @@ class Sizer:
         """[state class, link]: a row of `Goal.member`. An idle link has the one that it would get if built."""
         options = self.tables.options
         idle = options.capacity[self._sizing.chosen] == 0
-        return options.kind[np.where(idle, options.first[1:] - 1, self._sizing.chosen)].T
+        return options.kind[np.where(idle, options.first[1:] - 1, self._sizing.chosen)].T[
+            : max(2, self.tables.goal.classes)
+        ]
 
     @property
     def allowed(self) -> np.ndarray:
