@@ -71,6 +71,16 @@ def test_node_link_json_with_names_and_demands(desk):
     assert (scenario.links[0].length, demands_of(scenario)) == (7, [("Kiel", "Ulm", 5)])
 
 
+def test_shared_segments_of_labs_are_lans(desk):
+    netlab = "nodes: [a, b, c]\nlinks:\n- {a: {ospf.cost: 7}, b: , c: , ospf.cost: 20, bandwidth: 1000}\n"
+    scenario = desk.load("topology.yml", netlab, gravity=6)
+    assert [link.weight for link in scenario.links] == [(7, 0), (20, 0), (20, 0)] and scenario.routing.symmetric
+    assert [row.volume for row in scenario.demands] == [1] * 6
+    links = ", ".join(f"{{endpoints: ['{name}:e1', 'br:{name}']}}" for name in "abc")
+    text = f"topology:\n  nodes: {{a: , b: , c: , br: {{kind: bridge}}}}\n  links: [{links}]\n"
+    assert [node.id for node in desk.load("lab.clab.yml", text).nodes if node.lan] == ["br"]
+
+
 def test_containerlab(desk):
     text = """name: lab
 topology:

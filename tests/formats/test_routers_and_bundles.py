@@ -113,3 +113,20 @@ def test_the_rules_of_routing_follow_from_pinned_and_drained_links_too(desk):
     assert (routing.symmetric, routing.max_weight) == (False, 16777214)
     routing = desk.load("links.csv", header + "X,Y,10,10,yes\nY,Z,65535,65535,\n", gravity=6).routing
     assert (routing.symmetric, routing.max_weight) == (True, 65534)
+
+
+def test_a_stated_total_wins_over_speed_times_members(desk):
+    (link,) = desk.load("links.csv", "from,to,Speed,Members,Total capacity\nX,Y,100G,3,200G\n").links
+    assert link.capacity == (200, 200)
+
+
+def test_a_table_of_links_to_a_lan(desk):
+    nodes = desk.write("nodes.csv", "node,lan\nX,\nY,\nZ,\nsw,yes\n")
+    text = "from,to,capacity,metric,Port A,Port B\nX,sw,10,10,e1,\nY,sw,10,20,e2,\nsw,Z,10,30,,e3\n"
+    scenario = desk.load("links.csv", text, nodes=nodes, gravity=6)
+    assert [(link.weight, link.interfaces) for link in scenario.links] == [
+        ((10, 0), ("e1", "")),
+        ((20, 0), ("e2", "")),
+        ((0, 30), ("", "e3")),
+    ]
+    assert [row.volume for row in scenario.demands] == [1] * 6 and scenario.routing.symmetric

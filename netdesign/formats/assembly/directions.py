@@ -42,9 +42,10 @@ def tidy_links(draft: Draft, directed: bool | None, notice: Notify) -> None:
     links = draft.data["links"] = _joined(rows, partners, directed, notice)
     if not directed:
         remark_on_twins(links, notice)
-    lone = [name for row in links for key in ("interface", "interface_back") if (name := row.pop(key, None))]
-    if lone:
-        notice(f"left out interface names that are known at one end only: {some(map(str, lone))}")
+    for row in links:  # a LAN's end has no interface, and another's may be unknown
+        names = [row.pop("interface", None) or "", row.pop("interface_back", None) or ""]
+        if any(names):
+            row.setdefault("interfaces", names)
 
 
 def _has_ends(row: Any) -> bool:

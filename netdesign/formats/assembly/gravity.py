@@ -13,7 +13,7 @@ from netdesign.scenario import Scenario
 
 
 def with_gravity(scenario: Scenario, total: float | str, notice: Notify) -> Scenario:
-    """Traffic between connected nodes in proportion to the product of their masses, `total` in all.
+    """Traffic between connected routers in proportion to the product of their masses, `total` in all.
 
     A node's mass is the capacity of its links if every link has some, else their number.
     """
@@ -23,7 +23,7 @@ def with_gravity(scenario: Scenario, total: float | str, notice: Notify) -> Scen
     for link in scenario.links:
         for end in link.ends:
             mass[end] += sum(link.capacity) if by_capacity else 1
-    groups = islands(scenario, scenario.links)
+    groups = [[name for name in group if not scenario.node(name).lan] for group in islands(scenario, scenario.links)]
     count = sum(len(group) * (len(group) - 1) for group in groups)
     if not count:
         raise InputError("a gravity matrix needs links, and there are none")

@@ -168,6 +168,8 @@ class Header:
     def _choose(self, field: str, found: list[Chosen], candidates: dict[str, list[Chosen]]) -> None:
         evidence = min(each.evidence for each in found)
         best = [each for each in found if each.evidence == evidence]
+        if field == "capacity" and "members" in candidates and evidence > Evidence.USER:
+            best = _bundle_totals(best, found) or best
         if field in _ADDED_UP:
             self.chosen[field] = best if evidence == Evidence.USER else found
         elif len(best) == 1 or field == "id":
@@ -254,6 +256,13 @@ class Header:
         texts = [text for text in texts if text != "m" or dimension == "length"]
         sure = sum(1 for text in texts if unit_named(text, dimension))
         return sure, sum(1 for text in texts if dimension == "traffic" and unit_or_label(text, dimension))
+
+
+def _bundle_totals(best: list[Chosen], found: list[Chosen]) -> list[Chosen]:
+    """A stated `Total capacity` is surer than `Speed` times the members, of which some may be down."""
+    if not all(counts_one_member(each.heading) for each in best):
+        return []
+    return [each for each in found if counts_one_member(each.heading) is False]
 
 
 def _give_far_port(candidates: dict[str, list[Chosen]]) -> None:

@@ -33,11 +33,24 @@ class Containerlab(Reader):
         edges = [edge for link in links if (edge := _edge(source, link, nodes))]
         if outside := len(links) - len(edges):
             source.notice(f"left out links that lead out of the lab: {outside} of {len(links)}")
-        if bridges := [name for name, node in nodes.items() if isinstance(node, dict) and node.get("kind") in _BRIDGES]:
-            source.notice(f"bridges are read as routers: {', '.join(bridges)}")
         vertices = [Vertex(name, None, _own_attributes(node), topology["nodes"].line) for name, node in nodes.items()]
         add_graph(draft, vertices, edges, source.notice)
+        bridges = {name for name, node in nodes.items() if isinstance(node, dict) and node.get("kind") in _BRIDGES}
+        _mark_lans(draft, bridges, edges, source)
         return draft
+
+
+def _mark_lans(draft: Draft, bridges: set[str], edges: list[Edge], source: Source) -> None:
+    """A scenario has no link between two LANs."""
+    chained = {end for edge in edges if bridges >= {edge.source, edge.target} for end in (edge.source, edge.target)}
+    lans = bridges - chained
+    for node in draft.data.get("nodes", ()):
+        if node["id"] in lans:
+            node["lan"] = True
+    if lans:
+        source.notice(f"bridges are read as LANs: {', '.join(sorted(lans))}")
+    if chained:
+        source.notice(f"bridges that are linked to each other are read as routers: {', '.join(sorted(chained))}")
 
 
 def _edge(source: Source, link: Any, nodes: dict[str, Any]) -> Edge | None:

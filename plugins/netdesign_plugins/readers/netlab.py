@@ -56,7 +56,7 @@ class Netlab(Reader):
         if stubs := [link.ends[0][0] for link in links if len(link.ends) == 1]:
             source.notice(f"left out the stub links at {', '.join(dict.fromkeys(stubs))}")
         if segments:
-            source.notice(f"a link of more than two nodes is read as a node of its own: {', '.join(segments)}")
+            source.notice(f"a link of more than two nodes is read as a LAN: {', '.join(segments)}")
         if any("capacity" in row for row in draft.data.get("links", ())):
             draft.data["units"] = {"traffic": "kbit/s"}
             source.notice("`bandwidth` is taken to be in kbit/s, as on a router's interface")
@@ -147,8 +147,10 @@ def _has_one_metric(link: _Link) -> bool:
 
 def _add_segment(draft: Draft, link: _Link, number: int) -> str:
     name = f"lan-{number}"
-    draft.add("nodes", {"id": name}, link.line)
+    draft.add("nodes", {"id": name, "lan": True}, link.line)
     for end in link.ends:
         fields = _fields(link._replace(ends=[end, (name, {})]))
+        if weight := fields.get("weight"):
+            fields["weight"] = [weight[0] if isinstance(weight, list) else weight, 0]
         draft.add("links", fields, link.line)
     return name
