@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.network import Graph, States
+from netdesign.network import Graph, Moved, States
 from netdesign.routing.paths_kernel import drop_top, push
 from netdesign.routing.rules_kernel import is_lan
 from netdesign.solving.kernels import hot_kernel, inline_kernel
@@ -144,9 +144,23 @@ def _note_longest(totals: Totals, state: int, source: int, target: int, delay: f
         totals.target[state] = target
 
 
+@inline_kernel
+def _add_moved(moved: Moved, state: int, target: int, paths: Paths, totals: Totals) -> None:
+    """Add the demands that failover adds in a state."""
+    case = moved.case[state]
+    for entry in range(moved.first[case, target], moved.first[case, target + 1]):
+        node = moved.source[entry]
+        if paths.distance[node] < np.inf:
+            for volume in moved.volume[entry]:
+                totals.volume[state] += volume
+                totals.volume_delay[state] += volume * paths.mean[node]
+            _note_longest(totals, state, node, target, paths.longest[node])
+
+
 @hot_kernel
 def add_states(
     graph: Graph,
+    moved: Moved,
     states: States,
     chosen: np.ndarray,
     weights: np.ndarray,
@@ -186,6 +200,7 @@ def add_states(
             for arc in failed:
                 work.weights[arc] = weights[arc]
 
+        _add_moved(moved, state, target, paths, totals)
         totals.volume[state] += intact_volume
         totals.volume_delay[state] += intact_volume_delay
         for node in slowest_first:

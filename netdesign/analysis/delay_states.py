@@ -33,7 +33,7 @@ def delays_of(network: Network, weights: np.ndarray, directions: Sequence[Direct
 def _chosen_failures(network: Network, weights: np.ndarray, directions: Sequence[Direction]) -> np.ndarray:
     every = np.arange(1, len(network.state_names))
     # A path is measured again for each of its links, and in a flat network it has about sqrt(nodes) of them.
-    targets = network.traffic.wanted.any(axis=1).sum()
+    targets = len(network.targets)
     if targets * len(network.nodes) ** 1.5 <= _MOST_WORK or len(every) <= _FULLEST + _MOST_MOVED:
         return every
 

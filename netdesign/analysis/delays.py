@@ -202,7 +202,7 @@ def _measure(network: Network, weights: np.ndarray, per_arc: np.ndarray, chosen:
     totals = Totals(np.zeros(count), np.zeros(count), np.full(count, -1.0), np.zeros(count, int), np.zeros(count, int))
     delays, peaks, peak_states = [np.zeros(0)], [np.zeros(0)], [np.zeros(0, int)]
 
-    for target in np.flatnonzero(network.traffic.wanted.any(axis=1)).tolist():
+    for target in network.targets.tolist():
         work.weights[:] = lengths = lengths_towards(network.state(0), weights, target)
         intact = Paths(np.zeros(nodes), np.zeros(nodes), np.zeros(nodes))
         work.is_open[:] = np.arange(nodes) != target
@@ -220,7 +220,7 @@ def _measure(network: Network, weights: np.ndarray, per_arc: np.ndarray, chosen:
             peak_state=np.zeros(nodes, int),
         )
         paths = Paths(*(values.copy() for values in intact))
-        add_states(graph, states, chosen, lengths, per_arc, demands, intact, paths, work, totals)
+        add_states(graph, network.moved, states, chosen, lengths, per_arc, demands, intact, paths, work, totals)
 
         delays.append(intact.longest[sources])
         peaks.append(demands.peak[sources])

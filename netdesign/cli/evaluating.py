@@ -77,7 +77,7 @@ def evaluate(
         asked = {"paths": {state: [as_data(hop) for hop in hops] for state, hops in paths.items()}} if path else {}
         print(json.dumps(evaluation.to_data() | asked, indent=1))
     elif path:
-        _print_paths(paths, *path)
+        _print_paths(evaluation, paths, *path)
     else:
         _print_evaluation(evaluation, None if all_rows else _MOST_ROWS)
 
@@ -143,9 +143,16 @@ def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
         table((f"{kind.capitalize()} in state", "Between", ""), rows, most=most and most // 2)
 
 
-def _print_paths(paths: "dict[str, tuple[Hop, ...]]", source: str, target: str) -> None:
-    for state, hops in paths.items():
-        say(f"{source} -> {target} in state {state}:" + " no path" * (not hops))
+def _print_paths(evaluation: "Evaluation", paths: "dict[str, tuple[Hop, ...]]", source: str, target: str) -> None:
+    from netdesign.network.failover import heirs_of
+
+    network = evaluation._network
+    for state, (name, hops) in zip(network.operating_states, paths.items(), strict=False):
+        say(f"{source} -> {target} in state {name}:" + " no path" * (not hops))
+        up = dict(zip(network.nodes, state.routers_up, strict=True))
+        for failed in (end for end in (source, target) if not up[end]):
+            heirs = [heir for heir in heirs_of(network.scenario)[failed] if up[heir]]
+            say(f"  {failed} is down" + f", and fails over to {', '.join(heirs)}" * bool(heirs))
         if hops:
             rows = ((hop.source, hop.target, hop.link, percent(hop.share)) for hop in hops)
             table(("From", "To", "Link", ">Share"), rows, indent="  ")

@@ -58,14 +58,15 @@ class Deployed:
         names = [
             (network.links[arc // 2], network.nodes[tail[arc]], network.nodes[head[arc]]) for arc in range(len(tail))
         ]
-        for target in np.flatnonzero(network.traffic.wanted.any(axis=1)).tolist():
+        traffic = network.state(state).traffic
+        for target in np.flatnonzero(traffic.wanted.any(axis=1)).tolist():
             tree, spread = self.routing.towards(target, state)
-            distance, volume = tree.distance.tolist(), network.traffic.volume[target].max(axis=1).tolist()
+            distance, volume = tree.distance.tolist(), traffic.volume[target].max(axis=1).tolist()
             fraction = spread.fraction.tolist()
             onward: list[list[int]] = [[] for _ in network.nodes]
             for arc in np.flatnonzero(spread.used).tolist():
                 onward[tail[arc]].append(arc)
-            for source in np.flatnonzero(network.traffic.wanted[target]).tolist():
+            for source in np.flatnonzero(traffic.wanted[target]).tolist():
                 arriving, hops = {source: 1.0}, []
                 while arriving:
                     node = max(arriving, key=distance.__getitem__)

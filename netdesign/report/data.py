@@ -69,7 +69,7 @@ def _table(table: Table) -> dict[str, Any]:
 def _backbone(view: PlanView, deployed: Deployed) -> dict[str, Any]:
     network, used = deployed.network, view.used
     place = np.array([view.number[name] for name in network.nodes])
-    target, source = np.nonzero(network.traffic.wanted)
+    target, source = np.nonzero(network.ever_wanted)
     by_state = used.max(axis=2)
     worst = (by_state >= by_state.max(axis=0) * (1 - 1e-12)).argmax(axis=0)
     installed, arcs = network.catalogue.installed, np.arange(network.arcs)
@@ -99,10 +99,12 @@ def _backbone(view: PlanView, deployed: Deployed) -> dict[str, Any]:
                 "links": np.flatnonzero(state.down[::2]),
                 "nodes": place[~state.routers_up],
                 "thinned": np.flatnonzero(network.bundles.thinned[state.number]),
+                "moved": network.moved.case[state.number],
                 "used": by_state[state.number].max(initial=0),
             }
             for state in network.operating_states
         ],
+        "moved": _moved(network),
         "matrices": list(deployed.scenario.traffic),
         "demands": {
             "source": place[source],
@@ -116,6 +118,14 @@ def _capacities(network: Network, counts: np.ndarray) -> dict[str, np.ndarray]:
     """[arc]: whole and, if members fail, without the largest."""
     thinned = {"thinned": network.bundles.capacity(counts)} if network.bundles.links.any() else {}
     return {"capacity": network.capacity(counts)} | thinned
+
+
+def _moved(network: Network) -> list[dict[str, np.ndarray]]:
+    """For each case of failover: the demands that gain traffic, and their added volume[matrix, entry]."""
+    moved = network.moved
+    demand = np.searchsorted(np.flatnonzero(network.ever_wanted), moved.target * len(network.nodes) + moved.source)
+    cases = map(slice, moved.first[:, 0], moved.first[:, -1])
+    return [{"demands": demand[entries], "volume": moved.volume[entries].T} for entries in cases]
 
 
 def _plain(value: Any) -> Any:

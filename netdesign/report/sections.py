@@ -66,11 +66,11 @@ def _unprotectable(view: PlanView, deployed: Deployed) -> Section:
         return Section("unprotectable", title, text, [])
 
     node = numbered(deployed.network.nodes)
-    volume = deployed.network.traffic.volume.max(axis=2)  # [target, source]
     rows = []
     for lost in deployed.plan.unprotectable:
         ends = view.number[lost.source], view.number[lost.target]
-        rows.append((view.state_number[lost.state], *ends, volume[node[lost.target], node[lost.source]]))
+        state = deployed.network.state(view.state_number[lost.state])
+        rows.append((state.number, *ends, state.traffic.volume[node[lost.target], node[lost.source]].max()))
     rows.sort(key=lambda row: -row[-1])
     columns: Columns = {"Failure": "state", "From": "node", "To": "node"}
     columns[labelled("Volume", view.units.traffic)] = "number"

@@ -1,6 +1,6 @@
 """Compiled routing, for use inside a plugin's own kernels."""
 
-from netdesign.network import Graph, States, Traffic
+from netdesign.network import Graph, Moved, States, Traffic
 from netdesign.routing.paths_kernel import CUT_OFF, TIES, TOO_LONG, Tree, drop_top, grow_tree, new_tree, push
 from netdesign.routing.repair_kernel import STEPS, Trees, copy_tree, empty_trees, reroute
 from netdesign.routing.repair_paths_kernel import Change, Repair, new_repair
@@ -13,6 +13,7 @@ __all__ = [
     "TOO_LONG",
     "Change",
     "Graph",
+    "Moved",
     "Repair",
     "States",
     "Traffic",

@@ -136,11 +136,12 @@ def test_balancing_does_not_cycle_on_capacities_far_apart():
 @given(st.integers(0, 10**6))
 @settings(max_examples=10)
 def test_a_sweep_judges_each_cut_in_each_state(seed):
-    task = new_task(random_network(seed, 6, 10, density=0.5, failures="all"))
+    scenario = random_network(seed, 6, 10, density=0.5, failures="all")
+    task = new_task(scenario.replace(nodes=[{"id": "n0", "failover": ["n1", "n3"]}, *scenario.nodes[1:]]))
     network, rng = task.network, np.random.default_rng(seed)
-    capacity, volume, sweeps = rng.uniform(1, 9, network.arcs), network.traffic.volume[:, :, 0], Sweeps(task)
-    swept = sweeps.along(rng.permutation(6), volume, capacity)
-    for cuts in (swept, sweeps.across(swept.sides, volume, capacity), sweeps.single_nodes(volume, capacity, True)):
+    capacity, sweeps = rng.uniform(1, 9, network.arcs), Sweeps(task)
+    swept = sweeps.along(rng.permutation(6), 0, capacity)
+    for cuts in (swept, sweeps.across(swept.sides, 0, capacity), sweeps.single_nodes(0, capacity, True)):
         for state in network.operating_states:
             assert cuts.capacity[state.number] == pytest.approx(cut_arcs(network, cuts.sides, state.number) @ capacity)
             assert cuts.traffic[state.number] == pytest.approx(cut_traffic(network, cuts.sides, state.number))

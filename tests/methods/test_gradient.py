@@ -1,6 +1,7 @@
 """The gradient search: its loads against the core's, its gradient against differences, ties, and its place in auto."""
 
 import threading
+from random import Random
 
 import numpy as np
 import pytest
@@ -26,6 +27,7 @@ from netdesign_plugins.methods.gradient.method import Gradient
 from netdesign_plugins.methods.gradient.routing import Router
 from netdesign_plugins.methods.gradient.ties import without_ties
 from netdesign_plugins.methods.gradient.variables import Variables
+from tests.failures.twins import with_failover, with_maintenance
 from tests.networks import modules, random_network
 
 ALL_FAILURES = {"links": "all", "nodes": "all", "srlgs": "all"}
@@ -66,6 +68,8 @@ def night(nodes):
 @given(st.integers(0, 999), st.integers(6, 14), st.booleans(), st.sampled_from([0.2, 1.0]))
 def test_loads_are_those_of_the_core(seed, nodes, symmetric, density):
     scenario = network_of(seed, nodes, density=density, routing={"symmetric": symmetric}, matrices=night(nodes))
+    if seed % 2:
+        scenario = build_scenario(with_maintenance(Random(seed), with_failover(Random(seed), scenario.to_data())))
     task = task_of(scenario)
     variables, router = parts_of(task)
     weights = variables.by_arc(np.random.default_rng(seed).integers(1, 2**40, variables.count).astype(float))
@@ -88,7 +92,8 @@ def test_ecmp_splits_over_parallel_links():
 
 
 def test_the_gradient_agrees_with_differences_of_the_core_s_loads():
-    task = task_of(network_of(1, 14, routing={"symmetric": False}))
+    twins = [{"id": f"n{node}", "failover": [f"n{node ^ 1}"]} for node in range(14)]
+    task = task_of(network_of(1, 14, routing={"symmetric": False}).replace(nodes=twins))
     network, rng = task.network, np.random.default_rng(0)
     _, router = parts_of(task)
     weights, blur = rng.integers(10**6, 2 * 10**6, network.arcs), 2 * 10**5

@@ -18,6 +18,7 @@ def remarks(scenario: Scenario) -> Iterator[str]:
     yield from _on_ports(scenario)
     yield from _on_weights(scenario)
     yield from _on_members(scenario)
+    yield from _on_failures(scenario)
     if scenario.links and not scenario.access:  # the access phase decides which nodes the links must reach
         yield from _on_connections(scenario)
 
@@ -27,7 +28,8 @@ def _on_demands(scenario: Scenario) -> Iterator[str]:
     repeated: Counter[tuple[str, str]] = Counter()
     for demands in scenario.traffic.values():
         pairs = [(demand.source, demand.target) for demand in demands if demand.volume]
-        looped += [one for one, other in pairs if one == other]
+        within = (demand for demand in demands if demand.volume and demand.source == demand.target)
+        looped += [demand.source for demand in within if not (demand.source_failover or demand.target_failover)]
         if len(set(pairs)) < len(pairs):
             repeated.update({pair: count for pair, count in Counter(pairs).items() if count > 1 and pair[0] != pair[1]})
     if looped:
@@ -74,6 +76,14 @@ def _on_weights(scenario: Scenario) -> Iterator[str]:
             f" {some(f'{name} (weight {weight})' for name, weight in suspects.items())}; a plan may put such a link"
             " back into service, unless it has `drained: true`"
         )
+
+
+def _on_failures(scenario: Scenario) -> Iterator[str]:
+    routers_in_pop = Counter(node.pop for node in scenario.nodes if node.pop and not node.lan)
+    if scenario.failures.pops == "all" and not any(node.pop for node in scenario.nodes):
+        yield "`failures.pops` has no effect: no node has a `pop`"
+    if scenario.failures.failover == "pop" and max(routers_in_pop.values(), default=0) < 2:
+        yield "`failures.failover` has no effect: no two routers have the same `pop`"
 
 
 def _on_values(scenario: Scenario) -> Iterator[str]:

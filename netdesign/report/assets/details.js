@@ -9,6 +9,7 @@ const endsOf = (demand) => [net.demands.source[demand], net.demands.target[deman
 const linkJump = (link) => jump(net.links[link], { pick: { link } });
 const nodeJump = (node) => jump(nodeName(node), { pick: { node } });
 const demandJump = (demand) => jump(arrow(...endsOf(demand)), { pick: { demand } });
+const demandFact = (demand, routed) => fact(demandJump(demand), traffic(volumeOf(demand, routed.volumes)));
 
 function some(title, items, row) {
   const rest = items.length - MOST_LISTED;
@@ -34,14 +35,14 @@ function aboutAccess() {
 
 function aboutState(view, routed) {
   if (!net) return aboutAccess();
-  const lost = d3.sort(routed.lost, (demand) => -volumeOf(demand, view.matrix));
+  const lost = d3.sort(routed.lost, (demand) => -volumeOf(demand, routed.volumes));
   const design = { plan: "As planned", today: "As it is today" }[view.design] ?? `After step ${view.design}`;
   return {
     title: stateName(view.state) + (view.state > 0 ? " fails" : ""),
     body: [
       element("p", {}, `${design}. Click a link or a site for its details.`),
       ...busiest(d3.range(net.links.length), routed),
-      ...some("Demands cut off", lost, (demand) => fact(demandJump(demand), traffic(volumeOf(demand, view.matrix)))),
+      ...some("Demands cut off", lost, (demand) => demandFact(demand, routed)),
     ],
   };
 }
@@ -67,7 +68,7 @@ function aboutLink(link, view, routed) {
       );
     }
     if (net.states.length > 1 || net.matrices.length > 1) body.push(...worstCase(link, arcs));
-    const crossing = view.state === "worst" ? [] : demandsOver(link, routed, view.matrix);
+    const crossing = view.state === "worst" ? [] : demandsOver(link, routed);
     body.push(...some("Largest demands on it", crossing, ([demand, part]) => fact(demandJump(demand), traffic(part))));
   }
   return { title: `Link ${net.links[link]}`, body, links: [link], nodes: arcs.map((arc) => net.tail[arc]) };
@@ -96,7 +97,7 @@ function aboutDemand(demand, view, routed) {
     return reach[target];
   };
   const delay = longest((arc) => net.delay[arc]);
-  const body = [fact("Volume", traffic(volumeOf(demand, view.matrix)))];
+  const body = [fact("Volume", traffic(volumeOf(demand, routed.volumes)))];
   if (hops.length) {
     body.push(
       fact(
@@ -108,7 +109,9 @@ function aboutDemand(demand, view, routed) {
     );
   }
   body.push(heading(view.state > 0 ? `Path when ${stateName(view.state)} fails` : "Path in normal operation"));
-  if (!hops.length) body.push(element("p", {}, "No path: this demand is cut off."));
+  const failed = [source, target].find((end) => net.states[view.state]?.nodes.includes(end));
+  const cause = failed === undefined ? "this demand is cut off" : `${nodeName(failed)} is down`;
+  if (!hops.length) body.push(element("p", {}, `No path: ${cause}.`));
   for (const { arc, share } of hops) {
     const way = jump(arrow(net.tail[arc], headOf(arc)), { pick: { link: arc >> 1 } });
     const row = fact(way, split ? `${percent(share)} of it` : meter(routed.used[arc]));
@@ -152,14 +155,15 @@ function aboutNode(node, view, routed) {
     ...some("Serves", others(children), ([member, , level]) => fact(nodeJump(member), data.levels[level].name)),
   ];
   if (net) {
-    const own = d3.range(net.demands.source.length).filter((demand) => net.demands.source[demand] === node);
-    const order = d3.sort(own, (demand) => -volumeOf(demand, view.matrix));
+    const startsHere = (demand) => net.demands.source[demand] === node && volumeOf(demand, routed.volumes);
+    const own = d3.range(net.demands.source.length).filter(startsHere);
+    const order = d3.sort(own, (demand) => -volumeOf(demand, routed.volumes));
     body.push(
       ...busiest(
         leaving[node].map((arc) => arc >> 1),
         routed,
       ),
-      ...some("Demands from here", order, (demand) => fact(demandJump(demand), traffic(volumeOf(demand, view.matrix)))),
+      ...some("Demands from here", order, (demand) => demandFact(demand, routed)),
     );
   }
   return { title: nodeName(node), body, homings, nodes: [node] };

@@ -64,28 +64,41 @@ function spread(tree, passing, carry) {
   }
 }
 
-const volumesOf = (matrix) => (matrix === "all" ? net.demands.volume : [net.demands.volume[matrix]]);
-const volumeOf = (demand, matrix) => Math.max(...volumesOf(matrix).map((volume) => volume[demand]));
+// By matrix and demand: the stated volumes, and what failover adds in a state.
+function volumesIn(state, matrix) {
+  const moved = net.moved[net.states[state]?.moved];
+  const matrices = matrix === "all" ? d3.range(net.matrices.length) : [matrix];
+  return matrices.map((at) => {
+    if (!moved?.demands.length) return net.demands.volume[at];
+    const volume = [...net.demands.volume[at]];
+    moved.demands.forEach((demand, entry) => (volume[demand] += moved.volume[at][entry]));
+    return volume;
+  });
+}
+
+const volumeOf = (demand, volumes) => Math.max(...volumes.map((volume) => volume[demand]));
 
 function routeAll({ design, state, matrix }) {
   const weight = working(design, state === "worst" ? 0 : state);
   const capacity = capacityIn(design, state);
   const trees = demandsTo.map((demands, target) => demands.length && treeTo(target, weight));
-  const load = state === "worst" ? net.peak.load : loadsOn(trees, matrix);
+  const volumes = volumesIn(state, matrix);
+  const load = state === "worst" ? net.peak.load : loadsOn(trees, volumes);
   const used = load.map((value, arc) => (value ? value / capacity[arc] : 0));
   const failed = new Set(net.states[state]?.nodes);
   const lost = net.demands.target.flatMap((target, demand) => {
     const source = net.demands.source[demand];
     const cut = !trees[target].next[source] && !failed.has(source) && !failed.has(target);
-    return cut && volumeOf(demand, matrix) ? [demand] : [];
+    return cut && volumeOf(demand, volumes) ? [demand] : [];
   });
-  return { weight, capacity, trees, load, used, lost, ofLink: (link) => Math.max(used[2 * link], used[2 * link + 1]) };
+  const ofLink = (link) => Math.max(used[2 * link], used[2 * link + 1]);
+  return { weight, capacity, trees, volumes, load, used, lost, ofLink };
 }
 
 // Each arc's largest load over the chosen matrices.
-function loadsOn(trees, matrix) {
+function loadsOn(trees, volumes) {
   let largest = new Float64Array(net.tail.length);
-  for (const volume of volumesOf(matrix)) {
+  for (const volume of volumes) {
     const load = new Float64Array(net.tail.length);
     trees.forEach((tree, target) => {
       if (!tree) return;
@@ -107,7 +120,7 @@ function hopsOf(demand, routed) {
 }
 
 // The demands that cross a link, with the traffic that each puts on it, largest first.
-function demandsOver(link, routed, matrix) {
+function demandsOver(link, routed) {
   const found = [];
   routed.trees.forEach((tree, target) => {
     if (!tree) return;
@@ -118,7 +131,8 @@ function demandsOver(link, routed, matrix) {
     }
     for (const demand of demandsTo[target]) {
       const part = share[net.demands.source[demand]];
-      if (part && volumeOf(demand, matrix)) found.push([demand, part * volumeOf(demand, matrix)]);
+      const volume = part && volumeOf(demand, routed.volumes);
+      if (volume) found.push([demand, part * volume]);
     }
   });
   return found.sort((one, other) => other[1] - one[1]);

@@ -88,10 +88,10 @@ class Separation:
         self._tightness[:] = 0
         found = []
         if len(self._listed):
-            found += self._tightest(self._sweeps.across(self._listed, volume, room), matrix, _LISTED_CUTS)
+            found += self._tightest(self._sweeps.across(self._listed, matrix, room), matrix, _LISTED_CUTS)
         else:
             for inwards in (False, True):
-                found += self._tightest(self._sweeps.single_nodes(volume, room, inwards), matrix, _NODE_CUTS)
+                found += self._tightest(self._sweeps.single_nodes(matrix, room, inwards), matrix, _NODE_CUTS)
         if is_swept(self._network):
             found += self._swept(matrix, room)
         elif self._tightness.max() < 1 + _LEAST_GAIN:  # flow LPs only once the cuts hold
@@ -109,7 +109,7 @@ class Separation:
             order = self._sweeps.nearest_first(root, lengths)
             for way in (order, order[::-1]):
                 if not self._this_round.should_stop():
-                    cuts = self._sweeps.along(way, intact.volume, self._mean_room)
+                    cuts = self._sweeps.along(way, matrix, self._mean_room)
                     found += self._tightest(cuts, matrix, _CUTS_PER_SWEEP)
         return found
 

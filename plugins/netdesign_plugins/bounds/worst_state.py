@@ -101,9 +101,8 @@ class WorstState:
         return better
 
     def _screen_nodes(self, family: int, matrix: int) -> None:
-        volume = self._network.traffic.volume[:, :, matrix]
         for inwards in (False, True):
-            self._screen(self._sweeps.single_nodes(volume, self._capacity[family], inwards), family, matrix)
+            self._screen(self._sweeps.single_nodes(matrix, self._capacity[family], inwards), family, matrix)
 
     def _screen_cuts(self, family: int, matrix: int) -> Iterator[None]:
         """Sweep outwards from random nodes. Full arcs are long, so the sweeps pause at the narrow places."""
@@ -114,7 +113,7 @@ class WorstState:
         for root in self._task.rng.permutation(len(intact.volume))[:_SWEEPS].tolist():
             order = self._sweeps.nearest_first(root, lengths)
             for way in (order, order[::-1]):
-                self._screen(self._sweeps.along(way, intact.volume, self._capacity[family]), family, matrix)
+                self._screen(self._sweeps.along(way, matrix, self._capacity[family]), family, matrix)
                 yield
 
     def _screen(self, cuts: Cuts, family: int, matrix: int) -> None:

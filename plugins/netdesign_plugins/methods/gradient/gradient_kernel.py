@@ -44,11 +44,13 @@ class Sweep(NamedTuple):
     """[node]: of a unit of traffic from there to the target."""
     pull: np.ndarray
     """[node]: the derivative by its distance."""
+    volume: np.ndarray
+    """[node]: the traffic that starts there."""
 
 
 def new_sweep(forest: Forest) -> Sweep:
     nodes = len(forest.distance)
-    return Sweep(np.zeros(nodes, np.int32), np.zeros(nodes), np.zeros(nodes))
+    return Sweep(np.zeros(nodes, np.int32), np.zeros(nodes), np.zeros(nodes), np.zeros(nodes))
 
 
 @inline_kernel
@@ -59,6 +61,17 @@ def _list_standing(forest: Forest, target: int, work: Detour, order: np.ndarray)
         order[count] = node
         count += work.distance[node] < np.inf
     return count
+
+
+@inline_kernel
+def _list_volumes(forest: Forest, target: int, state: int, matrix: int, volume: np.ndarray) -> None:
+    """Fill volume[node] with the stated traffic, and that which failover adds."""
+    moved = forest.moved
+    for node in range(len(volume)):
+        volume[node] = forest.volume[target, matrix, node]
+    case = moved.case[state]
+    for entry in range(moved.first[case, target], moved.first[case, target + 1]):
+        volume[moved.source[entry]] += moved.volume[entry, matrix]
 
 
 @inline_kernel
@@ -73,14 +86,13 @@ def _add_tree(
     work: Detour,
     sweep: Sweep,
     count: int,
-    volume: np.ndarray,
     prices: np.ndarray,
     blur: float,
     weight: float,
     gradient: np.ndarray,
 ) -> None:
-    """Add to gradient[arc] the part of one tree, with the traffic volume[node] and prices[arc]."""
-    order, price, pull = sweep
+    """Add to gradient[arc] the part of one tree, under prices[arc]."""
+    order, price, pull, volume = sweep
     distance, next_arc, flow = work.distance, work.next_arc, work.flow
     sharpness = 1 / blur
 
@@ -147,6 +159,6 @@ def add_gradient(
             sweep.order[count] = node
             count += 1
 
-        volume = forest.volume[target, matrix]
-        _add_tree(graph, work, sweep, count, volume, prices[state, matrix], blur, samples.weight[sample], gradient)
+        _list_volumes(forest, target, state, matrix, sweep.volume)
+        _add_tree(graph, work, sweep, count, prices[state, matrix], blur, samples.weight[sample], gradient)
         restore(forest, target, states, state, work, orphans)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from netdesign.sdk import hot_kernel, inline_kernel
-from netdesign.sdk.kernels import Graph, States
+from netdesign.sdk.kernels import Graph, Moved, States
 from netdesign_plugins.methods.gradient.trees_kernel import (
     NO_ARC,
     Detour,
@@ -55,6 +55,16 @@ def _reroute(graph: Graph, work: Detour, reached: int, volume: np.ndarray, load:
         flow[node] = _NOT_AN_ORPHAN
 
 
+@inline_kernel
+def _add_moved(graph: Graph, moved: Moved, state: int, target: int, work: Detour, load: np.ndarray) -> None:
+    """Add the demands that failover adds to load[matrix, arc]."""
+    case = moved.case[state]
+    for entry in range(moved.first[case, target], moved.first[case, target + 1]):
+        if work.distance[moved.source[entry]] < np.inf:
+            for matrix in range(len(load)):
+                _send(graph, work.next_arc, moved.source[entry], moved.volume[entry, matrix], load[matrix])
+
+
 @hot_kernel
 def add_failures(
     graph: Graph, states: States, forest: Forest, chosen: np.ndarray, work: Detour, load: np.ndarray
@@ -74,6 +84,7 @@ def add_failures(
                 reached = reattach(graph, work, orphans)
                 for matrix in range(load.shape[1]):
                     _reroute(graph, work, reached, forest.volume[target, matrix], load[state, matrix])
+            _add_moved(graph, forest.moved, state, target, work, load[state])
             restore(forest, target, states, state, work, orphans)
             all_orphans += orphans
     return all_orphans

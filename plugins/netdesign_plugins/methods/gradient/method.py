@@ -27,7 +27,7 @@ class Gradient(Method):
     priority = 10  # before the annealer, which goes on from its plan
     share = 1.0
     understands = FIRST_RELEASE | {Feature.COMBINED_FAILURES, Feature.DRAINED}  # its kernels route by themselves
-    understands |= FORWARDING_RULES | {Feature.MEMBER_FAILURES}
+    understands |= FORWARDING_RULES | {Feature.MEMBER_FAILURES, Feature.FAILOVER}
 
     class Options(sdk.Options):
         steps: int = Field(400, ge=1)
@@ -54,7 +54,7 @@ class Gradient(Method):
         compile_kernels(ties=not network.ecmp)
 
     def run(self, task: BackboneTask) -> None:
-        if not task.network.traffic.wanted.any():
+        if not task.network.ever_wanted.any():
             return
         with _lock:
             first = task.network not in _crews

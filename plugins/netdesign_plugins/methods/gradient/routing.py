@@ -36,7 +36,7 @@ class Router:
         self, network: Network, twin: np.ndarray, unit: float, crew: Crew, spend: Callable[[float], None]
     ) -> None:
         self.network, self.crew, self.spend = network, crew, spend
-        self.forest = new_forest(network.traffic.volume / unit, network.arcs)
+        self.forest = new_forest(network, unit)
         states, matrices = len(network.state_names), network.traffic.volume.shape[2]
         self.load = np.zeros((states, matrices, network.arcs), np.float32)
         """[state, matrix, arc]. Single precision suffices to steer, and halves the memory."""
@@ -45,6 +45,9 @@ class Router:
         ]
         """Of states. The normal state has the first to itself."""
         self._down = csr_array(network.states.down, dtype=float)  # [state, arc]
+        moved = self.forest.moved
+        running_total = np.append(0, np.cumsum(moved.volume.sum(axis=1)))
+        self._taken_over = np.diff(running_total[moved.first]).T  # [target, case]
 
         parallel = np.flatnonzero(np.bincount(twin)[twin] > 1)
         self._parallel = parallel[np.argsort(twin[parallel], kind="stable")]
@@ -148,7 +151,7 @@ class Router:
         forest, tail = self.forest, self.network.graph.tail
         in_tree = forest.next_arc[targets][:, tail] == np.arange(len(tail))  # [target, arc]
         flow = forest.flow[targets].sum(axis=1)[:, tail] * in_tree
-        moved = (self._down @ flow.T).T  # [target, state]
+        moved = (self._down @ flow.T).T + self._taken_over[targets][:, forest.moved.case]  # [target, state]
         typical = moved.mean(axis=0)
         relative = np.divide(moved, typical, out=np.ones(moved.shape), where=typical > 0)
         importance = ((_UNMOVED + relative) ** _MOVED_POWER)[:, :, None] * price_sums  # [target, state, matrix]

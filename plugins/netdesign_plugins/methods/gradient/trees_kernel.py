@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.sdk import hot_kernel, inline_kernel
-from netdesign.sdk.kernels import Graph, States, Tree, drop_top, grow_tree, push
+from netdesign.sdk.backbone import Network
+from netdesign.sdk.kernels import Graph, Moved, States, Tree, drop_top, grow_tree, push
 
 NO_ARC = -1
 
@@ -21,6 +22,8 @@ class Forest(NamedTuple):
     """The nodes that receive traffic."""
     volume: np.ndarray
     """[target, matrix, source]"""
+    moved: Moved
+    """What failover adds to it, in the same unit."""
     lengths: np.ndarray
     """[arc]: the weights as path lengths; infinity where no link can be built."""
     distance: np.ndarray
@@ -56,15 +59,16 @@ class Detour(NamedTuple):
     heap: np.ndarray
 
 
-def new_forest(volume: np.ndarray, arcs: int) -> Forest:
-    """For the traffic volume[target, source, matrix]."""
-    nodes = len(volume)
+def new_forest(network: Network, unit: float) -> Forest:
+    """Traffic is divided by `unit`."""
+    nodes, volume = len(network.nodes), network.traffic.volume / unit
     by_matrix = np.ascontiguousarray(volume.transpose(0, 2, 1))
     next_arc, preorder, rank, size = np.zeros((4, nodes, nodes), np.int32)
     return Forest(
-        targets=np.flatnonzero(volume.any(axis=(1, 2))),
+        targets=network.targets,
         volume=by_matrix,
-        lengths=np.zeros(arcs),
+        moved=network.moved._replace(volume=network.moved.volume / unit),
+        lengths=np.zeros(network.arcs),
         distance=np.zeros((nodes, nodes)),
         next_arc=next_arc,
         preorder=preorder,
