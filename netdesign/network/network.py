@@ -58,7 +58,8 @@ class Network:
     symmetric: bool
     max_weight: int
     max_changes: int | None
-    _failover: Failover
+    _built_failover: Failover | None = None
+    """So that copies of the network share it."""
     _max_stretch: np.ndarray | None = None
     """[target, source]: for messages only, since it is part of `traffic.max_delay`."""
     _thinned: np.ndarray | None = None
@@ -112,6 +113,11 @@ class Network:
     def operating_states(self) -> list[OperatingState]:
         """The normal state, then each failure."""
         return [self.state(number) for number in range(len(self.state_names))]
+
+    @cached_property
+    def _failover(self) -> Failover:
+        index = {name: number for number, name in enumerate(self.nodes)}
+        return self._built_failover or build_failover(self.scenario, index, self.states.node_down)
 
     @property
     def moved(self) -> Moved:
@@ -297,7 +303,7 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
         symmetric=scenario.routing.symmetric,
         max_weight=scenario.routing.max_weight,
         max_changes=scenario.routing.max_changes,
-        _failover=failover,
+        _built_failover=failover,
         _thinned=thinned_links(failures, len(links)),
         _max_stretch=stretch_factors(scenario, index),
     )

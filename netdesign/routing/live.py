@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.network import FAILURE, Network
+from netdesign.routing.moved_kernel import add_moved
 from netdesign.routing.paths_kernel import TIES, TOO_LONG
 from netdesign.routing.repair_flows_kernel import NOISE
 from netdesign.routing.repair_kernel import STEPS, empty_trees, reroute
@@ -35,7 +36,8 @@ class LiveRouting:
 
         # The kernel tells flow from rounding noise by its size, and takes the first limits for the state at hand.
         traffic = self._state.traffic
-        volume = np.where(traffic.volume > 0, np.maximum(traffic.volume / self._unit, 10 * NOISE), 0)
+        volume = self._scaled(traffic.volume)
+        self._moved = network.moved._replace(volume=self._scaled(network.moved.volume))
         classes = [self._state.state_class, FAILURE]
         self._traffic = traffic._replace(
             volume=volume, max_hops=traffic.max_hops[classes], max_delay=traffic.max_delay[classes]
@@ -52,6 +54,9 @@ class LiveRouting:
         """Roughly the seconds spent so far, counted and not timed."""
         self.change(weights)
 
+    def _scaled(self, volume: np.ndarray) -> np.ndarray:
+        return np.where(volume > 0, np.maximum(volume / self._unit, 10 * NOISE), 0)
+
     @property
     def distance(self) -> np.ndarray:
         """[target, source]. The next change overwrites it."""
@@ -65,7 +70,10 @@ class LiveRouting:
         return snapshot
 
     def failing(self, state: int) -> Snapshot:
-        """What a failure would do to the present routing, which stays as it is."""
+        """What a failure would do to the present routing, which stays as it is.
+
+        Under failover, this must be the normal state's routing, and a fault may be counted twice.
+        """
         faults = self._faults.copy()
         faults[TOO_LONG] = self._trees.too_long[:, FAILURE].sum()
         lengths = np.where(self._network.state(state).down, np.inf, self._lengths)
@@ -79,6 +87,9 @@ class LiveRouting:
         targets = reroute(
             *problem, state, change, self._targets, self._trees, self._repair, load, faults, self._repaired
         )
+        if self._moved.case[state]:
+            moving = network.graph, self._traffic, self._moved, network.states
+            add_moved(*moving, state, change, self._trees, self._repair, load, faults)
 
         visited = faults[STEPS] * (1 + load.shape[1] / _MATRICES_PER_VISIT)
         visited += targets * len(self._targets) / _COPIES_PER_VISIT

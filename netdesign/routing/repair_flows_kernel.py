@@ -97,23 +97,34 @@ def repair_flows(
     size = plain(0)
     for rank in range(touched):
         node = work.touched[rank]
-        hop = plain(NONE)
-        if 0 < work.distance[node] < np.inf:
-            for position in range(graph.first_out[node], graph.first_out[node + 1]):
-                arc = graph.out_arcs[position]
-                if work.distance[graph.head[arc]] + change.new[arc] == work.distance[node]:
-                    hop = arc if hop == NONE else SEVERAL
-
+        hop = next_hop(graph, change.new, work.distance, node)
         may_differ = hop != work.hop[node] or hop == SEVERAL  # SEVERAL does not say which
         if may_differ and magnitude(passing, node) > NOISE:
             size = send(graph, change.old, distance, work.hop[node], node, passing, -1.0, work, load, size)
             size = send(graph, change.new, work.distance, hop, node, passing, 1.0, work, load, size)
         work.hop[node] = hop
+    return pass_on(graph, change.new, work, touched, load, size)
 
+
+@inline_kernel
+def next_hop(graph: Graph, lengths: np.ndarray, distance: np.ndarray, node: int) -> int:
+    """The node's one arc on a shortest path, NONE or SEVERAL."""
+    hop = plain(NONE)
+    if 0 < distance[node] < np.inf:
+        for position in range(graph.first_out[node], graph.first_out[node + 1]):
+            arc = graph.out_arcs[position]
+            if distance[graph.head[arc]] + lengths[arc] == distance[node]:
+                hop = arc if hop == NONE else SEVERAL
+    return hop
+
+
+@inline_kernel
+def pass_on(graph: Graph, lengths: np.ndarray, work: Repair, touched: int, load: np.ndarray, size: int) -> int:
+    """Send the `change` of the `size` queued nodes on to the target. Returns the number of touched nodes."""
     while size:
         node = work.heap[0]
         size = drop_top(work.keys, work.heap, size)
         touched = touch(work, touched, node)
         if magnitude(work.change, node) > NOISE:
-            size = send(graph, change.new, work.distance, work.hop[node], node, work.change, 1.0, work, load, size)
+            size = send(graph, lengths, work.distance, work.hop[node], node, work.change, 1.0, work, load, size)
     return touched

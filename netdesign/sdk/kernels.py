@@ -1,6 +1,7 @@
 """Compiled routing, for use inside a plugin's own kernels."""
 
 from netdesign.network import Graph, Moved, States, Traffic
+from netdesign.routing.moved_kernel import add_moved
 from netdesign.routing.paths_kernel import CUT_OFF, TIES, TOO_LONG, Tree, drop_top, grow_tree, new_tree, push
 from netdesign.routing.repair_kernel import STEPS, Trees, copy_tree, empty_trees, reroute
 from netdesign.routing.repair_paths_kernel import Change, Repair, new_repair
@@ -19,6 +20,7 @@ __all__ = [
     "Traffic",
     "Tree",
     "Trees",
+    "add_moved",
     "arc_length",
     "copy_tree",
     "drop_top",

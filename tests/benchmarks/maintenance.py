@@ -20,7 +20,9 @@ class Job(NamedTuple):
         if not self.twins:
             return scenario
         twin = {one: other for link in reversed(scenario.links) for one, other in (link.ends, link.ends[::-1])}
-        return scenario.replace(nodes=[node.model_copy(update={"failover": (twin[node.id],)}) for node in scenario.nodes])
+        return scenario.replace(
+            nodes=[node.model_copy(update={"failover": (twin[node.id],)}) for node in scenario.nodes]
+        )
 
 
 JOBS = {

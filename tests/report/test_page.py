@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import pytest
 
-from netdesign import Plan, evaluate
+from netdesign import Plan, evaluate, load
 from netdesign.report.drawing import band_of
 from netdesign.text import visible
+from tests.data import ROOT
 from tests.export.samples import (
     HOSTILE,
     cube_plan,
@@ -271,3 +272,13 @@ def test_routers_of_one_place_and_their_link_can_each_be_clicked(opened):
     assert hit == [[number] * 3 for number in range(len(names))]
     click_link(page, 0)
     assert page.inner_text("#details h3") == "Link L0" and "Between a0 and a1." in page.inner_text("#details")
+
+
+def test_the_map_shows_the_traffic_that_fails_over(opened):
+    plan = planned(load(ROOT / "scenarios" / "twins.yaml").to_data())
+    page, evaluation = opened(plan), evaluate(plan)
+    for number, name in enumerate(page.evaluate("net.states.map((state) => state.name)")):
+        page.select_option("#state", str(number))
+        expected = [way for pair in evaluation.loads(name).values() for way in pair]
+        assert page.evaluate("routed.load") == pytest.approx(expected)
+    assert len(column(page, "demands", 1)) == 3

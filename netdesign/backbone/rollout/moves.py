@@ -43,7 +43,7 @@ class Detours:
         graph = self._network.graph
         here, there = self._distances_from(graph.tail[arc]), self._distances_from(graph.head[arc])
         served = np.isfinite(here) & (here == there + self._lengths[arc])
-        traffic = self._network.traffic.volume[served].sum(axis=(1, 2))
+        traffic = self._network.state(self._state).traffic.volume[served].sum(axis=(1, 2))
         if traffic.any():
             target = self._task.rng.choice(np.flatnonzero(served), p=traffic / traffic.sum())
             yield from self._around(self._paths(int(target))[0], arc, count)

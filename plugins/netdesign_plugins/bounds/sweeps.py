@@ -90,7 +90,9 @@ class Sweeps:
         traffic = _less(crossing.sum(axis=0) / 2, self._cut_off @ crossing)
         if len(added) > 1:
             traffic += added[self._moved.case]
-        self._task.spend(6e-4 + 8e-9 * (traffic.size + 3 * sides.size + len(sides) * len(normal) + len(self._case_of_entry)))
+        self._task.spend(
+            6e-4 + 8e-9 * (traffic.size + 3 * sides.size + len(sides) * len(normal) + len(self._case_of_entry))
+        )
         return Cuts(sides, traffic, left)
 
 

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from netdesign.sdk import inline_kernel
-from netdesign.sdk.kernels import CUT_OFF, STEPS, TIES, TOO_LONG, Change, Graph, arc_length, reroute
+from netdesign.sdk.kernels import CUT_OFF, STEPS, TIES, TOO_LONG, Change, Graph, add_moved, arc_length, reroute
 from netdesign_plugins.methods.annealing.hardware_kernel import THINNED
 from netdesign_plugins.methods.annealing.position_kernel import (
     FAULTS,
@@ -89,7 +89,7 @@ def evaluate(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, threshold
 
     A `full` evaluation drops nothing, and records each failure's loads and faults.
     """
-    graph, _traffic, traffic, states, targets, options, parts, goal, uses, use_factors, aim = problem
+    graph, _traffic, traffic, moved, states, targets, options, parts, goal, uses, use_factors, aim = problem
     current, trial, _best, trees, _saved, repair, sizing, failures, _utilization, _changed, _repaired = walk
     weights, normal_load, normal_faults, peak, scores, evaluation, figures = trial[:7]
     order, state_load, state_faults, load, faults, lengths, repaired, same_loads = failures
@@ -147,6 +147,8 @@ def evaluate(problem: Problem, ecmp: bool, tuning: Tuning, walk: Walk, threshold
             lengths[arc] = np.inf
         change = Change(down, weights, lengths)
         reroute(graph, traffic, states, state, change, targets, trees, repair, load, faults, repaired)
+        if moved.case[state]:
+            add_moved(graph, traffic, moved, states, state, change, trees, repair, load, faults)
         for arc in down:
             lengths[arc] = weights[arc]
         normal_faults[STEPS] += faults[STEPS] + _FAILURE_STEPS + arcs // _ARCS_PER_FAILURE_STEP

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.sdk import hot_kernel, inline_kernel
-from netdesign.sdk.kernels import Graph, Repair, States, Traffic, Trees
+from netdesign.sdk.kernels import Graph, Moved, Repair, States, Traffic, Trees
 from netdesign_plugins.methods.annealing.hardware_kernel import Goal, LinkOptions, Parts, Sizing
 from netdesign_plugins.methods.annealing.preference_kernel import Aim
 
@@ -24,6 +24,7 @@ class Problem(NamedTuple):
     traffic: Traffic
     failure_traffic: Traffic
     """The same, but `limited` only by the limits for failures: measuring the paths can take half of the time."""
+    moved: Moved
     states: States
     targets: np.ndarray
     """The nodes that receive traffic."""

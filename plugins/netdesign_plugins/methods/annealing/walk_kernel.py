@@ -96,7 +96,7 @@ def anneal(
     The temperature is a share of the current score or, with an aim, of 1. Returns the steps spent and the moves.
     """
     np.random.seed(seed)
-    graph, traffic, _failure_traffic, states, targets, options, parts, goal, _uses, _use_factors, aim = problem
+    graph, traffic, _in_failures, _moved, states, targets, options, parts, goal, _uses, _use_factors, aim = problem
     current, trial, best, trees, saved, repair, sizing, _failures, utilization, changed_arcs, repaired_targets = walk
     old, new = current.weights, trial.weights
     faults = trial.faults

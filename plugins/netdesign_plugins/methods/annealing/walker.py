@@ -39,20 +39,23 @@ class Walker:
 
     def _problem(self, side_rows: Sequence[Any]) -> Problem:
         network, tables = self.network, self.tables
-        volume = network.traffic.volume / tables.unit
-        volume = np.where(volume > 0, np.maximum(volume, _LEAST_VOLUME), 0)
+
+        def scaled(volume: np.ndarray) -> np.ndarray:
+            return np.where(volume > 0, np.maximum(volume / tables.unit, _LEAST_VOLUME), 0)
 
         resources = network.catalogue.net.shape[1]  # side rows are numbered after them
         terms = [(*use[:3], resources + number, use[3]) for number, row in enumerate(side_rows) for use in row.uses]
         uses = np.array(terms, float).reshape(-1, 5)
-        traffic = network.traffic._replace(volume=volume)
-        limited_in_failures = np.isfinite(traffic.max_hops[1]).any() or np.isfinite(traffic.max_delay[1]).any()
+        traffic = network.traffic._replace(volume=scaled(network.traffic.volume))
+        moved = network.moved._replace(volume=scaled(network.moved.volume))
+        in_failures = traffic.max_hops[1], traffic.max_delay[1], moved.max_hops, moved.max_delay
         return Problem(
             graph=network.graph,
             traffic=traffic,
-            failure_traffic=traffic._replace(limited=bool(limited_in_failures)),
+            failure_traffic=traffic._replace(limited=any(np.isfinite(limit).any() for limit in in_failures)),
+            moved=moved,
             states=network.states,
-            targets=np.flatnonzero(network.traffic.wanted.any(axis=1)),
+            targets=network.targets,
             options=tables.options,
             parts=tables.parts,
             goal=tables.goal,
