@@ -93,11 +93,11 @@ def _drain_a_link(rng, data):
     rng.choice(data["links"]).update(drained=True, weight=rng.choice([65535, 65535, 16777214, 4]))
 
 
-def _refuse_transit(rng, data):
+def refuse_transit(rng, data):
     rng.choice([node for node in data["nodes"] if not node.get("lan")])["transit"] = False
 
 
-def _add_a_lan(rng, data):
+def add_a_lan(rng, data):
     """Three links become its attachments, so that the enumeration does not grow."""
     first, second, *_, last = data["links"]
     routers = dict.fromkeys([*first["ends"], *second["ends"]])
@@ -108,7 +108,7 @@ def _add_a_lan(rng, data):
     data["nodes"].append({"id": "L", "lan": True})
 
 
-def _close_a_direction(rng, data):
+def close_a_direction(rng, data):
     link = rng.choice(data["links"])
     weights = np.broadcast_to(link.get("weight") or 1, 2).tolist()
     closed = rng.choice([[0], [1], [0], [1], [0, 1]])
@@ -192,7 +192,7 @@ def judge(seed, cases=CASES_PER_SEED, always=()):
     rng, verdict = random.Random(f"differential {seed}"), Verdict()
     data = _features(rng, seed)
     optional = {"drained": _drain_a_link, "failover": with_failover, "maintenance": with_maintenance}
-    optional |= {"transit": _refuse_transit, "lan": _add_a_lan, "unused": _close_a_direction}
+    optional |= {"transit": refuse_transit, "lan": add_a_lan, "unused": close_a_direction}
     optional["members"] = _fail_members
     for name, add in optional.items():
         own = random.Random(f"{name} {seed}")

@@ -13,6 +13,7 @@ import numpy as np
 
 from netdesign.exporting.deployed import Deployed
 from netdesign.network import Network
+from netdesign.plan.rollout import Step
 from netdesign.report.drawing import BANDS
 from netdesign.report.quality import verdicts
 from netdesign.report.section import Section, Table, names_its_ends
@@ -54,10 +55,16 @@ def page_data(view: PlanView, sections: Sequence[Section], state: str) -> dict[s
         names = deployed.network.state_names
         data["backbone"] = _backbone(view, deployed) | {
             "bought": [listed(bought["link", link.name]) for link in view.links],
-            "steps": [dict(step) | {"link": view.link_number[step.link]} for step in deployed.plan.rollout],
+            "steps": [_step(step, view, deployed) for step in deployed.plan.rollout],
             "start": "worst" if state == "worst" else names.index(state),
         }
     return _plain(data)
+
+
+def _step(step: Step, view: PlanView, deployed: Deployed) -> dict[str, Any]:
+    link = view.link_number[step.link]
+    today = deployed.network.today[2 * link : 2 * link + 2].tolist()  # as arrays have them, with no 0 out of a LAN
+    return dict(step) | {"link": link, "before": step.before and today}
 
 
 def _table(table: Table) -> dict[str, Any]:
@@ -80,6 +87,9 @@ def _backbone(view: PlanView, deployed: Deployed) -> dict[str, Any]:
         "namesItsEnds": [names_its_ends(link) for link in view.links],
         "tail": place[network.graph.tail],
         "delay": network.graph.delay,
+        "lans": place[network.graph.lan],
+        "noTransit": place[~network.graph.transit],
+        "unused": np.flatnonzero(~network.graph.usable),
         "plan": {"weight": deployed.weights, **_capacities(network, deployed.counts)},
         "today": view.today
         and {

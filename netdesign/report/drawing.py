@@ -59,6 +59,8 @@ class Marker(NamedTuple):
     radius: float
     label: Label
     down: bool
+    glyph: str
+    """Its `kind`, unless it is a `lan`, or a router with `no-transit`."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,7 @@ def draw(view: PlanView, state: str) -> Drawing:
     labels = place_labels(names, points, radii, sizes, points[np.array(built, int).reshape(-1, 2)], order)
     points, size = _framed(points, labels)
     down = _failed_nodes(view, state)
+    special = {node.id: "lan" if node.lan else "no-transit" for node in view.nodes if node.lan or not node.transit}
     return Drawing(
         width=int(size[0]),
         height=int(size[1]),
@@ -106,7 +109,7 @@ def draw(view: PlanView, state: str) -> Drawing:
         lines=list(_lines(view, points, state)),
         access_lines=[(_path(points[homing.member], points[homing.site]), homing.of_site) for homing in view.homings],
         markers=[
-            Marker(view.number[name], name, x, y, kind, round(radius, 1), label, name in down)
+            Marker(view.number[name], name, x, y, kind, round(radius, 1), label, name in down, special.get(name, kind))
             for name, (x, y), kind, radius, label in zip(
                 names, points.tolist(), kinds, radii.tolist(), labels, strict=True
             )

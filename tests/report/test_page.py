@@ -8,10 +8,12 @@ import pytest
 
 from netdesign import Plan, evaluate, load
 from netdesign.report.drawing import band_of
+from netdesign.scenario.base import NEVER_USED
 from netdesign.text import visible
 from tests.data import ROOT
 from tests.export.samples import (
     HOSTILE,
+    cube,
     cube_plan,
     detour_plan,
     given_plan,
@@ -65,6 +67,25 @@ def test_every_state_recolours_the_map_as_evaluate_says(opened, mode):
     assert len(looks) == len(names)
     page.select_option("#state", "worst")
     assert page.evaluate("routed.used") == pytest.approx([way.peak_utilization for way in evaluation.directions])
+
+
+def test_the_page_routes_across_lans_and_past_routers_without_transit(opened):
+    data = cube("ecmp")
+    data["nodes"][2]["transit"] = False
+    data["nodes"].append({"id": "lan", "lan": True})
+    for link in data["links"][:-1]:
+        link.update(weight=1, pinned=link["id"] != "L5")
+    data["links"][0]["weight"] = [NEVER_USED, 1]
+    data["links"] += [{"ends": ["lan", end], "capacity": 100, "weight": 1, "components": []} for end in "abdg"]
+    plan = planned(data)
+    page, evaluation = opened(plan), evaluate(plan)
+    by_state = "net.states.map(({name}, state) => [name, routeAll({design: 'plan', state, matrix: 'all'}).load])"
+    for name, loads in page.evaluate(by_state):
+        assert loads == pytest.approx([load for pair in evaluation.loads(name).values() for load in pair])
+    by_step = "net.steps.map((_, at) => Math.max(...routeAll({design: at + 1, state: 0, matrix: 'all'}).used))"
+    assert page.evaluate(by_step) == pytest.approx([step.utilization for step in plan.backbone.rollout])
+    page.evaluate("show({pick: {link: 0}})")
+    assert f"{NEVER_USED}: never used" in page.inner_text("#details")
 
 
 def test_a_click_on_a_link_shows_its_load_and_leads_to_its_worst_failure(opened):

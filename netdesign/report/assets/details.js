@@ -59,12 +59,12 @@ function aboutLink(link, view, routed) {
     body.push(heading(stateName(view.state) + (view.state > 0 ? " fails" : "")));
     if (!routed.weight[2 * link]) body.push(element("p", {}, "Out of service."));
     for (const arc of routed.weight[2 * link] ? arcs : []) {
-      const today = net.today?.weight[arc];
+      const [own, today] = [weight, net.today?.weight].map((all) => all?.[arc] && statedWeight(all, arc));
       body.push(
         element("div", { className: "way" }, arrow(net.tail[arc], headOf(arc))),
         fact("Utilization", meter(routed.used[arc])),
         fact("Load", `${amount(routed.load[arc])} of ${traffic(routed.capacity[arc])}`),
-        fact("Weight", `${weight[arc]}${today && today !== weight[arc] ? ` (today ${today})` : ""}`),
+        fact("Weight", unused.has(arc) ? `${own}: never used` : `${own}${today && today !== own ? ` (today ${today})` : ""}`),
       );
     }
     if (net.states.length > 1 || net.matrices.length > 1) body.push(...worstCase(link, arcs));
@@ -102,7 +102,7 @@ function aboutDemand(demand, view, routed) {
     body.push(
       fact(
         split ? "Most hops" : "Hops",
-        longest(() => 1),
+        longest((arc) => (lans.has(net.tail[arc]) ? 0 : 1)),
       ),
       delay > 0 && fact(split ? "Longest delay" : "Delay", amount(delay, data.units.delay)),
       fact("Path metric", amount(routed.trees[target].distance[source])),
@@ -145,6 +145,8 @@ function aboutNode(node, view, routed) {
   const { parents, children, homings } = treeOf(node);
   const others = (list) => list.map((at) => data.homings[at]).filter(([member, site]) => member !== site);
   const body = [
+    lans.has(node) && element("p", {}, "A LAN: crossing it is one hop, at the weight of the way in."),
+    noTransit.has(node) && element("p", {}, "No transit: paths start or end here, and never pass through."),
     data.nodes[node].bought && element("p", {}, `New here: ${data.nodes[node].bought}.`),
     ...some(
       "Stage",

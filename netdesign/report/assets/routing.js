@@ -1,5 +1,7 @@
 // Shortest-path routing, split evenly at ties. Link l has the arcs 2l and 2l + 1, so the reverse of arc a is a ^ 1.
 
+const NEVER_USED = 2 ** 24 - 1;
+const [lans, noTransit, unused] = [net?.lans, net?.noTransit, net?.unused].map((numbers) => new Set(numbers));
 const headOf = (arc) => net.tail[arc ^ 1];
 const leaving = data.nodes.map(() => []);
 const demandsTo = data.nodes.map(() => []);
@@ -27,6 +29,16 @@ function working(design, state) {
   return weight;
 }
 
+// In `weight`, an arc whose weight is no choice repeats that of its reverse. This is what the router has.
+const statedWeight = (weight, arc) => (lans.has(net.tail[arc]) ? 0 : unused.has(arc) ? NEVER_USED : weight[arc]);
+
+// Half a unit moves from each arc into a LAN to those out of it, so that no two nodes are at no distance.
+function lengthOf(arc, weight, target) {
+  const head = headOf(arc);
+  if (!weight[arc] || unused.has(arc) || (head !== target && noTransit.has(head))) return Infinity;
+  return lans.has(net.tail[arc]) ? 0.5 : weight[arc] - (lans.has(head) ? 0.5 : 0);
+}
+
 // The nodes that reach the target, nearest first, and the next hops of each.
 function treeTo(target, weight) {
   const distance = new Float64Array(leaving.length).fill(Infinity);
@@ -38,10 +50,10 @@ function treeTo(target, weight) {
     const [reach, node] = queue.pop();
     if (reach > distance[node]) continue;
     order.push(node);
-    next[node] = leaving[node].filter((arc) => weight[arc] && distance[headOf(arc)] + weight[arc] === reach);
+    next[node] = leaving[node].filter((arc) => distance[headOf(arc)] + lengthOf(arc, weight, target) === reach);
     for (const arc of leaving[node]) {
-      const further = reach + weight[arc ^ 1];
-      if (!weight[arc ^ 1] || further >= distance[headOf(arc)]) continue;
+      const further = reach + lengthOf(arc ^ 1, weight, target);
+      if (further >= distance[headOf(arc)]) continue;
       distance[headOf(arc)] = further;
       let at = queue.length;
       for (; at && queue[at - 1][0] < further; at--) queue[at] = queue[at - 1];
@@ -51,13 +63,20 @@ function treeTo(target, weight) {
   return { order, next, distance };
 }
 
+// Each next arc of a node with its share. An arc into a LAN counts once for each of the LAN's own.
+function sharesAt(tree, node) {
+  const neighbours = tree.next[node].map((arc) => (lans.has(headOf(arc)) ? tree.next[headOf(arc)].length : 1));
+  const all = neighbours.reduce((sum, count) => sum + count, 0);
+  return tree.next[node].map((arc, at) => [arc, neighbours[at] / all]);
+}
+
 // Pushes what enters at each node down the tree, and reports each arc's part.
 function spread(tree, passing, carry) {
   for (let at = tree.order.length - 1; at > 0; at--) {
     const node = tree.order[at];
     if (!passing[node]) continue;
-    const part = passing[node] / tree.next[node].length;
-    for (const arc of tree.next[node]) {
+    for (const [arc, share] of sharesAt(tree, node)) {
+      const part = passing[node] * share;
       passing[headOf(arc)] += part;
       carry(arc, part);
     }
@@ -126,8 +145,7 @@ function demandsOver(link, routed) {
     if (!tree) return;
     const share = new Float64Array(leaving.length);
     for (const node of tree.order) {
-      for (const arc of tree.next[node])
-        share[node] += (arc >> 1 === link ? 1 : share[headOf(arc)]) / tree.next[node].length;
+      for (const [arc, part] of sharesAt(tree, node)) share[node] += part * (arc >> 1 === link ? 1 : share[headOf(arc)]);
     }
     for (const demand of demandsTo[target]) {
       const part = share[net.demands.source[demand]];

@@ -28,6 +28,7 @@ class GraphMl(Exporter):
         for node in plan.scenario.nodes:
             level, stage = stages.get(node.id, (None, None))
             fields = _fields(label=node.id, lon=node.lon, lat=node.lat, level=level, stage=stage)
+            fields |= _fields(lan=node.lan or None, transit=None if node.transit else False)
             graph.add_node(visible(node.id), backbone=node.id in core, **fields)
         for way in job.evaluation.directions if plan.backbone else ():
             figures = "weight", "capacity", "load", "utilization", "peak_load", "peak_utilization", "peak_state"
