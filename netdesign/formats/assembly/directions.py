@@ -154,7 +154,7 @@ def _join(row: Row, back: Row) -> list[str]:
         row["srlgs"] = list(dict.fromkeys(srlgs))
     if back.get("drained") is True:
         row["drained"] = True
-    counts = {side.get("members") for side in (row, back) if isinstance(side.get("members"), int)}
+    counts = {side["members"] for side in (row, back) if isinstance(side.get("members"), int)}
     if len(counts) > 1:  # the fewer there are, the more is lost with one
         row["members"] = min(counts)
         remarks.append("the number of members differs by direction, and the smaller is used")

@@ -16,7 +16,7 @@ def without_repeats(rows: list[Row], notice: Notify) -> list[Row]:
     """Keep one of the rows that have the same ends and ports, in the same order."""
     firsts: dict[tuple, Row] = {}
     kept, repeated, problems = [], [], []
-    cables = _cables(rows)
+    cables = _cables_in_doubt(rows)
     whole = {(*row["ends"], ports[0]): ports for row, ports in zip(rows, cables, strict=True) if len(ports) == 2}
     for row, named in zip(rows, cables, strict=True):
         ports = whole.get((*row["ends"], *named), named)  # another row may know the far port
@@ -53,7 +53,7 @@ def _fill_in(first: Row, repeat: Row) -> list[str]:
 def mirrored(rows: list[Row]) -> dict[int, int]:
     """Each row that shows a link from one end, with that which shows it from the other: by the ports, else the id."""
     partners: dict[int, int] = {}
-    marks = [ports if len(ports) == 2 else () for ports in _cables(rows)]
+    marks = [ports if len(ports) == 2 else () for ports in _cables_in_doubt(rows)]
     names = [(str(row["id"]),) if row.get("id") else () for row in rows]
     for keys in (marks, names):
         waiting: dict[tuple, int] = {}
@@ -80,6 +80,15 @@ def remark_on_twins(rows: list[Row], notice: Notify) -> None:
             uses[repr(row)].append(row)
     if twins := [row for alike in uses.values() for row in alike[1:]]:
         notice(f"rows that are alike in every column are read as parallel links: {_named(twins)}")
+
+
+def _cables_in_doubt(rows: list[Row]) -> list[tuple[str, ...]]:
+    """`_cables`, but only around nodes that several rows join. Most rows of a large table are alone on their pair."""
+    pairs = Counter(frozenset(row["ends"]) for row in rows)
+    nodes = {end for pair, count in pairs.items() if count > 1 for end in pair}
+    near = [index for index, row in enumerate(rows) if not nodes.isdisjoint(row["ends"])]
+    found = dict(zip(near, _cables([rows[index] for index in near]), strict=True))
+    return [found.get(index, ()) for index in range(len(rows))]
 
 
 def _cables(rows: list[Row]) -> list[tuple[str, ...]]:

@@ -23,7 +23,7 @@ class Numerals:
     def __init__(self, cells: Iterable[Any], delimiter: str | None, decimal: str | None) -> None:
         self._stated = MARKS[decimal] if decimal else None
         self._delimiter = delimiter
-        self._seen = {mark for cell in cells if isinstance(cell, str) and (mark := _evident_mark(cell))}
+        self._seen = {mark for cell in set(cells) if isinstance(cell, str) and (mark := _evident_mark(cell))}
         self.assumed: str | None = None
         """A remark on the first number that could have been read another way."""
 

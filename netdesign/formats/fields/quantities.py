@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from netdesign.formats.fields.speeds import speed_named
@@ -34,6 +35,11 @@ def quantity(value: Any, dimension: str) -> tuple[Decimal, str] | None:
     """The number and the unit of a value that has both."""
     if not isinstance(value, str) or value.replace(".", "", 1).isdigit():
         return None
+    return _quantity_in(value, dimension)
+
+
+@lru_cache(maxsize=1024)  # a table has few different speeds
+def _quantity_in(value: str, dimension: str) -> tuple[Decimal, str] | None:
     if (match := _QUANTITY.fullmatch(value)) and (unit := unit_named(match[2], dimension)):
         return Decimal(match[1]), unit
     return speed_named(value) if dimension == "traffic" else None

@@ -66,7 +66,7 @@ def _runs_together(wide: Grid, narrow: Grid) -> bool:
     widest = max((len(cells) for _, cells in wide.rows), default=0)
     by_line = dict(narrow.rows)
     for line, cells in wide.rows:
-        words = by_line.get(line, ())
+        words = by_line.get(line, [])
         is_row = len(cells) == 1 and len(words) == widest > 1 and is_number(words[-1])
         if line > wide.rows[0][0] and (is_row or any(map(_TWO_NUMBERS.search, cells))):
             return True

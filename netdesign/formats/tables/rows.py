@@ -153,6 +153,8 @@ class RowTable(Table):
         is_name = field in ("from", "to") or (field == "id" and self.section != "links")
         if is_name and all(type(cell) is str and cell[0] not in "#E" for cell in cells):
             return cells
+        if all(type(cell) is str and (not cell or cell[-1].isdigit()) and cell[:4] != "Err:" for cell in cells):
+            return [cell or None for cell in cells]  # as most ports and SRLGs are: no dash, word or error value
 
         texts: list[str | None] = []
         for (line, _), cell in zip(self.body, cells, strict=True):
