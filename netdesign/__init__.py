@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from netdesign.formats import from_networkx, load, save_scenario
     from netdesign.plan import AccessPlan, BackbonePlan, Plan, Progress, load_plan
     from netdesign.report import write_report
+    from netdesign.roadmap import Roadmap, RoadmapYear, plan_roadmap
     from netdesign.scenario import Scenario
     from netdesign.sweep import Run, Sweep, run_sweep
 
@@ -39,6 +40,8 @@ __all__ = [
     "PluginError",
     "Problem",
     "Progress",
+    "Roadmap",
+    "RoadmapYear",
     "Run",
     "Scenario",
     "StateDelay",
@@ -51,6 +54,7 @@ __all__ = [
     "from_networkx",
     "load",
     "load_plan",
+    "plan_roadmap",
     "run_sweep",
     "save_scenario",
     "solve",
@@ -73,6 +77,7 @@ _HOMES = (
     "api.exporting",
     "report",
     "sweep",
+    "roadmap",
 )
 
 

@@ -18,16 +18,23 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def guarded(destination: Destination) -> Iterator[None]:
-    """From the solve until the plan is saved, a signal is a request to stop, and is answered at once."""
+def answering_signals(result: str) -> Iterator[None]:
+    """A signal is a request to stop, and is answered at once. `result` names what is kept."""
 
     def acknowledge(count: int) -> None:
-        text = "stopping, and keeping the best plan so far" if count == 1 else "still stopping; one moment"
+        text = f"stopping, and keeping the best {result} so far" if count == 1 else "still stopping; one moment"
         with suppress(OSError):  # `print` cannot be called from inside itself
             os.write(2, ("\n" * os.isatty(2) + f"note: {text}\n").encode())
 
     with counting_signals(STOP_SIGNALS) as interrupts:
         interrupts.acknowledge = acknowledge
+        yield
+
+
+@contextmanager
+def guarded(destination: Destination) -> Iterator[None]:
+    """From the solve until the plan is saved."""
+    with answering_signals("plan"):
         try:
             yield
         finally:
