@@ -32,6 +32,10 @@ def _flag(names: str, metavar: str | None, text: str) -> Any:
 InputFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="A scenario, a network in another format, or a folder of tables.")
 ]
+InputFiles = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="A network in any format, a folder of tables, or routers' dumps."),
+]
 Demands = Annotated[
     list[Path] | None,
     _flag("--demands", "FILE", "Traffic in place of the file's. Repeat it, or name a folder, for several matrices."),
@@ -60,6 +64,17 @@ Directed = Annotated[
     _flag("--directed/--undirected", None, "Whether a row of links is one direction. By default the rows tell."),
 ]
 SetupCosts = Annotated[bool, _flag("--setup-costs", None, "Charge the set-up costs of an SNDlib network.")]
+Interfaces = Annotated[
+    list[Path] | None,
+    _flag("--interfaces", "FILE-OR-FOLDER", "Routers' interface listings, for names, speeds and rates. Repeatable."),
+]
+Area = Annotated[str | None, _flag("--area", "A", "The OSPF area to take from a dump. By default the backbone.")]
+Level = Annotated[int | None, _flag("--level", "1|2", "The IS-IS level to take from a dump. By default 2.")]
+Process = Annotated[str | None, _flag("--process", "NAME", "The process to take from a dump. By default the largest.")]
+Vrf = Annotated[str | None, _flag("--vrf", "NAME", "The VRF of that process.")]
+DefaultCapacity = Annotated[
+    str | None, _flag("--default-capacity", "C", "The capacity of links for which the input has none, such as 10G.")
+]
 Encoding = Annotated[str | None, _flag("--encoding", "NAME", "The code page of text that is not Unicode: cp1250, ...")]
 Decimal = Annotated[str | None, _flag("--decimal", "point|comma", "The decimal mark in tables, where it is unclear.")]
 Format = Annotated[str | None, _flag("--format", "READER", "The reader for FILE, where its content does not tell.")]
@@ -77,6 +92,12 @@ _READING = {
     "traffic_unit": (TrafficUnit, None),
     "directed": (Directed, None),
     "setup_costs": (SetupCosts, False),
+    "interfaces": (Interfaces, None),
+    "area": (Area, None),
+    "level": (Level, None),
+    "process": (Process, None),
+    "vrf": (Vrf, None),
+    "default_capacity": (DefaultCapacity, None),
     "encoding": (Encoding, None),
     "decimal": (Decimal, None),
     "format": (Format, None),
@@ -125,19 +146,19 @@ def read(file: Path, reading: Reading) -> "Scenario":
 
 def named_files(file: Path, reading: Reading) -> list[Path]:
     tables = [reading[flag] for flag in ("nodes", "prices", "limits") if flag in reading]
-    return [file, *reading.get("demands", ()), *tables]
+    return [file, *reading.get("demands", ()), *reading.get("interfaces", ()), *tables]
 
 
 @reading_flags
-def import_(file: InputFile, output: Output = None, *, reading: Reading) -> None:
-    """Turn tables, or a network from another tool, into a scenario.
+def import_(file: InputFiles, output: Output = None, *, reading: Reading) -> None:
+    """Turn tables, routers' dumps, or a network from another tool into a scenario.
 
     Reads CSV, TSV, xlsx, SNDlib (native and XML), REPETITA, GraphML, GML, node-link JSON, pyNTM,
-    containerlab and netlab files.
+    containerlab and netlab files, and the OSPF and IS-IS databases of FRR, Cisco, Junos and Arista.
     """
     from netdesign.formats import load, save_scenario, scenario_yaml
 
-    sources = named_files(file, reading)
+    sources = [*file[:-1], *named_files(file[-1], reading)]
     if output:
         check_output(output, sources)
         refuse_suffixes(output, FOREIGN, "a scenario is YAML or JSON; end the name in .yaml or .json")

@@ -10,6 +10,7 @@ from typing import Any
 
 from netdesign.errors import InputError, Problem
 from netdesign.files import StrPath, collector_paused
+from netdesign.formats.assembly.capacities import fill_capacities
 from netdesign.formats.assembly.folders import demand_files, folder_tables
 from netdesign.formats.assembly.gravity import with_gravity
 from netdesign.formats.assembly.joining import Given, Joiner
@@ -35,7 +36,7 @@ _ANY_WEIGHTS = {"symmetric": False, "max_weight": 2**24 - 1}
 
 
 def load(
-    path: StrPath,
+    path: StrPath | Sequence[StrPath],
     *,
     demands: StrPath | Iterable[StrPath] | None = None,
     nodes: StrPath | None = None,
@@ -48,6 +49,12 @@ def load(
     traffic_unit: str | None = None,
     directed: bool | None = None,
     setup_costs: bool = False,
+    interfaces: StrPath | Iterable[StrPath] | None = None,
+    area: int | str | None = None,
+    level: int | None = None,
+    process: str | None = None,
+    vrf: str | None = None,
+    default_capacity: float | str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     format: str | None = None,
@@ -59,7 +66,8 @@ def load(
     """Read a scenario, a network in any format that a reader knows, or a folder of tables.
 
     Args:
-        path: The file or folder. `book.xlsx#Sheet` names one sheet of a workbook, here and below.
+        path: The file or folder, or several dumps from the routers of one network. `book.xlsx#Sheet` names one sheet
+            of a workbook, here and below.
         demands: Traffic in place of the input's own. Several files, or a folder, become `matrices`.
         nodes: A table of nodes in place of the input's own.
         prices: A price list, whose items replace the input's components.
@@ -71,6 +79,12 @@ def load(
         traffic_unit: The unit of plain numbers in files that state none.
         directed: Whether a row of links is one direction. By default the rows tell.
         setup_costs: Charge the set-up costs of an SNDlib network.
+        interfaces: Routers' interface listings, or folders of them, to go with a dump.
+        area: The OSPF area to take from a dump. By default the backbone.
+        level: The IS-IS level to take from a dump. By default 2.
+        process: The OSPF process or IS-IS instance to take from a dump. By default the largest.
+        vrf: The VRF of that process.
+        default_capacity: The capacity of the links for which the input has none, such as `10G`.
         encoding: The code page of text that is not Unicode.
         decimal: `point` or `comma`, where a table leaves the decimal mark open.
         format: The name of the reader, where the content does not tell.
@@ -92,6 +106,11 @@ def load(
     context.choices.add(columns or {})
     opener = Opener(notify, tuple(plugins), encoding, decimal, directed, context)
     options = dict(reader_options or {}) | ({"setup_costs": True} if setup_costs else {})
+    of_dumps = {"area": area, "level": level, "process": process, "vrf": vrf}
+    options |= {name: str(value) for name, value in of_dumps.items() if value is not None}
+    options |= {"interfaces": list(map(str, _several(interfaces)))} if interfaces else {}
+    path, further_files = opener.main_file(_several(path))
+    options |= {"further_files": further_files} if further_files else {}
     given = Given(_path(nodes), demand_files(demands, notify), _path(prices), _path(limits))
 
     def notice(text: str) -> None:
@@ -110,6 +129,8 @@ def load(
         if foreign and "nodes" not in data:
             held = "only demands; give the network, and this file as its --demands" if "demands" in data else "no nodes"
             raise InputError(Problem(f"this holds {held}", str(path)))
+        if default_capacity is not None:
+            fill_capacities(data, default_capacity, notice)
         settle_units(data, notice)
         path_limits = data.pop("limits", None)
 
@@ -178,6 +199,10 @@ def _plain(fields: Mapping[str, Any]) -> dict[str, Any]:
         key: list(value) if isinstance(value, list | tuple) else copy.deepcopy(value) if key == "components" else value
         for key, value in values.items()
     }
+
+
+def _several(paths: StrPath | Iterable[StrPath]) -> list[StrPath]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
 def _path(name: StrPath | None) -> Path | None:

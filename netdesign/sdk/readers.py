@@ -7,6 +7,7 @@ from netdesign.formats.parsing.xml_in import Element, read_xml
 from netdesign.formats.parsing.yaml_in import read_yaml
 from netdesign.formats.reader import Draft, Reader
 from netdesign.formats.tables.reading import count_table_demands, read_tables
+from netdesign.text import counted, some
 
 __all__ = [
     "MAX_DEPTH",
@@ -18,7 +19,9 @@ __all__ = [
     "Vertex",
     "add_graph",
     "count_table_demands",
+    "counted",
     "read_tables",
     "read_xml",
     "read_yaml",
+    "some",
 ]

@@ -54,6 +54,16 @@ def folder_tables(folder: Path, given: Iterable[Path], has_traffic: bool, notify
     return data
 
 
+def files_beside_no_tables(folder: Path) -> list[Path]:
+    """The files in a folder, or none if it is no folder or holds a network's tables."""
+    if not os.path.isdir(folder):  # noqa: PTH112, never raises
+        return []
+    files = [path for path in _entries(folder) if path.is_file()]
+    names = ("links", "nodes", *_OTHER_NAMES["links"])
+    has_tables = any(path.suffix.lower() in _TABLE_SUFFIXES[:3] and squeezed(path.stem) in names for path in files)
+    return [] if has_tables else files
+
+
 def demand_files(demands: StrPath | Iterable[StrPath] | None, notify: Notify) -> list[Path]:
     """The paths, with each folder replaced by the files in it."""
     found = []

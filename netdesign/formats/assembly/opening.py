@@ -1,7 +1,9 @@
 """One file to one draft: telling its format, and calling the reader."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +12,7 @@ from typing import Any, TypeVar
 from netdesign.errors import InputError, NetdesignError, PluginError, Problem
 from netdesign.files import YAML, StrPath
 from netdesign.formats.assembly.directions import tidy_links
-from netdesign.formats.assembly.folders import without_sheet
+from netdesign.formats.assembly.folders import files_beside_no_tables, without_sheet
 from netdesign.formats.context import Context
 from netdesign.formats.fields.quantities import state_unit, stated_unit
 from netdesign.formats.limits import MAX_ROWS, too_many
@@ -21,7 +23,7 @@ from netdesign.formats.reader import Draft, Reader
 from netdesign.formats.tables.reading import count_table_demands, read_tables
 from netdesign.registry import Plugin, Registry, last_error
 from netdesign.scenario import Scenario
-from netdesign.text import counted
+from netdesign.text import counted, some
 
 Result = TypeVar("Result")
 
@@ -40,6 +42,7 @@ _WITHOUT_READER = {
     "draw.io": re.compile(r"<mxfile\b|<mxGraphModel\b"),
     "Graphviz": re.compile(r'(?m)^\s*(strict )?(di)?graph\s*("[^"\n]*"|\w+)?\s*\{'),
 }
+_DUMP_OPTIONS = ("interfaces", "area", "level", "process", "vrf")
 _LEAST_DEMAND_BYTES = len("1,")  # a cell of a matrix
 
 
@@ -60,12 +63,46 @@ class Opener:
     def _registry(self) -> Registry:
         return Registry(self.plugins)  # imports every plugin, which a scenario and its CSV tables can do without
 
+    def main_file(self, paths: list[StrPath]) -> tuple[StrPath, list[str]]:
+        """The input that decides on the reader, and the further files. Only routers' dumps come in several."""
+        if not paths:
+            raise InputError("no file is given")
+        files: list[StrPath] = []
+        for path in paths:
+            files += self._dumps_in(Path(path)) or [path]
+        if files == paths[:1]:
+            return paths[0], []
+        main = max(files, key=self._dump_rank)
+        if self._dump_rank(main) == -math.inf:
+            cause = "only routers' dumps can be given together; tables go with --nodes and --demands, or in one folder"
+            raise InputError(Problem(cause, str(files[-1])))
+        return main, [str(file) for file in files if file != main]
+
+    def _dumps_in(self, folder: Path) -> list[StrPath]:
+        """What routers printed, unless this is a folder of tables."""
+        files = files_beside_no_tables(folder)
+        dumps: list[StrPath] = []
+        for file in files:
+            with suppress(InputError):  # empty, compressed or a plan
+                dumps += [file] if self._dump_rank(file) > -math.inf else []
+        if dumps and (others := [file.name for file in files if file not in dumps]):
+            self.notify(f"{folder}: passed over files with no database and no interfaces: {some(others)}")
+        return dumps
+
+    def _dump_rank(self, path: StrPath) -> float:
+        """The priority of the file's reader, which is lower for what only adds to a database."""
+        kind = self._recognising(self._source(path, lambda _: None))
+        return kind.priority if kind and "further_files" in kind.Options.model_fields else -math.inf
+
     def network(self, path: StrPath, name: str | None, options: Mapping[str, Any]) -> tuple[Draft, Reader | None]:
         """The main file, and its reader unless it is a scenario."""
         source = self._source(path, self.notify)
         kind = self._registry.find(name, Reader) if name else self._reader_of(source)
         if options.get("setup_costs") and not (kind and "setup_costs" in kind.Options.model_fields):
             raise source.error("only SNDlib networks have set-up costs")
+        for flag in _DUMP_OPTIONS:
+            if flag in options and not (kind and flag in kind.Options.model_fields):
+                raise source.error(f"--{flag} goes with a router's OSPF or IS-IS database, and this is none")
         if kind is None and options:
             raise source.error("this is a scenario, which takes no reader options")
         reader = self._registry.make(kind, options) if kind else None

@@ -100,7 +100,7 @@ def _on_values(scenario: Scenario) -> Iterator[str]:
         which = "every link" if len(unusable) == len(scenario.links) else some(unusable)
         yield (
             f"no capacity and nothing to install on {which}; such a link carries nothing unless it is given a"
-            " capacity or hardware (`plan --capacity C` sets every link's)"
+            " capacity or hardware (--default-capacity C gives it one, and `plan --capacity C` sets every link's)"
         )
     if (unit := scenario.units.length) and unit_named(unit, "length") in ("m", "mi"):
         unstated = (link for link in scenario.links if link.length is None)

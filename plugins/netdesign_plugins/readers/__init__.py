@@ -8,6 +8,7 @@ from netdesign_plugins.readers.netlab import Netlab
 from netdesign_plugins.readers.node_link import NodeLink
 from netdesign_plugins.readers.pyntm import PyNtm
 from netdesign_plugins.readers.repetita import Repetita
+from netdesign_plugins.readers.routers.plugins import InterfaceListing, Isis, Ospf
 from netdesign_plugins.readers.sndlib import SndlibNative
 from netdesign_plugins.readers.sndlib_xml import SndlibXml
 from netdesign_plugins.readers.table import Table
@@ -15,4 +16,16 @@ from netdesign_plugins.readers.table import Table
 
 @hookimpl
 def netdesign_plugins() -> list[type[Plugin]]:
-    return [SndlibNative, SndlibXml, Repetita, GraphMl, Gml, NodeLink, Containerlab, Netlab, PyNtm, Table]
+    files: list[type[Plugin]] = [
+        SndlibNative,
+        SndlibXml,
+        Repetita,
+        GraphMl,
+        Gml,
+        NodeLink,
+        Containerlab,
+        Netlab,
+        PyNtm,
+        Table,
+    ]
+    return [*files, Ospf, Isis, InterfaceListing]

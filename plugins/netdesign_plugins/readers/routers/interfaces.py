@@ -97,7 +97,9 @@ class InterfaceParser(Parser):
         self._begin(name, True, "junos")
         self._interface.indexes = tuple(int(index) for index in indexes if index)
 
-    @rule(r"(admin state is )", r"(Interface state transitions)", r"(Last input .*output hang)", r"(\d+ link status ch)")
+    @rule(
+        r"(admin state is )", r"(Interface state transitions)", r"(Last input .*output hang)", r"(\d+ link status ch)"
+    )
     def _platform(self, words: str) -> None:
         """Each of these lines is printed by one platform only."""
         if self._listing:

@@ -94,7 +94,9 @@ def _pair(nodes: Topology, here: Vertex, there: Vertex, wiring: Wiring) -> None:
     for mark in (subnet_of, smallest_subnet, small_subnet):
         join_by(mark, mark)
     for net in shared:  # IS-IS announces a link's subnet with the link's metric
-        one = next((a for a in ours if not a.address and a.index is None and a.metric == nodes[here].subnets[net]), None)
+        one = next(
+            (a for a in ours if not a.address and a.index is None and a.metric == nodes[here].subnets[net]), None
+        )
         other = next((a for a in theirs if not a.address and a.metric == nodes[there].subnets[net]), None)
         if one and other:
             join(one, other)

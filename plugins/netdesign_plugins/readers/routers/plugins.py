@@ -92,6 +92,7 @@ class InterfaceListing(Reader):
 
     name = "interfaces"
     priority = -6
+    Options = DumpOptions
 
     def recognises(self, source: Source) -> bool:
         return source.path.suffix.lower() not in (".csv", ".tsv") and _has(source, rf"(?m)^\s*(?:{interfaces.MARK})")
