@@ -151,7 +151,7 @@ def named_files(file: Path, reading: Reading) -> list[Path]:
 
 @reading_flags
 def import_(file: InputFiles, output: Output = None, *, reading: Reading) -> None:
-    """Turn tables, routers' dumps, or a network from another tool into a scenario.
+    """Make a scenario from tables, routers' dumps or other formats.
 
     Reads CSV, TSV, xlsx, SNDlib (native and XML), REPETITA, GraphML, GML, node-link JSON, pyNTM,
     containerlab and netlab files, and the OSPF and IS-IS databases of FRR, Cisco, Junos and Arista.

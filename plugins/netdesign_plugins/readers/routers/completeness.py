@@ -40,7 +40,7 @@ def check_complete(domain: Domain, nodes: Topology) -> None:
     open_ended = next((database for database in domain.databases if not database.is_closed), None)
     are_many = len(missing) > max(1, _MISSING_SHARE * len(nodes)) or len(nodes) == 1
     if missing and (open_ended or are_many):
-        names = some(f"the LAN of {vertex.name}" if vertex.circuit else vertex.name for vertex in missing)
+        names = some(dict.fromkeys(f"a LAN of {vertex.name}" if vertex.circuit else vertex.name for vertex in missing))
         cause = f"the dump is cut off: {counted(len(missing), 'neighbour')} without an {noun} ({names})"
         ending = "" if are_many else ", up to and with the next prompt"
         raise refuse(cause, (open_ended or domain.first).file, None, ending)

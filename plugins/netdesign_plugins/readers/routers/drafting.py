@@ -1,5 +1,6 @@
 """One area's routers and links as a scenario, with a note on all that is left out or assumed."""
 
+import itertools
 import re
 from collections import Counter, defaultdict
 from typing import Any
@@ -46,7 +47,9 @@ class Drafter:
         for link in links:
             link.ends = link.ends if position[link.ends[0].vertex] < position[link.ends[1].vertex] else link.ends[::-1]
         rows = [([position[end.vertex] for end in link.ends], self._link(link), link) for link in links]
-        for _, row, link in sorted(rows, key=lambda entry: (entry[0], _tie_break(entry[1]))):
+        rows.sort(key=lambda entry: (entry[0], _tie_break(entry[1])))
+        _name_parallel_links([row for _, row, _ in rows])
+        for _, row, link in rows:
             is_here = nodes[link.ends[0].vertex].main.file == self._source.name
             draft.add("links", row, link.ends[0].adjacency.line if is_here else None)
         if any("capacity" in row or "load" in row for _, row, _ in rows):
@@ -177,6 +180,16 @@ def _load(sender: Interface | None, receiver: Interface | None) -> float | None:
     if rate is None and receiver:
         rate = receiver.rates.get("in")
     return None if rate is None else round(rate / _BITS_PER_UNIT, 6)
+
+
+def _name_parallel_links(rows: list[dict[str, Any]]) -> None:
+    """With ids, rows that are alike are not suspected of being one link twice."""
+    taken = {"-".join(row["ends"]) for row in rows}
+    for earlier, row in itertools.pairwise(rows):
+        if row["ends"] == earlier["ends"]:
+            names = (f"{'-'.join(row['ends'])}-{number}" for number in itertools.count(2))
+            row["id"] = next(name for name in names if name not in taken)
+            taken.add(row["id"])
 
 
 def _tie_break(row: dict[str, Any]) -> tuple:

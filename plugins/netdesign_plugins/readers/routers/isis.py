@@ -78,10 +78,10 @@ class IsisParser(Parser):
         self._lsp = self._adjacency = None
         self.databases.append(self._database)
 
-    @rule(r"(\d{1,9}) LSPs$", r"Total Level-[12] LSP count: (\d{1,9})")
+    @rule(r"(\d{1,9}) LSPs$", r"Total Level-[12] LSP count: (\d{1,9})", r"Total LSP count:()")
     def _count(self, count: str) -> None:
         if self._database:
-            self._database.announced, self._database.is_closed = int(count), True
+            self._database.announced, self._database.is_closed = int(count or 0), True
         self._lsp = self._adjacency = None
 
     @rule(rf"(?:L?[12][\w,/-]* +)?\*? *({SYSTEM_ID})(?:\.00)? ?\*? +(\S+)(?: +(?:Static|Dynamic))?$")

@@ -17,7 +17,7 @@ from netdesign_plugins.readers.routers.terminal import Log
 MARK = r"OSPF Router with ID|OSPF (?:link state )?database, [Aa]rea|Router Link States \(Area|LS Type: [Rr]outer[ -]L"
 LAN = "lan"
 
-_AREA = rf"{IP}|\d{{1,10}}"
+AREA = rf"{IP}|\d{{1,10}}"
 _MAX_AGE = 3600
 _NETWORK_LSA_BYTES, _BYTES_PER_ROUTER = 24, 4
 _LARGEST_INDEX = 2**24  # an unnumbered link has the interface's index, 0.x.y.z, in place of an address
@@ -91,12 +91,12 @@ class OspfParser(Parser):
         else:
             self._platform = "iosxr" if self.is_iosxr else None  # IOS shows itself by its LSAs
 
-    @rule(rf"OSPF (?:link state )?database, [Aa]rea ({_AREA})")
+    @rule(rf"OSPF (?:link state )?database, [Aa]rea ({AREA})")
     def _junos_heading(self, area: str) -> None:
         self._platform, self._process, self._is_ospfv3 = "junos", None, False
         self._area_heading(area)
 
-    @rule(rf"[\w -]+(?:Link States|Opaque-LSA) \(Area ({_AREA})")
+    @rule(rf"[\w -]+(?:Link States|Opaque-LSA) \(Area ({AREA})")
     def _area_heading(self, area: str | None) -> None:
         self._end_database()
         if not self._is_ospfv3:

@@ -21,6 +21,7 @@ from netdesign_plugins.readers.routers.terminal import Log, read_log
 from netdesign_plugins.readers.routers.topology import topology_of
 
 _OTHER_FORMATS = (".yaml", ".yml", ".json", ".xlsx", ".xlsm")
+_SHOW = r"[#>] ?sho?w?"  # a command that the router refused leaves nothing else to recognise
 
 
 class DumpOptions(Options):
@@ -28,7 +29,7 @@ class DumpOptions(Options):
     """More dumps of the same network."""
     interfaces: tuple[str, ...] = ()
     """Interface listings, or folders of them."""
-    area: str | None = Field(None, pattern=r"^([0-9]{1,10}|[0-9]{1,3}(\.[0-9]{1,3}){3})$")
+    area: str | None = None
     """The OSPF area to take."""
     level: int | None = Field(None, ge=1, le=2)
     """The IS-IS level to take."""
@@ -49,6 +50,8 @@ class _DumpReader(Reader):
 
     def read(self, source: Source) -> Draft:
         options = self.options
+        if options.area is not None and not re.fullmatch(ospf.AREA, options.area, re.ASCII):
+            raise InputError(f"--area takes a number or four octets, such as 0 or 0.0.0.1, not {options.area!r}")
         databases: list[Database] = []
         hostnames: set[tuple[str, str]] = set()
         listings: list[Listing] = []
@@ -77,14 +80,14 @@ class Ospf(_DumpReader):
     """OSPF databases, as FRR, Cisco IOS, IOS XR and NX-OS, Junos and Arista print them."""
 
     name = protocol = "ospf"
-    mark = ospf.MARK
+    mark = rf"{ospf.MARK}|{_SHOW} (?:ip )?ospf .{{0,40}}da"
 
 
 class Isis(_DumpReader):
     """IS-IS databases, as FRR, Cisco IOS, IOS XR and NX-OS, Junos and Arista print them."""
 
     name = protocol = "isis"
-    mark = f"{isis.MARK}|{isis.HOSTNAMES_MARK}"
+    mark = f"{isis.MARK}|{isis.HOSTNAMES_MARK}|{_SHOW} isis .{{0,40}}da"
 
 
 class InterfaceListing(Reader):

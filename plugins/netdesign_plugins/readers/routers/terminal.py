@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from netdesign.sdk.readers import Source
 
@@ -20,6 +21,9 @@ _OWN_LINE = re.compile(
     | [^\s.]{{2}}\S*\.[0-9A-Fa-f]{{2}}(?:-[0-9A-Fa-f]{{2}}\s+[*\dS]\S*\s+\S+\s+\S|\s+Metric)  # an LSP, or a neighbour
     | (?:Router|Network|Summary|ASBRSum|Extern|NSSA|Opaq\w+)[\s*]+\d | (?:bits|mask|id|attached)\s
     | \S+\sis\s(?:up|down|admin) | Logical\sinterface | Opaque\sLSA | {PROMPT}
+    | (?:Router|Net|Summary|Type-\d+)\s.*Link\sStates | OSPF\s | IS-IS\s | (?:Tag|Area)\s\S+:$ | LSP\s?ID | \d+\sLSPs
+    | \w+\s\(\d+\),\slength | Link\sconnected | \d+\s(?:minute|second)s?\s | (?:IP\s)?MTU\s\d | Internet\s | inet\s
+    | [A-Za-z]\S*\d\s.*\d\.\d+\.\d+\.\d  # a row in a table of interfaces
     )""",
     re.VERBOSE,
 )
@@ -75,11 +79,16 @@ def _wrapping_width(lines: list[str]) -> int | None:
     for width, count in sorted(Counter(map(len, lines)).items(), reverse=True):
         if width < _NARROWEST_TERMINAL or longer > _UNWRAPPED_LINES:
             break
-        following = [after for line, after in zip(lines, lines[1:], strict=False) if len(line) == width]
-        if count > longer and sum(1 for line in following if not _OWN_LINE.match(line)) > count / 3:
+        following = [after for line, after in pairwise(lines) if len(line) == width]
+        if count > longer and sum(map(_is_surely_a_rest, following)) > count / 3:
             return width
         longer += count
     return None
+
+
+def _is_surely_a_rest(line: str) -> bool:
+    is_indented_phrase = line.startswith(("  ", "\t")) and len(line.split()) > 2
+    return not is_indented_phrase and not _OWN_LINE.match(line)
 
 
 def _unwrap(lines: list[str], width: int) -> None:

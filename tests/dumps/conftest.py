@@ -1,0 +1,3 @@
+from tests.formats.conftest import desk
+
+__all__ = ["desk"]
