@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 
+from netdesign.features import Feature, uses
 from netdesign.scenario import Scenario
 from netdesign.verify.detours import Detours, Failures, new_scratch
 from netdesign.verify.failover import moved_demands
@@ -14,6 +15,8 @@ from netdesign.verify.states import links_down, operating_states
 _SECONDS_PER_CALL = 1e-3
 _SECONDS_PER_DEMAND = 6e-7
 """To read it."""
+_SECONDS_PER_MOVED_END = 5e-6
+"""To move one end of a demand to another router."""
 _SECONDS_PER_VERTEX = 5e-7
 """For one router and one target, from scratch."""
 _SECONDS_PER_PLACE = 7e-7
@@ -53,6 +56,9 @@ class Work:
         loads = len(states) * 2 * links * matrices
         self.check = self.all_states + _SECONDS_PER_DEMAND * demands + _SECONDS_PER_LOAD * loads
         """To check a design."""
+        if uses(scenario, Feature.FAILOVER):
+            failed_routers = sum(map(len, {state.nodes for state in states}))
+            self.check += _SECONDS_PER_MOVED_END * failed_routers * 2 * demands / routers
 
 
 def pace(scenario: Scenario) -> float:

@@ -13,7 +13,8 @@ class Job(NamedTuple):
     flags: dict
     twins: bool = False
     """Whether each router fails over to its first neighbour."""
-    seconds: float = MOST_SECONDS
+    seconds: float = 55
+    """The time limit. A run may pass it by a little."""
 
     def load(self):
         scenario = Case("germany50", {}).load().replace(failures={"links": "all", "nodes": "all", "maintenance": "all"})

@@ -20,7 +20,7 @@ from netdesign.scenario import build_scenario
 from netdesign.solving.settings import Settings
 from netdesign.solving.shared import SharedState
 from netdesign_plugins.methods.annealing import schedule
-from netdesign_plugins.methods.gradient import routing
+from netdesign_plugins.methods.gradient import routing, working_set
 from netdesign_plugins.methods.gradient.crew import Crew
 from netdesign_plugins.methods.gradient.descent import Descent
 from netdesign_plugins.methods.gradient.method import Gradient
@@ -208,3 +208,12 @@ def test_it_declines_with_a_reason(routing, reason):
     scenario = network_of(0, 8, link={"capacity": 100, "weight": 10}, routing=routing)
     with pytest.raises(InputError, match=reason):
         netdesign.solve(scenario, "backbone", method="gradient")
+
+
+def test_under_maintenance_most_steps_route_only_the_worst_states(monkeypatch):
+    scenario = network_of(0, 20, failures=ALL_FAILURES | {"maintenance": "all"}, **modules())
+    lazy = descended(scenario)
+    monkeypatch.setattr(working_set, "_LEAST_STATES_PER_ARC", 10**9)
+    plain = descended(scenario)
+    assert lazy.elapsed < 0.6 * plain.elapsed  # counted work, not time
+    assert lazy.objective < 1.03 * plain.objective

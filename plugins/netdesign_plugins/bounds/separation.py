@@ -12,6 +12,7 @@ from netdesign_plugins.bounds.sweeps import Cuts, Sweeps
 
 # On the smaller networks the likely cuts are listed once; on the larger they are swept for; in between, both.
 _MOST_NODES_LISTED, _MOST_NODES_UNSWEPT = 60, 20
+_MOST_CELLS = 4_000_000  # states x cuts in one array
 # The work of a round.
 _LISTED_CUTS, _NODE_CUTS, _SWEEPS, _CUTS_PER_SWEEP, _FLOW_LPS = 150, 50, 12, 15, 3
 _PASSES, _SHARPNESS = 3, 12.0  # of the flow whose full arcs steer the sweeps
@@ -88,7 +89,9 @@ class Separation:
         self._tightness[:] = 0
         found = []
         if len(self._listed):
-            found += self._tightest(self._sweeps.across(self._listed, matrix, room), matrix, _LISTED_CUTS)
+            found += self._tightest(
+                self._sweeps.across(self._shortlist(matrix, room), matrix, room), matrix, _LISTED_CUTS
+            )
         else:
             for inwards in (False, True):
                 found += self._tightest(self._sweeps.single_nodes(matrix, room, inwards), matrix, _NODE_CUTS)
@@ -97,6 +100,15 @@ class Separation:
         elif self._tightness.max() < 1 + _LEAST_GAIN:  # flow LPs only once the cuts hold
             found += self._from_flows(matrix, room)
         return found
+
+    def _shortlist(self, matrix: int, room: np.ndarray) -> np.ndarray:
+        """The listed cuts or, if they are too many to hold in all states, the tightest of them."""
+        most = max(_MOST_CELLS // len(self._network.state_names), 2 * _LISTED_CUTS)
+        if len(self._listed) <= most:
+            return self._listed
+        parts = np.array_split(self._listed, 1 + len(self._listed) // most)
+        tightness = np.concatenate([self._sweeps.across(part, matrix, room).utilization.max(axis=0) for part in parts])
+        return self._listed[np.argsort(-tightness, kind="stable")[:most]]
 
     def _swept(self, matrix: int, room: np.ndarray) -> list[Metric]:
         task = self._task

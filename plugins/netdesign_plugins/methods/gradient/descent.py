@@ -10,6 +10,7 @@ from netdesign_plugins.methods.gradient.routing import Router
 from netdesign_plugins.methods.gradient.sizing import Sized, Sizer
 from netdesign_plugins.methods.gradient.ties import near_ties
 from netdesign_plugins.methods.gradient.variables import Variables
+from netdesign_plugins.methods.gradient.working_set import WorkingSet, has_many_states
 
 # Each pair is (at the start, at the end).
 _STEP_FOR_COST, _STEP_FOR_UTILIZATION = (0.3, 0.01), (0.2, 0.01)  # in a weight's logarithm
@@ -19,6 +20,10 @@ _BLUR = (0.5, 0.1)  # of the median weight: paths longer by more than this draw 
 _SAMPLES_FOR_COST, _SAMPLES_FOR_UTILIZATION = 24, 8
 _MOMENTUM, _SQUARE_MOMENTUM = 0.4, 0.9  # far below the usual 0.9 and 0.999, as there is time for few steps
 _TINY = 1e-12
+
+# With a working set of states.
+_STEPS_PER_REVIEW = 10  # of all states
+_FINAL_STAGE = 0.9  # the progress from which each step that may be the best is checked in all states too
 
 _SECONDS_PER_STEP = 1e-3  # the Python around the kernels
 _OFFER_IN_STEPS = 5  # what an offer is expected to take until one has been timed
@@ -52,6 +57,8 @@ class Descent:
         self._sizer = Sizer(network)
         self._router = Router(network, self._variables.twin, self._sizer.tables.unit, crew, task.spend)
         self._offers = Offers(self._variables, self._router, self._sizer)
+        self._working_set = WorkingSet(network) if has_many_states(network) else None
+        self._few_states = self._router
         self._cost_prices = CostPrices(network, self._sizer)
         self._utilization_prices = UtilizationPrices(network, self._sizer)
 
@@ -90,15 +97,20 @@ class Descent:
 
     def _step(self, task: BackboneTask, logs: np.ndarray, adam: Adam, progress: float) -> np.ndarray:
         """Evaluate logs[variable], and return the next ones."""
-        variables, router = self._variables, self._router
+        variables = self._variables
         task.spend(_SECONDS_PER_STEP)
         whole = variables.whole(logs)
         weights = variables.by_arc(whole)
-        peak = router.route(weights)
-        peak = self._sizer.with_thinned(peak, router.thinned_peak())
-        sized = self._sizer.size(peak)
-        if sized < self._best:
-            self._best, self._best_logs = sized, logs
+        router = self._few_states if self._steps % _STEPS_PER_REVIEW else self._router
+        peak, sized = self._routed(router, weights)
+        if router is not self._router and progress > _FINAL_STAGE and sized < self._best:
+            router = self._router
+            peak, sized = self._routed(router, weights)
+        if router is self._router:
+            if sized < self._best:
+                self._best, self._best_logs = sized, logs
+            if self._working_set:
+                self._few_states = router.only(self._working_set.review(router.load))
 
         by_cost = self._sizer.buys
         prices = self._cost_prices if by_cost else self._utilization_prices
@@ -111,6 +123,12 @@ class Descent:
         by_weight = variables.summed(router.gradient(price_sums, samples, blur, task.rng))
         size = between(*(_STEP_FOR_COST if by_cost else _STEP_FOR_UTILIZATION), progress)
         return variables.clipped(logs + size * adam.direction(by_weight * whole))
+
+    def _routed(self, router: Router, weights: np.ndarray) -> tuple[np.ndarray, Sized]:
+        """The peak[state class, arc] in the router's states, and the hardware for it."""
+        peak = router.route(weights)
+        peak = self._sizer.with_thinned(peak, router.thinned_peak())
+        return peak, self._sizer.size(peak)
 
     def _offer_best(self, task: BackboneTask) -> None:
         best = self._best

@@ -1,12 +1,13 @@
 """The loads of a set of weights in all states, and their gradient, computed in batches by a crew."""
 
+import copy
 from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from netdesign.sdk.backbone import Network
-from netdesign.sdk.kernels import new_tree
+from netdesign.sdk.kernels import States, new_tree
 from netdesign_plugins.methods.gradient.crew import Crew
 from netdesign_plugins.methods.gradient.gradient_kernel import Samples, add_gradient, new_sweep
 from netdesign_plugins.methods.gradient.loads_kernel import add_failures
@@ -37,14 +38,9 @@ class Router:
     ) -> None:
         self.network, self.crew, self.spend = network, crew, spend
         self.forest = new_forest(network, unit)
-        states, matrices = len(network.state_names), network.traffic.volume.shape[2]
-        self.load = np.zeros((states, matrices, network.arcs), np.float32)
-        """[state, matrix, arc]. Single precision suffices to steer, and halves the memory."""
-        self.batches = [slice(0, 1)] + [
-            slice(first, min(first + _STATES_PER_BATCH, states)) for first in range(1, states, _STATES_PER_BATCH)
-        ]
-        """Of states. The normal state has the first to itself."""
-        self._down = csr_array(network.states.down, dtype=float)  # [state, arc]
+        self._states = network.states
+        self._thinning = network.bundles.same_loads & ~network.bundles.states  # [state]
+        self._make_room()
         moved = self.forest.moved
         running_total = np.append(0, np.cumsum(moved.volume.sum(axis=1)))
         self._taken_over = np.diff(running_total[moved.first]).T  # [target, case]
@@ -52,6 +48,29 @@ class Router:
         parallel = np.flatnonzero(np.bincount(twin)[twin] > 1)
         self._parallel = parallel[np.argsort(twin[parallel], kind="stable")]
         _, self._first_parallel, self._bundle = np.unique(twin[self._parallel], return_index=True, return_inverse=True)
+
+    def _make_room(self) -> None:
+        states, matrices = len(self._states.down), self.network.traffic.volume.shape[2]
+        self.load = np.zeros((states, matrices, self.network.arcs), np.float32)
+        """[state, matrix, arc]. Single precision suffices to steer, and halves the memory."""
+        self.batches = [slice(0, 1)] + [
+            slice(first, min(first + _STATES_PER_BATCH, states)) for first in range(1, states, _STATES_PER_BATCH)
+        ]
+        """Of states. The normal state has the first to itself."""
+        self._down = csr_array(self._states.down, dtype=float)  # [state, arc]
+
+    def only(self, numbers: np.ndarray) -> "Router":
+        """A router for these states alone, which it numbers anew. The first is the normal one. The trees are shared."""
+        other, states, moved = copy.copy(self), self._states, self.forest.moved
+        down = states.down[numbers]
+        first_down = np.append(0, np.cumsum(down.sum(axis=1)))
+        other._states = States(
+            down, states.node_down[numbers], states.part[numbers], first_down, down.nonzero()[1].copy()
+        )
+        other.forest = self.forest._replace(moved=moved._replace(case=moved.case[numbers]))
+        other._thinning = self._thinning[numbers]
+        other._make_room()
+        return other
 
     def grow(self, weights: np.ndarray) -> np.ndarray:
         """Build the trees of weights[arc], and return the normal state's load[matrix, arc]."""
@@ -74,9 +93,7 @@ class Router:
         def route_some(batch: slice) -> tuple[np.ndarray, int]:
             self.load[batch] = normal
             states = np.arange(batch.start, batch.stop)
-            orphans = add_failures(
-                network.graph, network.states, self.forest, states, new_detour(self.forest), self.load
-            )
+            orphans = add_failures(network.graph, self._states, self.forest, states, new_detour(self.forest), self.load)
             self._split(batch)
             return self.load[batch].max(axis=(0, 1)), orphans
 
@@ -87,14 +104,13 @@ class Router:
 
     def thinned_peak(self) -> np.ndarray:
         """[arc]: after `route`, the largest load in the failures of members."""
-        bundles = self.network.bundles
-        return self.load[bundles.same_loads & ~bundles.states].max(axis=(0, 1), initial=0).astype(float)
+        return self.load[self._thinning].max(axis=(0, 1), initial=0).astype(float)
 
     def _split(self, batch: slice) -> None:
         """Even out the entries of `load` over the parallel arcs that work: a tree knows only one of them."""
         if not len(self._parallel):
             return
-        alive = ~self.network.states.down[batch, None, self._parallel]  # [state, 1, parallel arc]
+        alive = ~self._states.down[batch, None, self._parallel]  # [state, 1, parallel arc]
         entries = self.load[batch, :, self._parallel] * alive
         total = np.add.reduceat(entries, self._first_parallel, axis=2)  # [state, matrix, bundle]
         members = np.add.reduceat(alive, self._first_parallel, axis=2, dtype=np.float32)
@@ -135,7 +151,7 @@ class Router:
             samples = self._draw(*batch, price_sums, per_target)
             gradient = np.zeros(network.arcs)
             scratch = new_detour(forest), new_sweep(forest)
-            add_gradient(network.graph, network.states, forest, samples, self.load, blur, *scratch, gradient)
+            add_gradient(network.graph, self._states, forest, samples, self.load, blur, *scratch, gradient)
             return gradient, len(samples.target)
 
         # Neighbours are often alike, so each batch takes targets from all over.
