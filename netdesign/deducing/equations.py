@@ -48,13 +48,14 @@ class Equations:
         unmeasured[[arc for reading in self.readings for arc in reading.arcs]] = False
         return unmeasured
 
-    def imbalances(self) -> np.ndarray:
-        """What enters a node must leave it. For each node that can be checked: the error of a reading that explains it.
+    @cached_property
+    def _groups(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """What enters a node must leave it. Nodes with unmeasured traffic between them can be checked only as a group.
 
-        Nodes with unmeasured traffic between them are checked as one. The outside is the last node, and is implied.
+        Returns the group that each reading leaves, that which it enters, and [group]: whether it is the outside's.
         """
         shares, graph = self.shares, self.shares.network.graph
-        outside = len(shares.network.nodes)
+        outside = len(shares.network.nodes)  # the last node, which OUTSIDE indexes too
         tail, head = (np.array([getattr(each, end) for each in self.readings], int) for end in ("tail", "head"))
         no_total = np.union1d(
             np.setdiff1d(shares.source, head[tail == OUTSIDE]), np.setdiff1d(shares.target, tail[head == OUTSIDE])
@@ -63,13 +64,28 @@ class Equations:
         other = np.concatenate([graph.head[self.unmeasured], np.full(len(no_total), outside)])
         unknown = sparse.coo_array((np.ones(len(one)), (one, other)), (outside + 1, outside + 1))
         count, group = connected_components(unknown, directed=False)
+        return group[tail], group[head], np.arange(count) == group[OUTSIDE]
 
-        between = group[tail] != group[head]
-        leaves, enters, value = group[tail][between], group[head][between], self.value[between]
-        surplus = np.bincount(enters, value, count) - np.bincount(leaves, value, count)
-        squares = np.bincount(enters, value**2, count) + np.bincount(leaves, value**2, count)
-        checked = (squares > 0) & (np.arange(count) != group[OUTSIDE])
+    def _in_and_out(self, amount: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """[group] each: the sum of amount[reading] over the readings that enter it, and over those that leave it."""
+        leaves, enters, is_outside = self._groups
+        crossing = amount * (leaves != enters)
+        return np.bincount(enters, crossing, len(is_outside)), np.bincount(leaves, crossing, len(is_outside))
+
+    def imbalances(self) -> np.ndarray:
+        """For each group that can be checked: how far its readings must be off, in the root mean square, as a share."""
+        surplus = np.subtract(*self._in_and_out(self.value))
+        squares = np.add(*self._in_and_out(self.value**2))
+        checked = (squares > 0) & ~self._groups[2]  # the outside's balance follows from the others
         return np.abs(surplus[checked]) / np.sqrt(squares[checked] + self.small**2)
+
+    def suspicions(self) -> np.ndarray:
+        """[reading]: a change of it that would bring the groups at both its ends nearer to balance."""
+        leaves, enters, _ = self._groups
+        surplus = np.subtract(*self._in_and_out(self.value))
+        too_high = np.minimum.reduce([surplus[enters], -surplus[leaves], self.value])
+        too_low = np.minimum(-surplus[enters], surplus[leaves])
+        return np.maximum(too_low, 0) - np.maximum(too_high, 0)
 
 
 def equations_of(shares: Shares, readings: list[Reading]) -> Equations:

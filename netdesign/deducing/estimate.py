@@ -15,6 +15,7 @@ _MOST_NOISE = 0.05  # more than this is no noise, but a wrong topology
 _LEAST_CONTRADICTION = 0.05  # of a reading; counters that are polled seconds apart differ by less
 _NORMAL_QUARTILES = np.array([0.319, 0.674])  # the first and second of |z|, for z of standard deviation 1
 _SPOILED = 20  # if the median imbalance implies this many times the noise of the first quartile, it is due to faults
+_UNUSUAL = 5  # standard deviations
 
 # Screening begins as a least-squares fit under the full pull of gravity, and ends with next to none.
 _SCREENING_NOISE = 0.3, 0.003  # the first, and the least
@@ -53,8 +54,7 @@ def estimate(given: Equations, tolerance: float | None) -> Estimate:
     equations = given.only(trusted)
 
     if tolerance is None:
-        imbalances = equations.imbalances()
-        noise = min(_MOST_NOISE, float(np.sqrt(np.mean(imbalances**2)))) if len(imbalances) else 0.0
+        noise = min(_MOST_NOISE, _deviation(equations.imbalances()))
     volume = _fitted(equations, max(noise, EXACT / 100))
     fitted = equations.matrix @ volume
     if tolerance is None:
@@ -72,7 +72,13 @@ def _usual_imbalance(equations: Equations) -> float:
     if not len(imbalances):
         return 0.0
     by_quartile, by_median = np.quantile(imbalances, [0.25, 0.5], method="lower") / _NORMAL_QUARTILES
-    return float(min(_MOST_NOISE, by_quartile if by_median > _SPOILED * by_quartile else by_median))
+    rough = by_quartile if by_median > _SPOILED * by_quartile else by_median
+    usual = imbalances[imbalances <= _UNUSUAL * rough]
+    return min(_MOST_NOISE, _deviation(usual) * (1 + 1 / len(usual) ** 0.5))  # few balances may understate it
+
+
+def _deviation(imbalances: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(imbalances**2))) if len(imbalances) else 0.0
 
 
 def _usual_volume(prior: np.ndarray) -> float:
@@ -97,7 +103,7 @@ def _misfits(equations: Equations, noise: float) -> np.ndarray:
     noises = np.geomspace(first, max(least, noise), _SCREENING_ROUNDS)
     pulls = np.geomspace(*_SCREENING_PULL, _SCREENING_ROUNDS)
 
-    residual = np.zeros(len(value))
+    residual = equations.suspicions()
     for assumed, pull in zip(noises, pulls, strict=True):
         size = np.maximum(value, fit.fitted) + equations.small
         variance = (assumed * size) ** 2 + residual**2
