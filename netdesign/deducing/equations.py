@@ -79,6 +79,12 @@ class Equations:
         checked = (squares > 0) & ~self._groups[2]  # the outside's balance follows from the others
         return np.abs(surplus[checked]) / np.sqrt(squares[checked] + self.small**2)
 
+    def surroundings(self) -> np.ndarray:
+        """[reading]: the size of the traffic at its busier end, by which the noise in the balance there goes."""
+        leaves, enters, is_outside = self._groups
+        around = np.sqrt(np.add(*self._in_and_out(self.value**2))) * ~is_outside
+        return np.maximum(around[leaves], around[enters])
+
     def suspicions(self) -> np.ndarray:
         """[reading]: a change of it that would bring the groups at both its ends nearer to balance."""
         leaves, enters, _ = self._groups

@@ -21,7 +21,9 @@ _UNUSUAL = 5  # standard deviations
 _SCREENING_NOISE = 0.3, 0.003  # the first, and the least
 _SCREENING_PULL = 1.0, 1e-3
 _SCREENING_ROUNDS = 8
-_SCREENING_STEPS = 2
+_SCREENING_STEPS = 10
+_SECOND_HEARING_ROUNDS = 3
+_SCREENING_PRECISION = 0.02  # a smaller misfit may be that of the screening itself
 
 _PULL = 0.3  # of gravity on the final fit; at 1, a demand of the usual size is taken to be 100% off gravity
 _FIRST_NOISE = 0.01  # the final fit starts here, and tightens by _TIGHTENING at a time
@@ -48,13 +50,16 @@ class Estimate:
 
 def estimate(given: Equations, tolerance: float | None) -> Estimate:
     """With no `tolerance`, the readings' disagreement sets it."""
-    noise = _usual_imbalance(given) if tolerance is None else tolerance / _DEVIATIONS
-    limit = max(_LEAST_CONTRADICTION, (_DEVIATIONS + 1) * noise) if tolerance is None else max(tolerance, EXACT)
-    trusted = _misfits(given, noise) <= limit
+    if tolerance is None:
+        noise = _usual_imbalance(given)
+        limit = max(_LEAST_CONTRADICTION, (_DEVIATIONS + 1) * noise)
+    else:
+        noise, limit = tolerance / _DEVIATIONS, max(tolerance, _SCREENING_PRECISION)
+    trusted = _trusted(given, noise, limit)
     equations = given.only(trusted)
 
-    if tolerance is None:
-        noise = min(_MOST_NOISE, _deviation(equations.imbalances()))
+    if len(imbalances := equations.imbalances()):
+        noise = min(_MOST_NOISE, _deviation(imbalances))
     volume = _fitted(equations, max(noise, EXACT / 100))
     fitted = equations.matrix @ volume
     if tolerance is None:
@@ -78,7 +83,7 @@ def _usual_imbalance(equations: Equations) -> float:
 
 
 def _deviation(imbalances: np.ndarray) -> float:
-    return float(np.sqrt(np.mean(imbalances**2))) if len(imbalances) else 0.0
+    return float(np.sqrt(np.mean(imbalances**2)))
 
 
 def _usual_volume(prior: np.ndarray) -> float:
@@ -86,31 +91,43 @@ def _usual_volume(prior: np.ndarray) -> float:
     return float(prior @ prior / prior.sum())
 
 
-def _misfits(equations: Equations, noise: float) -> np.ndarray:
-    """[reading]: how far it is from what the others allow, as a share of the larger of the two.
+def _trusted(equations: Equations, noise: float, limit: float) -> np.ndarray:
+    """[reading]: whether it is within `limit` of what the others allow, as a share of the larger of the two.
 
     A fit under Cauchy's loss, by reweighting: a reading that is far off loses its weight. A counter that is too high
     looks like one that is too low in the other direction, so gravity has a say at first. It has none in the end,
     since traffic that is unlike gravity contradicts nothing.
     """
-    matrix, value = equations.matrix, equations.value
-    prior = gravity(equations)
+    value, prior = equations.value, gravity(equations)
     if not prior.any():
-        return value / equations.size
+        return value <= limit * equations.size
     prior = prior + 1e-3 * prior.mean()  # a reading of 0 may be the wrong one
-    fit = EntropyFit(matrix, value, prior)
+    fit = EntropyFit(equations.matrix, value, prior)
+
+    def refit(deviation: np.ndarray, excused: np.ndarray, pull: float, steps: int) -> np.ndarray:
+        """The residuals, where a reading weighs the less, the more of an error it is `excused`."""
+        fit.converge(pull * (deviation**2 + excused**2) / _usual_volume(prior), deviation / 10, steps)
+        return fit.fitted - value
+
+    def size() -> np.ndarray:
+        return np.maximum(value, fit.fitted) + equations.small
+
     first, least = _SCREENING_NOISE
     noises = np.geomspace(first, max(least, noise), _SCREENING_ROUNDS)
-    pulls = np.geomspace(*_SCREENING_PULL, _SCREENING_ROUNDS)
-
     residual = equations.suspicions()
-    for assumed, pull in zip(noises, pulls, strict=True):
-        size = np.maximum(value, fit.fitted) + equations.small
-        variance = (assumed * size) ** 2 + residual**2
-        fit.converge(pull * variance / _usual_volume(prior), assumed * size / 10, _SCREENING_STEPS)
-        residual = fit.fitted - value
-    fit.converge(pull * variance / _usual_volume(prior), assumed * size / 10, _MOST_STEPS)
-    return np.abs(fit.fitted - value) / (np.maximum(value, fit.fitted) + equations.small)
+    for assumed, pull in zip(noises, np.geomspace(*_SCREENING_PULL, _SCREENING_ROUNDS), strict=True):
+        residual = refit(assumed * size(), residual, pull, _SCREENING_STEPS)
+    residual = refit(assumed * size(), residual, pull, _MOST_STEPS)
+    trusted = np.abs(residual) <= limit * size()
+
+    # A small reading may have taken the blame for the noise of large ones beside it, so it gets a second hearing.
+    doubtful = ~trusted & (np.abs(residual) <= _DEVIATIONS * assumed * equations.surroundings())
+    if not doubtful.any():
+        return trusted
+    residual = np.where(trusted | doubtful, 0, residual)
+    for _ in range(_SECOND_HEARING_ROUNDS):
+        residual = refit(assumed * equations.size, residual, pull, _MOST_STEPS)
+    return np.abs(residual) <= limit * size()
 
 
 def _fitted(equations: Equations, noise: float) -> np.ndarray:

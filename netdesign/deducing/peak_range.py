@@ -11,12 +11,12 @@ from scipy import sparse
 from netdesign.backbone.solution import utilization
 from netdesign.deducing.estimate import Estimate
 from netdesign.deducing.relaxation import Effort, Polytope
-from netdesign.deducing.shares import Shares
+from netdesign.deducing.shares import ROUNDING, Shares
 
-_EFFORT_ABOVE, _EFFORT_BELOW = 7.0, 3.0
+_EFFORT_ABOVE, _EFFORT_BELOW = 9.0, 5.0
 _WORK_PER_STATE, _WORK_PER_TREE_AND_ARC, _WORK_PER_SHARE = 3e-3, 6e-8, 3e-7
 _WORK_PER_SHARE_READ = 2e-8
-_FEW_READINGS, _MORE_READINGS = 24, 120
+_FEW_READINGS, _MORE_READINGS = 24, 300
 _WHOLE_LP = 150_000  # entries, up to which an LP has all readings
 _NEW_FUNCTIONS = 12  # of state and arc, in each round of the lower bound
 _CLOSE = 1 + 1e-6
@@ -30,7 +30,8 @@ class _Stage(IntEnum):
     ARCS = 1
     """For the arcs of a routed state that have had no LP: the largest of their bounds."""
     FEW_READINGS = 2
-    FINAL = 3
+    MORE_READINGS = 3
+    FINAL = 4
 
 
 class _Open(NamedTuple):
@@ -55,7 +56,7 @@ class PeakRange:
 
     def at_most(self) -> float:
         """Always refine the highest bound, until it is final or the effort is spent. The highest then holds for all."""
-        effort = Effort(_EFFORT_ABOVE)
+        effort = Effort(_EFFORT_ABOVE * len(self._polytopes) ** 0.5)
         highest = [self._highest_loads(polytope) for polytope in self._polytopes]
         queue = list(self._state_bounds(highest))
         heapq.heapify(queue)
@@ -72,7 +73,7 @@ class PeakRange:
                 bound, arc = waiting[key].pop()
                 heapq.heappush(queue, _Open(-bound, _Stage.ARCS, *key, arc))
         self.is_tight &= queue[0].stage == _Stage.FINAL
-        return -queue[0].negated_bound
+        return float(-queue[0].negated_bound)
 
     def _highest_loads(self, polytope: Polytope) -> np.ndarray:
         """[arc]: in the intact network."""
@@ -112,20 +113,28 @@ class PeakRange:
         polytope = self._polytopes[top.time]
         capacity = self._network.state(top.state).capacity(self._counts)[top.arc]
         shares = self._shares_on(top.state, top.arc)
+        if not shares.nnz:
+            return top._replace(negated_bound=0.0, stage=_Stage.FINAL)
         if not capacity or np.isinf(polytope.most[shares.indices]).any():
             return top._replace(stage=_Stage.FINAL)
-        is_first = top.stage == _Stage.ARCS
-        readings = self._readings(polytope, [(top.state, top.arc)], _FEW_READINGS if is_first else None)
+
+        if top.stage == _Stage.ARCS:
+            stage, count = _Stage.FEW_READINGS, _FEW_READINGS
+        elif top.stage == _Stage.FEW_READINGS and self._is_small and polytope.matrix.shape[0] > _MORE_READINGS:
+            stage, count = _Stage.MORE_READINGS, _MORE_READINGS
+        else:
+            stage, count = _Stage.FINAL, None
+        readings = self._readings(polytope, [(top.state, top.arc)], count)
         bound = -polytope.least_maximum(-shares, readings, effort).bound / capacity
-        stage = _Stage.FEW_READINGS if is_first else _Stage.FINAL
+        self.is_tight &= bool(bound < np.inf)
         return top._replace(negated_bound=max(top.negated_bound, -bound), stage=stage)
 
     def at_least(self, peaks: Sequence[tuple[float, int]]) -> float:
         """`peaks` has, for each time, the worst utilization under its estimate and the state of that."""
-        effort = Effort(_EFFORT_BELOW)
+        effort = Effort(_EFFORT_BELOW * len(self._polytopes) ** 0.5)
         best = max(map(self._measured_peak, self._polytopes))
         for state in range(len(self._network.state_names)) if self._is_small else ():
-            if effort.left > _EFFORT_BELOW / 2:
+            if effort.left > _EFFORT_BELOW / 2:  # the rest is for the LPs
                 self._change(state, effort)
         self.is_tight &= len(self._changes) == len(self._network.state_names)
 
@@ -185,7 +194,8 @@ class PeakRange:
 
     def _shares_on(self, state: int, arc: int) -> sparse.csr_array:
         """[1, pair]"""
-        shares = (self._shares.normal[[arc]] + self._changes[state][[arc]]).maximum(0)
+        shares = self._shares.normal[[arc]] + self._changes[state][[arc]]
+        shares.data[shares.data < ROUNDING] = 0
         shares.eliminate_zeros()
         return shares
 

@@ -11,7 +11,7 @@ from netdesign.deducing.estimate import Estimate
 
 _ROUNDING = 1e-9  # of the terms of a bound
 _MOST_ITERATIONS = 20_000
-# In the units of `Effort`, which are roughly seconds.
+# In the units of `Effort`, of which a core does two or three in a second.
 _WORK_PER_LP = 4e-3
 _WORK_PER_ENTRY = 1.5e-6
 _WORK_PER_ENTRY_AND_ITERATION = 1.5e-9

@@ -8,10 +8,9 @@ from scipy import sparse
 
 from netdesign.network import Network, OperatingState
 from netdesign.network.failover import heirs_of
-from netdesign.routing.loads import lengths_towards
-from netdesign.routing.paths_kernel import new_spread, new_tree, spread_traffic
+from netdesign.routing.loads import split_towards
 
-_ROUNDING = 1e-12  # a share that a failure leaves as it is may come out this much different
+ROUNDING = 1e-12  # a share that a failure leaves as it is may come out this much different
 
 
 class Shares:
@@ -42,7 +41,7 @@ class Shares:
         if not len(pairs):
             return sparse.csr_array(self.normal.shape)
         change = sparse.coo_array(self._failed_over(state, pairs) - self._by_pair[pairs])
-        real = np.abs(change.data) > _ROUNDING
+        real = np.abs(change.data) > ROUNDING
         return sparse.csr_array((change.data[real], (change.col[real], pairs[change.row[real]])), self.normal.shape)
 
     def _failed_over(self, state: OperatingState, pairs: np.ndarray) -> sparse.csr_array:
@@ -76,7 +75,7 @@ class Shares:
         """
         graph, nodes = self.network.graph, len(self.network.nodes)
         targets, tree_of = np.unique(target, return_inverse=True)
-        fractions = self._fractions(state, targets)
+        fractions = split_towards(self.network, state, self._weights, targets)
         tree, arc = np.nonzero(fractions)
         fraction, places = fractions[tree, arc], len(targets) * nodes
         leaving = tree * nodes + graph.tail[arc]
@@ -93,15 +92,3 @@ class Shares:
             np.concatenate([getattr(each, part) for each in visits]) for part in ("data", "row", "col")
         )
         return sparse.csr_array((amount, (demand, place)), here.shape) @ onto_arc
-
-    def _fractions(self, state: OperatingState, targets: np.ndarray) -> np.ndarray:
-        """[target, arc]: the share of the traffic at an arc's tail that takes it."""
-        graph, traffic = self.network.graph, self.network.traffic
-        traffic = traffic._replace(volume=np.ones_like(traffic.volume), wanted=np.ones_like(traffic.wanted))
-        tree, spread = new_tree(graph), new_spread(graph, traffic)
-        lengths = lengths_towards(state, self._weights, targets)
-        fractions = np.empty(lengths.shape)
-        for row, target in enumerate(targets.tolist()):
-            spread_traffic(graph, traffic, lengths[row], target, tree, spread)
-            fractions[row] = spread.load[:, 0] / spread.passing[graph.tail, 0]
-        return fractions

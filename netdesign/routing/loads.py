@@ -134,6 +134,18 @@ def spread_towards(network: Network, weights: np.ndarray, target: int, state: in
     return tree, spread
 
 
+def split_towards(network: Network, state: OperatingState, weights: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """[target, arc]: the share of the traffic at an arc's tail that takes it, whether there is any or not."""
+    graph, traffic = network.graph, network.traffic
+    tree, spread = new_tree(graph), new_spread(graph, traffic)
+    lengths = lengths_towards(state, weights, targets)
+    fractions = np.empty(lengths.shape)
+    for row, target in enumerate(targets.tolist()):
+        spread_traffic(graph, traffic, lengths[row], target, tree, spread)
+        fractions[row] = spread.fraction
+    return fractions
+
+
 def distances(graph: Graph, lengths: np.ndarray) -> np.ndarray:
     """[target, source], for arc lengths of at least 0; infinity marks an arc that is not there."""
     tree = new_tree(graph)

@@ -14,7 +14,7 @@ from tests.networks import random_network
 
 
 def network(seed, nodes=6, links=9):
-    """With ties, weights per direction, a pop whose routers stand in for each other, and a bundle."""
+    """With ties, weights per direction, and a pop whose routers stand in for each other."""
     rng = random.Random(seed)
     failures = {"links": "all", "nodes": "all", "failover": "pop", "maintenance": ["n0-n1"]}
     plain = random_network(seed, nodes, links, routing={"mode": "ecmp", "symmetric": False})
@@ -84,7 +84,7 @@ def test_the_range_is_that_of_the_dense_lps(seed, missing, has_totals):
 
 @pytest.mark.parametrize("effort", [0, 0.03, 0.3])
 def test_a_range_from_less_work_is_wider_and_still_holds(monkeypatch, effort):
-    truth = network(5, 10, 17)
+    truth = network(5, 8, 13)
     readings = measure(truth, missing=0.1)
     tight = netdesign.deduce(truth, *readings).peak_utilization
     for name, value in {"_WHOLE_LP": 0, "_MORE_READINGS": 8, "_EFFORT_ABOVE": effort, "_EFFORT_BELOW": effort}.items():
@@ -93,6 +93,30 @@ def test_a_range_from_less_work_is_wider_and_still_holds(monkeypatch, effort):
     assert not found.is_tight
     assert 0 < found.peak_utilization.at_least <= tight.at_least + 1e-7
     assert tight.at_most - 1e-7 <= found.peak_utilization.at_most < np.inf
+
+
+def test_the_range_follows_lans_routers_without_transit_and_members():
+    scenario = netdesign.Scenario.model_validate(
+        {
+            "nodes": ["a", "b", "c", "d", {"id": "e", "transit": False}, {"id": "lan", "lan": True}],
+            "links": [
+                *({"ends": [end, "lan"], "capacity": 60, "weight": [1, 0]} for end in "abc"),
+                *({"ends": list(ends), "capacity": 50, "weight": 1} for ends in ("bd", "cd", "ae", "ed")),
+                {"ends": ["a", "d"], "capacity": 20, "weight": 2, "members": 2},
+            ],
+            "demands": [
+                {"from": one, "to": other, "volume": 1 + number % 7}
+                for number, (one, other) in enumerate(itertools.permutations("abcde", 2))
+            ],
+            "routing": {"mode": "ecmp"},
+            "failures": {"links": "all", "nodes": "all", "members": "all"},
+        }
+    )
+    readings = measure(scenario)
+    found = netdesign.deduce(scenario, *readings)
+    peak = found.peak_utilization
+    assert not found.contradictions
+    assert (peak.at_least, peak.at_most) == pytest.approx(exact_range(scenario, *readings), rel=1e-4)
 
 
 def test_a_tolerance_keeps_noisy_counters_from_excluding_the_truth():
