@@ -14,6 +14,8 @@ MISSING = "-"
 # Characters that steer a terminal, turn the direction of writing, or are illegal in XML.
 _CONTROLS = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]"
 _CONTROL = re.compile(_CONTROLS)
+_OUTAGES = {"srlg": "shared-risk group", "pop": "building", "member": "a member of link"}
+_NEXT_OUTAGE = re.compile(r"\+(?=(?:link|node|srlg|pop|member):)")
 # Backslashes, and what follows them if that is, or reads like, a control character spelled out.
 _BACKSLASHES = re.compile(rf"(\\+)([nrt]|x[0-9a-f]{{2}}|u[0-9a-f]{{4}}|{_CONTROLS})?")
 _LARGEST_PLAIN = 1e15  # beyond this, a float's last digits mean nothing
@@ -93,10 +95,11 @@ def shortened(text: str, most: int, mark: str = "...") -> str:
 
 def state_words(state: str) -> str:
     """An operating state's name, for a sentence: `when link a-b fails`."""
-    kind, _, name = state.partition(":")
-    if not name:
+    if ":" not in state:
         return "in normal operation"
-    return f"when {'shared-risk group' if kind == 'srlg' else kind} {name} fails"
+    outages = [outage.split(":", 1) for outage in _NEXT_OUTAGE.split(state)]
+    named = " and ".join(f"{_OUTAGES.get(kind, kind)} {name}" for kind, name in outages)
+    return f"when {named} {'fails' if len(outages) == 1 else 'fail'}"
 
 
 def one_line(message: str) -> str:

@@ -53,3 +53,15 @@ def test_no_two_names_look_alike():
 
 def test_a_visible_name_is_one_line():
     assert len(text.visible("".join(map(chr, range(2**16)))).splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    ("state", "words"),
+    [
+        ("normal", "in normal operation"),
+        ("link:a+b", "when link a+b fails"),
+        ("link:a-b+pop:MAD", "when link a-b and building MAD fail"),
+    ],
+)
+def test_a_state_in_words(state, words):
+    assert text.state_words(state) == words

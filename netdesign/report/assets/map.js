@@ -74,7 +74,8 @@ function makeMap(svg) {
     hits[0]?.parentNode.append(...d3.sort(order, (link) => isShort[link]).map((link) => hits[link]));
     const { nodes = [], links = [] } = net.states[view.state] ?? {};
     const along = (link) => lines[link].getPointAtLength(lines[link].getTotalLength() / 2);
-    const cut = nodes.length ? [] : links.filter((link) => inService[2 * link]);
+    const hasBothEnds = (link) => !nodes.includes(net.tail[2 * link]) && !nodes.includes(net.tail[2 * link + 1]);
+    const cut = links.filter((link) => inService[2 * link] && hasBothEnds(link));
     crosses = [...nodes.map(placeOf), ...cut.map(along).map(({ x, y }) => [x, y])];
   }
 
