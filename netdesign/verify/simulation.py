@@ -101,7 +101,9 @@ class Simulation:
         doubtful = (load[1:].max(axis=0, initial=0) < _LEAST_REST * load[0]).any(axis=1)  # [direction]
         for state in 1 + np.flatnonzero((~down[1:, doubtful]).any(axis=1)):
             working = wiring.weighted(np.where(down[state], np.inf, wiring.weight))
-            load[state] = sum(paths.load for paths in self.paths(working, self.demands.targets, state))
+            load[state] = np.sum(
+                [paths.load for paths in self.paths(working, self.demands.targets, int(state))], axis=0
+            )
 
     def paths(self, wiring: Wiring, targets: np.ndarray, state: int = 0) -> Iterator[Paths]:
         """The paths to the targets, in batches, with the traffic of a state."""
