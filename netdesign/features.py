@@ -34,6 +34,8 @@ class Feature(StrEnum):
     FAILOVER = "traffic that moves when a router fails"
     MEMBER_FAILURES = "failures of a bundle's members"
     DRAINED = "drained links"
+    DUAL_HOMING = "dual homing"
+    """It concerns access plugins. The backbone sees it as `FAILOVER`."""
 
 
 FIRST_RELEASE = frozenset(
@@ -108,6 +110,7 @@ _IS_USED: dict[Feature, Callable[["Scenario"], object]] = {
     Feature.COMBINED_FAILURES: lambda scenario: _selects(scenario.failures.pops, scenario.failures.maintenance),
     Feature.FAILOVER: _has_failover,
     Feature.MEMBER_FAILURES: lambda scenario: _selects(scenario.failures.members),
+    Feature.DUAL_HOMING: lambda scenario: scenario.access and any(level.homing > 1 for level in scenario.access.levels),
     Feature.DRAINED: lambda scenario: any(link.drained for link in scenario.links),
 }
 

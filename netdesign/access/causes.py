@@ -84,20 +84,21 @@ def _short_levels(instance: Instance) -> Iterator[str]:
         count = min(usable, problem.open_max[index])
         limited = level.open.max is not None and level.open.max < usable
         these = f"the {count} that `open.max` allows" if limited else f"all {count} usable"
+        twice = ", with dual homing counted" if problem.homing[: index + 1].max() > 1 else ""
         if level.open.min > usable:
             yield f"{where} must open {level.open.min} sites, but only {usable} can be opened"
         offered = -np.sort(-largest[sites], axis=0)[:count].sum(axis=0)
         for resource, needed, most in zip(instance.resources, totals.load[index], offered, strict=True):
             if needed > most:
                 yield (
-                    f"the sites of {where} cannot cover the total need of {needed:.7g} {resource}:"
+                    f"the sites of {where} cannot cover the total need of {needed:.7g} {resource}{twice}:"
                     f" {these} provide at most {abs(most):.7g}"
                 )
         if totals.children[index] > count * problem.children_max[index]:
             each = "" if level.children.max is None else f" with at most {level.children.max} each"
             yield f"the sites of {where} must take {totals.children[index]} children, too many for {these}{each}"
         below = len(np.unique(problem.child[choices.connections & sites[problem.parent]]))
-        if totals.sites[index] * level.children.min > below:
+        if totals.sites[index] * level.children.min > below * level.homing:
             yield (
                 f"{where} must open {totals.sites[index]} sites with at least {level.children.min} children each,"
                 f" but only {below} can hang on it"
@@ -135,9 +136,13 @@ def _without_one_rule(instance: Instance, problem: AccessProblem) -> Iterator[tu
                     f"`{key}.{side}` of {limit} on level {level.name!r}",
                     problem._replace(**{f"{key}_{side}": limits}),
                 )
+    for index in np.flatnonzero(problem.homing > 1):
+        homing = np.where(np.arange(problem.levels) == index, 1, problem.homing)
+        yield f"dual homing on level {instance.levels[index].name!r}", problem._replace(homing=homing)
     for index, level in enumerate(instance.levels):
         for column, resource in enumerate(instance.resources):
             provides = problem.provides.copy()
-            provides[problem.level[problem.stage_site] == index, column] = problem.need[:, column].sum()
+            all_needs = problem.copies[index] * problem.need[:, column].sum()
+            provides[problem.level[problem.stage_site] == index, column] = all_needs
             rule = f"the limit on {resource} that the stages of level {level.name!r} set"
             yield rule, problem._replace(provides=provides)

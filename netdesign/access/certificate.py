@@ -1,6 +1,7 @@
 """The bound that a set of multipliers proves, and its form in a plan. docs/certificates.md has the argument."""
 
 from collections.abc import Iterable, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -79,13 +80,22 @@ def _rounded(values: np.ndarray) -> np.ndarray:
     return result
 
 
+class _Uplink(NamedTuple):
+    """What a connection upwards costs at the prices."""
+
+    fixed: float
+    onward: np.ndarray
+    """By item of the site's knapsack."""
+
+
 class _Relaxation:
     """Each site by itself, with a fractional knapsack of the demand nodes that pass through it."""
 
     def __init__(self, problem: AccessProblem, prices: Multipliers) -> None:
         self.problem, self.prices = problem, prices
-        self.total = problem.need.sum(axis=0)  # [resource]
-        self.provides = np.minimum(problem.provides, self.total) * (1 + 2 * TOLERANCE)  # [stage, resource]
+        self.total = problem.copies[problem.level, None] * problem.need.sum(axis=0)  # [member, resource]
+        usable = np.minimum(problem.provides, self.total[problem.stage_site])
+        self.provides = usable * (1 + 2 * TOLERANCE)  # [stage, resource]
         self.local = np.minimum(problem.local, self.total)  # [member, resource]
         self.first_passage = np.searchsorted(prices.passage_site, np.arange(problem.members + 1))
 
@@ -126,7 +136,7 @@ class _Relaxation:
         arriving = problem.connections_to(site)
         entries = arriving[problem.child[arriving] < problem.demand_nodes]
         nodes = problem.child[entries]
-        gain = prices.homing[nodes] - problem.cost[entries] - prices.children[site]
+        gain = prices.homing[nodes] / problem.homing[level] - problem.cost[entries] - prices.children[site]
         gain -= problem.need[nodes] @ prices.capacity[site]
         direct = 0.0
         if level > 0:
@@ -142,17 +152,33 @@ class _Relaxation:
         empty += prices.open[level] - prices.children[site] * children - prices.link[arriving].sum()
         room = self.provides[stages] + self.relief[site]  # [stage, resource]
 
-        options = [problem.closing_cost[site]]
-        if level == problem.levels - 1:
-            options.append((empty - _most_profit(gain, weight, room)).min())
+        copies = problem.copies[level]
+
+        def with_uplinks(*uplinks: _Uplink) -> float:
+            profit = gain - sum(uplink.onward for uplink in uplinks)
+            earned = _most_profit(copies * profit, copies * weight, room)
+            return float((empty + sum(uplink.fixed for uplink in uplinks) - earned).min())
+
+        uplinks = []
         for link in problem.connections_from(site):
             parent = problem.parent[link]
             rate = (prices.capacity[parent] + problem.unit_cost[link]) * problem.compression[site]  # [resource]
             fixed = problem.cost[link] + prices.link[link] + prices.children[parent]
             fixed -= rate @ (self.local[site] + self.relief[site])
-            profit = gain - self._passage_prices(parent)[nodes] - weight @ rate
-            options.append((empty + fixed - _most_profit(profit, weight, room)).min())
-        return float(min(options) - direct)
+            uplinks.append(_Uplink(fixed, self._passage_prices(parent)[nodes] + weight @ rate))
+
+        least = problem.closing_cost[site]
+        if level == problem.levels - 1:
+            least = min(least, with_uplinks())
+        elif problem.homing[level + 1] == 1:
+            least = min([least, *map(with_uplinks, uplinks)])
+        else:
+            # A pair costs at least the mean of its two connections, each taken twice. That dismisses most pairs.
+            doubled = sorted(((with_uplinks(uplink, uplink), uplink) for uplink in uplinks), key=lambda row: row[0])
+            for (cost, uplink), (other_cost, other) in combinations(doubled, 2):
+                if cost + other_cost < 2 * least:
+                    least = min(least, with_uplinks(uplink, other))
+        return float(least - direct)
 
 
 def _most_profit(profit: np.ndarray, weight: np.ndarray, room: np.ndarray) -> np.ndarray:

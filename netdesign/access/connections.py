@@ -27,9 +27,12 @@ def candidates(
     resources: Sequence[str],
     listed: Sequence[Connection],
     rule: ConnectRule | None,
-    today: Mapping[str, str],
+    today: Sequence[tuple[str, str]],
 ) -> Candidates:
-    """One connection for each pair that may be joined. `children` and `parents` give the members' numbers."""
+    """One connection for each pair that may be joined. `children` and `parents` give the members' numbers.
+
+    `today` holds the pairs of a child and a parent that are joined now.
+    """
     rows = [row for row in listed if row.source in children]
     parts = [
         Candidates(
@@ -43,7 +46,8 @@ def candidates(
     ]
     below, above = _points(scenario, children), _points(scenario, parents)
     column = {name: index for index, name in enumerate(parents)}
-    kept = [(row, column[today[name]]) for row, name in enumerate(children) if name in today]
+    row_of = {name: index for index, name in enumerate(children)}
+    kept = [(row_of[member], column[site]) for member, site in today]
     pairs = np.array(kept, np.int64).reshape(-1, 2)
     if rule:
         pairs = np.concatenate([pairs, _nearest(below, above, rule.nearest or len(above))])

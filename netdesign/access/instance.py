@@ -88,6 +88,7 @@ class Instance:
             open_max=np.array([_at_most(one.open.max, len(one.sites)) for one in self.levels]),
             children_min=np.array([one.children.min for one in self.levels]),
             children_max=np.array([_at_most(one.children.max, members) for one in self.levels]),
+            homing=np.array([one.homing for one in self.levels]),
         )
         for array in problem[1:]:
             np.asarray(array).setflags(write=False)
@@ -128,33 +129,55 @@ class Instance:
     def _connections(self) -> tuple[Candidates, np.ndarray]:
         """Every connection at its price to pay, and what choosing it costs in changes."""
         parts = []
-        home, fee, paid = np.full(len(self.names), -1), np.zeros(len(self.names)), np.zeros(len(self.names), bool)
+        self.todays_sites = homes = np.full((2, len(self.names)), -1)
+        """By rank (parent, backup) and member: the site that it hangs on today, or -1."""
+        fee, paid = np.zeros(len(self.names)), np.zeros(len(self.names), bool)
         for level, sites, below in zip(self.levels, self._sites, (self._demand_nodes, *self._sites), strict=False):
             for children, listed, rule, today in (
                 (below, level.connections, level.connect, level.today.parents),
                 (self._demand_nodes, level.direct, level.connect_direct, level.today.direct),
             ):
-                parts.append(candidates(self.scenario, children, sites, self.resources, listed, rule, today))
-                for name in today.keys() & children.keys():
-                    member = children[name]
-                    home[member], fee[member] = sites[today[name]], level.change_cost.homing
-                    paid[member] = level.today.paid
+                joined_today = []
+                for rank, homed in enumerate((today, level.today.backups)):
+                    for name in homed.keys() & today.keys() & children.keys():
+                        member = children[name]
+                        homes[rank, member], fee[member] = sites[homed[name]], level.change_cost.homing
+                        paid[member] = level.today.paid
+                        joined_today.append((name, homed[name]))
+                parts.append(candidates(self.scenario, children, sites, self.resources, listed, rule, joined_today))
         found = joined(parts)
-        kept = home[found.child] == found.parent
+        kept = (homes[:, found.child] == found.parent).any(axis=0)
         return found._replace(cost=found.cost * ~(kept & paid[found.child])), fee[found.child] * ~kept
+
+    def ranked(self, design: Design, earlier: Design | None = None) -> Design:
+        """The design with each member's parent chosen from its two sites, which the cost leaves open.
+
+        It is the one that `earlier` has, else today's, else the one with the cheaper connection.
+        """
+        if len(design.uplinks) == 1:
+            return design
+        problem, uplinks = self.problem, design.uplinks
+        is_todays = problem.parent[uplinks] == self.todays_sites[0]  # [rank, member]
+        is_earlier = uplinks == (earlier.uplinks[0] if earlier else -1)
+        order = np.lexsort((uplinks, ~is_todays, ~is_earlier, uplinks < 0), axis=0)
+        return design._replace(connection=np.take_along_axis(uplinks, order, axis=0).ravel())
 
     def level_plans(self, design: Design) -> tuple[LevelPlan, ...]:
         problem, names = self.problem, self.names
         load, passed = loads(problem, design)
         used = design.connection[design.connection >= 0]
+        is_backup = np.isin(np.arange(len(problem.child)), design.uplinks[1:])  # [connection]
         plans = []
         for index, level in enumerate(self.levels):
             here = problem.level == index
             sites = np.flatnonzero(here & (design.stage >= 0))
             arriving = used[here[problem.parent[used]]]
             homes: dict[bool, dict[str, str]] = {True: {}, False: {}}
-            for child, parent in zip(problem.child[arriving], problem.parent[arriving], strict=True):
-                homes[bool(problem.level[child] == index - 1)][names[child]] = names[parent]
+            backups: dict[str, str] = {}
+            for connection in arriving:
+                child = problem.child[connection]
+                homed = backups if is_backup[connection] else homes[bool(problem.level[child] == index - 1)]
+                homed[names[child]] = names[problem.parent[connection]]
             cost = LevelCost(
                 stages=self._stage_price[design.stage[sites]].sum(),
                 connections=self._fixed_cost[self._order[arriving]].sum(),
@@ -169,6 +192,7 @@ class Instance:
                     stages={names[site]: self.stage_names[design.stage[site]] for site in sites},
                     parents=homes[True],
                     direct=homes[False],
+                    backups=backups,
                     loads={names[site]: dict(zip(self.resources, load[site].tolist(), strict=True)) for site in sites},
                     cost=cost,
                 )

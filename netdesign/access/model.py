@@ -28,7 +28,7 @@ class AccessModel:
         self._limit_flows()
         self._add_columns()
         for node in np.flatnonzero(self.free).tolist():
-            self.linear.add_row(self.x[problem.connections_from(node)], lower=1, upper=1)  # (1)
+            self._home(node)
         for site in self.sites:
             arriving = problem.connections_to(site)
             arriving = arriving[self.x[arriving] >= 0]
@@ -41,9 +41,10 @@ class AccessModel:
             self._link_levels(passages_of(problem, self.x >= 0, most_steps))
 
     def _settle_demand_nodes(self) -> None:
-        """A demand node with one connection left is a constant."""
+        """A demand node with one connection left, or just the two that dual homing takes, is a constant."""
         problem, usable = self.problem, self.choices.connections
-        options = np.bincount(problem.child[usable], minlength=problem.members)
+        self.homing = problem.homing[problem.level[problem.parent]]  # [connection]
+        options = np.bincount(problem.child[usable], 1 / self.homing[usable], problem.members)
         self.free = (problem.level < 0) & (options != 1)
         self.settled = np.flatnonzero(usable & (problem.level[problem.child] < 0) & ~self.free[problem.child])
         self.base_load = np.zeros(problem.need.shape)
@@ -53,7 +54,8 @@ class AccessModel:
     def _limit_flows(self) -> None:
         """The most that each site can carry and pass up, which keeps the coefficients small."""
         problem, usable = self.problem, self.choices.connections
-        ceiling = np.minimum(problem.largest(self.choices.stages), problem.need.sum(axis=0))
+        all_needs = problem.copies[problem.level, None] * problem.need.sum(axis=0)  # [member, resource]
+        ceiling = np.minimum(problem.largest(self.choices.stages), all_needs)
         self.most_load, self.most_flow = np.zeros(problem.need.shape), problem.need.copy()
         for level in range(problem.levels):
             sites, arriving = problem.level == level, usable & (problem.level[problem.parent] == level)
@@ -93,12 +95,29 @@ class AccessModel:
         columns, factors = (np.concatenate(part) for part in zip(*flat, strict=True))
         self.linear.add_row(columns, factors, lower=lower, upper=upper)
 
+    def _each_at_most(self, columns: np.ndarray, negated_limit: tuple) -> None:
+        for column in columns[columns >= 0]:
+            self._row((column, 1), negated_limit, upper=0)
+
+    def _home(self, node: int) -> None:
+        """(1) sum of x / homing = 1, and a level with dual homing gets two connections or none."""
+        leaving = self.problem.connections_from(node)
+        leaving = leaving[self.x[leaving] >= 0]
+        self.linear.add_row(self.x[leaving], 1 / self.homing[leaving], lower=1, upper=1)
+        levels = self.problem.level[self.problem.parent[leaving]]
+        for level in np.unique(levels[self.homing[leaving] > 1])[1:]:  # the row above leaves the first no other way
+            enters = self.linear.add_columns(1, upper=1, integer=True)
+            self._row((self.x[leaving[levels == level]], 1), (enters, -2), lower=0, upper=0)
+
     def _one_stage_and_parent(self, site: int) -> None:
-        """(2) sum of z = y; (1) sum of x upwards = y."""
+        """(2) sum of z = y; (1) sum of x upwards = homing y, with each x <= y."""
         problem = self.problem
         self._row((self.z[problem.stages_of(site)], 1), (self.y[site], -1), lower=0, upper=0)
         if problem.level[site] < problem.levels - 1:
-            self._row((self.x[problem.connections_from(site)], 1), (self.y[site], -1), lower=0, upper=0)
+            upwards, homing = self.x[problem.connections_from(site)], problem.homing[problem.level[site] + 1]
+            self._row((upwards, 1), (self.y[site], -homing), lower=0, upper=0)
+            if homing > 1:
+                self._each_at_most(upwards, (self.y[site], -1))
         if self.closed[site] >= 0:
             self.linear.add_row([self.closed[site], self.y[site]], lower=1, upper=1)
 
@@ -126,10 +145,20 @@ class AccessModel:
         if len(leaving):
             factor, local = problem.compression[site, resource], problem.local[site, resource] / unit
             load = ((columns, factor * amounts), (self.y[site], factor * (base - local)))
-            self._row(*load, (self.f[leaving, resource], -1), upper=0)
+            self._row(*load, (self._passed(leaving, resource), -1), upper=0)
         for connection in leaving:
             most = self.most_flow[site, resource] / unit
             self.linear.add_row([self.f[connection, resource], self.x[connection]], [1, -most], upper=0)
+
+    def _passed(self, leaving: np.ndarray, resource: int) -> np.ndarray:
+        """The columns that sum to what a site passes up. Under dual homing that is p: sum of f = 2 p, each f <= p."""
+        flows = self.f[leaving, resource]
+        if self.homing[leaving[0]] == 1:
+            return flows
+        passed = self.linear.add_columns(1)
+        self._row((flows, 1), (passed, -2), lower=0, upper=0)
+        self._each_at_most(flows, (passed, -1))
+        return passed
 
     def _levels(self) -> None:
         """min <= sum of y <= max, and the stages of a level provide what it must carry: a source of cover cuts."""
@@ -143,15 +172,19 @@ class AccessModel:
                 self.linear.add_row(self.z[stages], self.provides[stages, resource], lower=least * (1 - _COVER_MARGIN))
 
     def _link_levels(self, passages: Passages) -> None:
-        """Follow each demand node upwards: t, it is at a site; g, it takes a connection. g <= x and t <= y."""
+        """Follow each demand node upwards: t, it is at a site; g, it takes a connection. g <= x and t <= y.
+
+        Both count as often as dual homing further down can bring the node there.
+        """
         problem, linear = self.problem, self.linear
         if not len(passages.step_target):
             return
-        g = linear.add_columns(len(passages.step_target), upper=1)
+        g = linear.add_columns(len(passages.step_target), upper=problem.copies[-1])
         entered = np.where(passages.entry >= 0, self.x[passages.entry], -1)
         order = np.argsort(passages.step_target, kind="stable")
         t = np.split(g[order], np.searchsorted(passages.step_target[order], np.arange(1, len(passages.node))))
         for site in self.sites:
+            copies = problem.copies[problem.level[site]]
             here = np.arange(passages.first[site], passages.first[site + 1])
             leaving = problem.connections_from(site)
             leaving = leaving[passages.first_step[leaving] >= 0]
@@ -159,12 +192,15 @@ class AccessModel:
             for index, passage in enumerate(here):
                 present = (np.append(t[passage], entered[passage]), 1)
                 if problem.level[site] > 0:
-                    self._row(present, (self.y[site], -1), upper=0)
+                    self._row(present, (self.y[site], -copies), upper=0)
                 if len(leaving):
-                    self._row(present, (steps[:, index], -1), lower=0, upper=0)
+                    homing = self.homing[leaving[0]]
+                    self._row(present, (steps[:, index], -1 / homing), lower=0, upper=0)
+                    if homing > 1:
+                        self._each_at_most(steps[:, index], (present[0], -1))
             for connection, taken in zip(leaving, steps, strict=True):
                 for step in taken:
-                    linear.add_row([step, self.x[connection]], [1, -1], upper=0)
+                    linear.add_row([step, self.x[connection]], [1, -copies], upper=0)
                 for resource in np.flatnonzero(self.f[connection] >= 0):
                     factor = problem.compression[site, resource] / self.unit[resource]
                     deducted = factor * (problem.local[site, resource] + passages.relief[site, resource])
@@ -172,11 +208,13 @@ class AccessModel:
                     self._row(carried, (self.x[connection], -deducted), (self.f[connection, resource], -1), upper=0)
 
     def design(self, values: np.ndarray) -> Design:
+        """The design of a solution. Of a member's two connections, the cheaper comes first."""
         problem = self.problem
-        connection, stage = np.full(problem.members, -1), np.full(problem.members, -1)
-        used = np.append(self.settled, np.flatnonzero((self.x >= 0) & (values[self.x] > 0.5)))
+        connection, stage = np.full(problem.most_parents * problem.members, -1), np.full(problem.members, -1)
+        used = np.union1d(self.settled, np.flatnonzero((self.x >= 0) & (values[self.x] > 0.5)))
+        is_backup = np.diff(problem.child[used], prepend=-1) == 0
         built = np.flatnonzero((self.z >= 0) & (values[self.z] > 0.5))
-        connection[problem.child[used]], stage[problem.stage_site[built]] = used, built
+        connection[problem.child[used] + problem.members * is_backup], stage[problem.stage_site[built]] = used, built
         return Design(connection, stage)
 
     def forbid(self, design: Design) -> None:

@@ -10,7 +10,8 @@ from netdesign.access.problem import AccessProblem
 class Passages(NamedTuple):
     """A *passage* is a demand node at a site that it can reach. A *step* is a passage leaving over a connection.
 
-    The load of a site is at least the summed `weight` of the passages in use there, less its `relief`.
+    The load of a site is at least the summed `weight` of the passages in use there, less its `relief`. Under dual
+    homing a passage can be in use several times, up to `problem.copies` for its level.
     """
 
     first: np.ndarray

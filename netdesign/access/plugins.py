@@ -99,7 +99,10 @@ class AccessTask(Task[Design]):
 
     def _well_formed(self, design: Design) -> Design:
         problem = self._shared.problem
-        connection = _numbers(design.connection, problem.members, len(problem.child))
+        ranks = problem.most_parents
+        if ranks > 1 and np.shape(design.connection) != (ranks * problem.members,):
+            raise ValueError("with dual homing, a design's `connection` holds all parents and then all backups")
+        connection = _numbers(design.connection, ranks * problem.members, len(problem.child))
         stage = _numbers(design.stage, problem.members, len(problem.stage_site))
         return Design(connection, stage)
 
@@ -119,6 +122,8 @@ def _numbers(values: ArrayLike, length: int, limit: int) -> np.ndarray:
 
 
 class _AccessPlugin(Plugin):
+    _unaffected_by = frozenset()
+
     def prepare(self, example: AccessProblem, task: AccessTask) -> None:
         """Compile kernels, by calling them on this tiny problem. It runs on an instance of its own, off the clock."""
 

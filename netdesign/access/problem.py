@@ -61,6 +61,8 @@ class AccessProblem(NamedTuple):
     """By level: the fewest members that may hang on an open site."""
     children_max: np.ndarray
     """By level: the most members that may hang on a site; the number of members if there is no limit."""
+    homing: np.ndarray
+    """By level: on how many different sites of it a member hangs, 1 or 2. It counts in full at each."""
 
     @property
     def members(self) -> int:
@@ -71,6 +73,16 @@ class AccessProblem(NamedTuple):
     def levels(self) -> int:
         """How many levels of sites there are."""
         return len(self.open_min)
+
+    @property
+    def most_parents(self) -> int:
+        """2 if any level has dual homing, else 1."""
+        return int(self.homing.max())
+
+    @property
+    def copies(self) -> np.ndarray:
+        """By level: how often one demand node can count at one of its sites, by way of dual homing further down."""
+        return np.cumprod(self.homing) // self.homing
 
     def stages_of(self, member: int) -> np.ndarray:
         """The numbers of the stages that a member can take; none for a demand node."""
@@ -95,9 +107,17 @@ class Design(NamedTuple):
     """Which sites are open, with which stage, and who hangs on whom. `cost_of` checks and prices one."""
 
     connection: np.ndarray
-    """By member: the number of its connection upwards; -1 for a closed site and on the top level."""
+    """By member: the number of its connection upwards; -1 for a closed site and on the top level.
+
+    If any level has dual homing it is twice as long: entry `members + m` is the connection to m's backup, or -1.
+    """
     stage: np.ndarray
     """By member: the number of its stage; -1 for a closed site and for a demand node."""
+
+    @property
+    def uplinks(self) -> np.ndarray:
+        """`connection` by rank and member: a row of parents and, with dual homing, a row of backups."""
+        return self.connection.reshape(-1, len(self.stage))
 
 
 class Choices(NamedTuple):
@@ -136,12 +156,14 @@ class Choices(NamedTuple):
         for level in reversed(range(problem.levels)):
             on_level = problem.level[problem.stage_site] == level  # [stage]
             if level < problem.levels - 1:
-                rises = np.zeros(problem.members, bool)
-                rises[problem.child[connections & usable[problem.parent]]] = True
-                stages &= ~on_level | rises[problem.stage_site]
+                ways_up = np.bincount(problem.child[connections & usable[problem.parent]], minlength=problem.members)
+                stages &= ~on_level | (ways_up >= problem.homing[level + 1])[problem.stage_site]
             usable[problem.stage_site[stages & on_level]] = True
         connections &= usable[problem.child] & usable[problem.parent]
         connections &= fits(problem.need[problem.child], problem.largest(stages)[problem.parent])
+        for level in np.flatnonzero(problem.homing > 1).tolist():  # one connection to such a level is of no use
+            arriving = connections & (problem.level[problem.parent] == level)
+            connections &= ~arriving | (np.bincount(problem.child, arriving, problem.members) > 1)[problem.child]
         return Choices(connections, stages, self.closed.copy())
 
     def leave_a_gap(self, problem: AccessProblem) -> bool:
@@ -161,35 +183,50 @@ def loads(problem: AccessProblem, design: Design) -> tuple[np.ndarray, np.ndarra
     """Two arrays by member and resource: what it carries in `design`, and what it passes up."""
     load, passed = problem.need.copy(), np.zeros(problem.need.shape)
     for level in range(-1, problem.levels - 1):
-        members = np.flatnonzero((problem.level == level) & (design.connection >= 0))
-        passed[members] = problem.compression[members] * np.maximum(0, load[members] - problem.local[members])
-        np.add.at(load, problem.parent[design.connection[members]], passed[members])
+        for uplink in design.uplinks:
+            members = np.flatnonzero((problem.level == level) & (uplink >= 0))
+            passed[members] = problem.compression[members] * np.maximum(0, load[members] - problem.local[members])
+            np.add.at(load, problem.parent[uplink[members]], passed[members])
     return load, passed
 
 
 def cost_of(problem: AccessProblem, design: Design) -> float:
     """The cost of a design, or infinity if it breaks a rule."""
-    if not _is_forest(problem, design):
+    if not _is_forest(problem, design) or not _has_its_backups(problem, design):
         return np.inf
-    is_open, hangs = design.stage >= 0, design.connection >= 0  # [member]
-    used, built = design.connection[hangs], design.stage[is_open]
+    is_open = design.stage >= 0  # [member]
+    used, built = design.connection[design.connection >= 0], design.stage[is_open]
     load, passed = loads(problem, design)
     if not fits(load[is_open], problem.provides[built]).all() or not _within_limits(problem, is_open, used):
         return np.inf
     sites = problem.stage_cost[built].sum() + problem.closing_cost[~is_open].sum()
-    flow = (problem.unit_cost[used] * passed[hangs]).sum()
+    flow = (problem.unit_cost[used] * passed[problem.child[used]]).sum()
     return float(sites + problem.cost[used].sum() + flow)
 
 
 def _is_forest(problem: AccessProblem, design: Design) -> bool:
     """Whether exactly the demand nodes and the open sites below the top hang on open sites, each by its own means."""
-    is_open, hangs = design.stage >= 0, design.connection >= 0  # [member]
-    used = design.connection[hangs]
+    is_open, hangs = design.stage >= 0, design.uplinks[0] >= 0  # [member]
+    used = design.uplinks[0, hangs]
     must_hang = (is_open | (problem.level < 0)) & (problem.level < problem.levels - 1)
     own_stages = problem.stage_site[design.stage[is_open]] == np.flatnonzero(is_open)
     own_connections = problem.child[used] == np.flatnonzero(hangs)
     parents_open = is_open[problem.parent[used]]
     return bool(own_stages.all() and own_connections.all() and (hangs == must_hang).all() and parents_open.all())
+
+
+def _has_its_backups(problem: AccessProblem, design: Design) -> bool:
+    """Whether exactly those members of a forest that hang on a level with dual homing have another open site there."""
+    if len(design.uplinks) == 1:
+        return problem.most_parents == 1
+    first, second = design.uplinks
+    level = problem.level[problem.parent[first]]  # [member]
+    protected = (first >= 0) & (problem.homing[level] > 1)
+    if (protected != (second >= 0)).any():
+        return False
+    backup = problem.parent[second]
+    own = (problem.child[second] == np.arange(problem.members)) & (second != first)
+    return bool((own & (problem.level[backup] == level) & (design.stage[backup] >= 0))[protected].all())
 
 
 def _within_limits(problem: AccessProblem, is_open: np.ndarray, used: np.ndarray) -> bool:

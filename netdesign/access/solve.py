@@ -13,7 +13,7 @@ from netdesign.access.plugins import AccessBound, AccessHeuristic, AccessMethod,
 from netdesign.access.problem import AccessProblem, Design
 from netdesign.access.schedule import AnyPlugin, Schedule, Worker
 from netdesign.access.shared import AccessState
-from netdesign.access.start import START, offer_start
+from netdesign.access.start import START, offer_start, read_design
 from netdesign.access.totals import simple_bound
 from netdesign.errors import InputError, PluginError
 from netdesign.plan.access import AccessPlan
@@ -45,26 +45,28 @@ def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> 
         shared.notice(f"left out, for not understanding {features}: {', '.join(names)}")
     instance = Instance(scenario)
     shared.set_problem(instance.problem)
-    shared.describe = partial(_described, instance)
+    start = settings.start.access if settings.start and settings.start.access else None
+    earlier = read_design(instance, start)[0] if start and instance.problem.most_parents > 1 else None
+    shared.describe = describe = partial(_described, instance, earlier)
     if cause := evident_cause(instance):
         shared.prove(math.inf, _COUNTING, cause)
     else:
         shared.prove(simple_bound(shared.problem, shared.possible), _COUNTING)
         routines = _thread_routines(Schedule(shared, registry), plugins)
-        if settings.start and settings.start.access and settings.start.access.found:
-            offer_start(instance, settings.start.access, AccessTask(shared, START))
+        if start and start.found:
+            offer_start(instance, start, AccessTask(shared, START))
         run_threads(shared, routines)
         if shared.bound == math.inf and shared.reason is None:
             shared.reason = _diagnosis(instance, shared)
     if settings.method in shared.errors and shared.best is None:
         raise PluginError(f"method {settings.method!r} failed: {shared.errors[settings.method]}")
-    return _described(instance, shared.best, shared.outcome())
+    return describe(shared.best, shared.outcome())
 
 
-def _described(instance: Instance, design: Design | None, outcome: dict[str, Any]) -> AccessPlan:
+def _described(instance: Instance, earlier: Design | None, design: Design | None, outcome: dict[str, Any]) -> AccessPlan:
     if "certificate" in outcome:
         outcome = outcome | {"certificate": named(instance, outcome["certificate"])}
-    return AccessPlan(**outcome, levels=() if design is None else instance.level_plans(design))
+    return AccessPlan(**outcome, levels=() if design is None else instance.level_plans(instance.ranked(design, earlier)))
 
 
 def _diagnosis(instance: Instance, solved: AccessState) -> str:

@@ -18,7 +18,7 @@ _MOST_NAMED = 3
 def offer_start(instance: Instance, start: AccessPlan, task: AccessTask) -> None:
     """Make the start the best design, if it is valid or can be repaired, and say which."""
     problem = instance.problem
-    design, gone = _read(instance, start)
+    design, gone = read_design(instance, start)
     if not (design.connection >= 0).any():
         task.notice("the start has none of the access phase's connections, and was dropped")
         return
@@ -33,13 +33,13 @@ def offer_start(instance: Instance, start: AccessPlan, task: AccessTask) -> None
     task.notice(f"the start's access design does not fit ({cause}), and was {outcome}")
 
 
-def _read(instance: Instance, start: AccessPlan) -> tuple[Design, list[str]]:
-    """The start by name, which may break rules, and what it holds that the scenario does not offer."""
+def read_design(instance: Instance, start: AccessPlan) -> tuple[Design, list[str]]:
+    """A plan's design by name, which may break rules, and what it holds that the scenario does not offer."""
     problem = instance.problem
     places = zip(problem.level.tolist(), instance.names, strict=True)
     members = {place: member for member, place in enumerate(places)}  # by level and name
     levels = {level.name: index for index, level in enumerate(instance.levels)}
-    connection, stage = np.full(problem.members, -1), np.full(problem.members, -1)
+    uplinks, stage = np.full((problem.most_parents, problem.members), -1), np.full(problem.members, -1)
     gone = []
     for position, plan in enumerate(start.levels):
         # A level that was only renamed is known by its place.
@@ -55,14 +55,18 @@ def _read(instance: Instance, start: AccessPlan) -> tuple[Design, list[str]]:
             else:
                 gone.append(f"stage {built!r} at {name!r}")
         for below, homes in ((index - 1 if position else -1, plan.parents), (-1, plan.direct)):
-            for name, home in homes.items():
+            backups = [(1, name, home) for name, home in plan.backups.items() if name in homes]
+            if backups and problem.homing[index] == 1:
+                gone.append(f"dual homing on level {plan.name!r}")
+                backups = []
+            for rank, name, home in [(0, name, home) for name, home in homes.items()] + backups:
                 member = members.get((below, name))
                 ways = np.empty(0, int) if member is None else problem.connections_from(member)
                 if len(ways := ways[problem.parent[ways] == members.get((index, home), -1)]):
-                    connection[member] = ways[0]
+                    uplinks[rank, member] = ways[0]
                 else:
                     gone.append(f"connection from {name!r} to {home!r}")
-    return Design(connection, stage), gone
+    return Design(uplinks.ravel(), stage), gone
 
 
 def _misfit(instance: Instance, design: Design) -> str:
@@ -72,21 +76,29 @@ def _misfit(instance: Instance, design: Design) -> str:
         return some([repr(instance.names[member]) for member in np.flatnonzero(members)], _MOST_NAMED)
 
     must_hang = ((design.stage >= 0) | (problem.level < 0)) & (problem.level < problem.levels - 1)
-    if (homeless := must_hang & (design.connection < 0)).any():
+    if (homeless := must_hang & (design.uplinks[0] < 0)).any():
         return f"it does not home {names(homeless)}"
+    if (unprotected := _lacks_backup(problem, design)).any():
+        return f"it has no backup for {names(unprotected)}"
     overloaded = (design.stage >= 0) & ~fits(loads(problem, design)[0], problem.provides[design.stage])
     if overloaded.any():
         return f"it overloads {names(overloaded)}"
     return "it breaks a rule on open sites or children"
 
 
+def _lacks_backup(problem: AccessProblem, design: Design) -> np.ndarray:
+    """By member: whether it hangs on just one site of a level with dual homing."""
+    first = design.uplinks[0]
+    return (first >= 0) & ((design.uplinks >= 0).sum(axis=0) < problem.homing[problem.level[problem.parent[first]]])
+
+
 def _in_trouble(problem: AccessProblem, design: Design) -> np.ndarray:
-    """By member: those with no connection, and those on a site that no stage lets carry them or that has too many."""
-    hangs, parent = design.connection >= 0, problem.parent[design.connection]  # [member]
+    """By member: those short of a connection, and those on a site that no stage lets carry them or that has too many."""
+    hangs, parent = design.uplinks >= 0, problem.parent[design.uplinks]  # [rank, member]
     largest = problem.largest(np.ones(len(problem.stage_site), bool))
     children = np.bincount(parent[hangs], minlength=problem.members)
     crowded = ~fits(loads(problem, design)[0], largest) | (children > problem.children_max[problem.level])
-    return ~hangs | crowded[parent]
+    return ~hangs[0] | _lacks_backup(problem, design) | (hangs & crowded[parent]).any(axis=0)
 
 
 def _repair(problem: AccessProblem, design: Design, freed: np.ndarray, task: AccessTask) -> None:

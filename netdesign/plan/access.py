@@ -21,6 +21,8 @@ class LevelPlan(Model):
     """The site on this level of each member of the level below."""
     direct: dict[Id, Id] = {}
     """The site on this level of each demand node that passes the levels below."""
+    backups: dict[Id, Id] = {}
+    """With `homing: 2`: the second site on this level of each member of `parents` and `direct`."""
     loads: dict[Id, dict[Id, float]] | None = None
     """What each open site carries, by resource."""
     cost: LevelCost | None = None

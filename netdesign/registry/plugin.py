@@ -37,6 +37,7 @@ class Plugin:
     Options: ClassVar[type[Any]] = Options
     """A subclass of `netdesign.sdk.Options`; the values are in `self.options`."""
     _speeds_up: ClassVar[bool] = True  # what --no-plugins turns off
+    _unaffected_by: ClassVar[frozenset[Feature]] = frozenset({Feature.DUAL_HOMING})  # what its kind never sees
     _compile_apart: ClassVar[Callable[[], None] | None] = None
     """A module-level function that compiles its kernels, if those take long enough to be worth a second process."""
 
@@ -50,6 +51,7 @@ def unknown_features(plugin: type[Plugin], scenario: Scenario) -> str | None:
     author = next(base for base in plugin.__mro__ if "understands" in vars(base))
     if _package(author) != _package(plugin):  # what a base class learns later, a stranger's subclass has not
         understood &= FIRST_RELEASE
+    understood |= plugin._unaffected_by
     return " or ".join(feature for feature in Feature if feature not in understood and uses(scenario, feature)) or None
 
 

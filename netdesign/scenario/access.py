@@ -1,17 +1,19 @@
 """The access section: who may hang on whom, and at what price."""
 
 from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from netdesign.scenario.base import Amount, Count, Id, Location, Model, Positive, names_as_mapping
 from netdesign.scenario.names import unknown
-from netdesign.scenario.topology import Node
+from netdesign.scenario.topology import Node, distance_km
 
 Faults = Iterator[tuple[Location, str]]
 Factor = Annotated[float, Field(ge=0, le=1)]
 _MOST_SUGGESTIONS = 50
+_TIE_KM = 1e-8  # sites this close in distance are equally near
 
 
 class Stage(Model):
@@ -65,6 +67,7 @@ class Today(Model):
     stages: dict[Id, Id] = {}
     parents: dict[Id, Id] = {}
     direct: dict[Id, Id] = {}
+    backups: dict[Id, Id] = {}
     paid: bool = True
     """Keeping a stage or a connection saves its `cost`. False suits rents."""
 
@@ -75,7 +78,13 @@ class ChangeCost(Model):
     close: Amount | None = None
     """For each of today's sites that closes; the same as `stage` if absent."""
     homing: Amount = 0
-    """For each member that leaves today's site on this level for another site."""
+    """For each member that leaves today's site on this level for another site; with `homing: 2`, for each new site."""
+
+
+def _one_or_two(homing: int) -> int:
+    if homing not in (1, 2):
+        raise ValueError(f"must be 1, or 2 for dual homing, not {homing}")
+    return homing
 
 
 class Level(Passing):
@@ -87,6 +96,8 @@ class Level(Passing):
     direct: tuple[Connection, ...] = ()
     """From demand nodes, past the levels below."""
     connect_direct: ConnectRule | None = None
+    homing: Annotated[Count, AfterValidator(_one_or_two)] = 1
+    """With 2, each member that hangs on this level hangs on two different open sites, and counts in full at both."""
     open: Range = Range()
     children: Range = Range()
     per_site: dict[Id, Passing] = {}
@@ -131,6 +142,9 @@ class _Checker:
             yield from self._sites(at, level)
             yield from self._passing(at, level, top=index == len(names) - 1)
             yield from self._homing(at, index)
+            yield from self._todays_backups((*at, "today", "backups"), level)
+            if level.homing > 1:
+                yield from self._second_sites(at, index)
             key = "direct" if index else "parents"
             for name in getattr(level.today, key):
                 if homed.setdefault(name, level.name) != level.name:
@@ -215,6 +229,59 @@ class _Checker:
         yield from self._keys(at, kind, parents, below)
         for member, site in parents.items():
             yield from self._known((*at, member), _site_of(level), site, level.sites)
+
+    def _todays_backups(self, at: Location, level: Level) -> Faults:
+        today = level.today
+        if today.backups and level.homing == 1:
+            yield at, "backups need `homing: 2` on this level"
+            return
+        for member, site in today.backups.items():
+            yield from self._known((*at, member), _site_of(level), site, level.sites)
+            homes = [homes[member] for homes in (today.parents, today.direct) if member in homes]
+            if not homes:
+                yield (*at, member), f"{member!r} has a backup, but is in neither `today.parents` nor `today.direct`"
+            elif site in homes:
+                yield (*at, member), f"{member!r} hangs on {site!r} already; its backup must be another site"
+
+    def _second_sites(self, at: Location, index: int) -> Faults:
+        """Whether dual homing has two sites for each member that depends on this level."""
+        levels, level = self.access.levels, self.access.levels[index]
+        if len(level.sites) == 1 or level.open.max == 1:
+            limit = "it has only one" if len(level.sites) == 1 else "`open.max` allows only one"
+            yield (*at, "homing"), f"dual homing needs two sites on level {level.name!r}, and {limit}"
+            return
+        entries = self._reach(level, self.demand_nodes, direct=index > 0)
+        lone = {node: sites for node, sites in entries.items() if len(sites) == 1}
+        for number, other in enumerate(levels):
+            elsewhere = self._reach(other, lone, direct=number > 0)
+            lone = {node: sites for node, sites in lone.items() if len(elsewhere[node]) < other.homing}
+        if index:
+            uplinks = self._reach(level, levels[index - 1].sites, direct=False)
+            lone |= {site: sites for site, sites in uplinks.items() if len(sites) == 1}
+        if lone:
+            member, (site,) = next(iter(lone.items()))
+            others = f" (likewise {len(lone) - 1} more)" if len(lone) > 1 else ""
+            advice = "add a connection, or a rule with `nearest` of 2 or more"
+            yield (*at, "homing"), f"dual homing needs two sites, but {member!r} reaches only {site!r}{others}: {advice}"
+
+    def _reach(self, level: Level, members: Iterable[str], direct: bool) -> dict[str, set[str]]:
+        """The sites of a level that each member has a connection to; where it has more than two, at least two."""
+        rule, today = (level.connect_direct, level.today.direct) if direct else (level.connect, level.today.parents)
+        reach = {member: self._by_rule(member, level, rule) if rule else set() for member in members}
+        pairs = [(row.source, row.target) for row in (level.direct if direct else level.connections)]
+        pairs += [(member, site) for member, site in level.today.backups.items() if member in today]
+        for member, site in (*pairs, *today.items()):
+            if member in reach:
+                reach[member].add(site)
+        return reach
+
+    def _by_rule(self, member: str, level: Level, rule: ConnectRule) -> set[str]:
+        if rule.nearest != 1 or member not in self.nodes:
+            return set(islice(level.sites, 2))
+        known = (site for site in level.sites if site in self.nodes)
+        lengths = {site: distance_km(self.nodes[member], self.nodes[site]) or 0.0 for site in known}
+        least = min(lengths.values(), default=0.0)
+        return {site for site, length in lengths.items() if length <= least + _TIE_KM}
 
 
 def _site_of(level: Level) -> str:

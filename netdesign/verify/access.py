@@ -72,8 +72,18 @@ def _arrivals(
     for member, site in plan.parents.items():
         flow = _passed(section.levels[index - 1], member, loads[index - 1][member]) if index else needs[member]
         yield member, site, flow, False
+        if member in plan.backups:
+            yield member, plan.backups[member], flow, False
     for member, site in plan.direct.items():
         yield member, site, needs[member], True
+        if member in plan.backups:
+            yield member, plan.backups[member], needs[member], True
+
+
+def todays_sites(level: Level, member: str, direct: bool) -> list[str]:
+    """The sites of a level that a member hangs on today."""
+    homes = level.today.direct if direct else level.today.parents
+    return [homed[member] for homed in (homes, level.today.backups) if member in homes and member in homed]
 
 
 def passing_rules(level: Level, site: str) -> tuple[Amounts, Amounts]:
@@ -103,15 +113,30 @@ def _shape_faults(section: Access, access: AccessPlan, needs: dict[str, Amounts]
                 yield f"{site!r} is not a site of {where}"
             elif stage not in level.sites[site]:
                 yield f"site {site!r} of {where} may not take the stage {stage!r}"
-        for member, site in (*plan.parents.items(), *plan.direct.items()):
+        for member, site in (*plan.parents.items(), *plan.direct.items(), *plan.backups.items()):
             if site not in plan.stages:
                 yield f"{member!r} hangs on {site!r}, which is not open on {where}"
+        yield from _backup_faults(level, plan)
         if index:
             below = access.levels[index - 1].stages
             yield from (f"open site {site!r} hangs on no site of {where}" for site in below if site not in plan.parents)
             yield from (
                 f"{site!r} hangs on {where}, but is not open below it" for site in plan.parents if site not in below
             )
+
+
+def _backup_faults(level: Level, plan: LevelPlan) -> Iterator[str]:
+    where = f"level {level.name!r}"
+    if level.homing == 1:
+        yield from (f"{member!r} has a backup on {where}, which has no dual homing" for member in plan.backups)
+        return
+    for member, site in (*plan.parents.items(), *plan.direct.items()):
+        if member not in plan.backups:
+            yield f"{member!r} has no backup on {where}"
+        elif plan.backups[member] == site:
+            yield f"{member!r} has {site!r} as both its parent and its backup on {where}"
+    for member in plan.backups.keys() - plan.parents.keys() - plan.direct.keys():
+        yield f"{member!r} has a backup on {where}, but does not hang on it"
 
 
 class _Audit:
@@ -140,7 +165,7 @@ class _Audit:
         costs, fee = self.costs[index], level.change_cost
         if breach := _outside(len(plan.stages), level.open):
             yield f"level {level.name!r} opens {len(plan.stages)} sites, {breach}"
-        children = Counter([*plan.parents.values(), *plan.direct.values()])
+        children = Counter(site for _, site, _, _ in _arrivals(self.section, plan, index, self.needs, self.loads))
         for site, stage in plan.stages.items():
             what = f"site {site!r} of level {level.name!r}"
             if breach := _outside(children[site], level.children):
@@ -185,7 +210,7 @@ class _Audit:
         points = [self._point(site) for site in level.sites]
         for member, site, flow, direct in _arrivals(self.section, plan, index, self.needs, self.loads):
             rule = level.connect_direct if direct else level.connect
-            kept = (level.today.direct if direct else level.today.parents).get(member) == site
+            kept = site in todays_sites(level, member, direct)
             connection = listed.get((member, site, direct))
             if connection is None and (kept or (rule and self._within_reach(member, site, rule, points))):
                 connection = self._by_rule(member, site, rule or ConnectRule())

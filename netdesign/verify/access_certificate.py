@@ -1,8 +1,9 @@
 """Replays the certificate of an access plan: sums, and a fractional knapsack for each site."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import combinations
 
 from netdesign.plan.access import AccessCertificate, AccessPlan, SitePrices
 from netdesign.scenario import Scenario
@@ -13,6 +14,8 @@ from netdesign.verify.claims import CERTIFICATE, certified_bound_faults
 
 _MARGIN = 2e-9  # relative: twice what the format lets a load pass a capacity by
 _MOST_CANCELLATION = 1e8  # with terms this many times the bound, rounding could show in its eighth digit
+_Uplink = tuple[float, list[float]]
+"""The fixed price of a connection, and its price for each demand node that may pass over it."""
 
 
 def access_certificate_faults(scenario: Scenario, plan: AccessPlan) -> list[str]:
@@ -75,15 +78,17 @@ class _Replay:
         resources = dict.fromkeys(name for need in needs.values() for name in need)
         self.total = {name: math.fsum(need.get(name, 0) for need in needs.values()) for name in resources}
         self.members = len(needs) + sum(len(level.sites) for level in section.levels)
+        self.copies = [math.prod(level.homing for level in section.levels[:end]) for end in range(len(section.levels))]
+        """By level: how often dual homing further down can bring one demand node to one site."""
         self.sites = [
-            {name: self._site(level, name, prices.sites.get(name, SitePrices())) for name in level.sites}
-            for level, prices in zip(section.levels, certificate.levels, strict=True)
+            {name: self._site(level, name, prices.sites.get(name, SitePrices()), copies) for name in level.sites}
+            for level, prices, copies in zip(section.levels, certificate.levels, self.copies, strict=True)
         ]
         self.last_entry = dict.fromkeys(needs, 0)
         """The highest level that each demand node has a connection to."""
         self._connect(scenario)
 
-    def _site(self, level: Level, name: str, prices: SitePrices) -> _Site:
+    def _site(self, level: Level, name: str, prices: SitePrices, copies: int) -> _Site:
         today, fee = level.today.stages.get(name), level.change_cost
         stages = []
         for stage, special in level.sites[name].items():
@@ -99,7 +104,7 @@ class _Replay:
             prices,
             stages,
             closing_cost=0 if today is None else fee.stage if fee.close is None else fee.close,
-            local={resource: min(local.get(resource, 0), total) for resource, total in self.total.items()},
+            local={resource: min(local.get(resource, 0), copies * total) for resource, total in self.total.items()},
             compression={resource: compression.get(resource, 1) for resource in self.total},
             factor=dict.fromkeys(self.total, 1.0),
             relief=dict.fromkeys(self.total, 0.0),
@@ -142,14 +147,17 @@ class _Replay:
     def _least_open(self) -> Iterator[int]:
         """By level: `open.min`, or what it takes to carry the least load and the fewest children."""
         factor, served = dict.fromkeys(self.total, 1.0), dict.fromkeys(self.total, 0.0)
-        least = 0
+        least, counts = 0, dict[str, int]()  # how often each demand node counts on a level, at least
         for index, level in enumerate(self.section.levels):
             sites = self.sites[index].values()
-            entered = [need for node, need in self.needs.items() if self.last_entry[node] <= index]
-            children = max(least, bool(entered)) if index else len(entered)
-            least = max(level.open.min, math.ceil(children / max(1, _limit(level.children.max, self.members))))
+            counts = {node: counts.get(node, 1) * level.homing for node in self.needs if self.last_entry[node] <= index}
+            children = level.homing * (max(least, bool(counts)) if index else len(counts))
+            by_children = math.ceil(children / max(1, _limit(level.children.max, self.members)))
+            least = max(level.open.min, by_children, level.homing if children else 0)
             for name in self.total:
-                load = math.fsum(need.get(name, 0) for need in entered) * factor[name] * (1 - _MARGIN) - served[name]
+                served[name] *= level.homing
+                needed = math.fsum(count * self.needs[node].get(name, 0) for node, count in counts.items())
+                load = needed * factor[name] * (1 - _MARGIN) - served[name]
                 largest = sorted(max(provides[name] for _, provides in site.stages) for site in sites)
                 while largest and load > 0:
                     load -= largest.pop()
@@ -165,7 +173,7 @@ class _Replay:
         for offer in site.entries:
             need = self.needs[offer.member]
             cost = offer.cost + _price(offer.unit_cost, need) + _price(prices.capacity, need) + prices.children
-            gains[offer.member] = self.certificate.homing.get(offer.member, 0) - cost
+            gains[offer.member] = self.certificate.homing.get(offer.member, 0) / level.homing - cost
         if index:
             direct = sum(max(0, gain - prices.passages.get(node, 0)) for node, gain in gains.items())
             gains = prices.passages
@@ -175,26 +183,32 @@ class _Replay:
             if gain > 0
         }
 
-        ways = [(0.0, [(gains[node], weight) for node, weight in weights.items()])]
-        if index < len(self.sites) - 1:
-            ways = [
-                self._upwards(site, offer, self.sites[index + 1][offer.site], gains, weights) for offer in site.uplinks
-            ]
         children = _limit(level.children.max, self.members) if prices.children > 0 else level.children.min
         opening = self._sum(self.certificate.levels[index].open, -prices.children * children, -site.link_income)
-        least = site.closing_cost
+        copies, stages = self.copies[index], []
         for cost, provides in site.stages:
-            usable = {key: min(amount, self.total[key]) * (1 + _MARGIN) for key, amount in provides.items()}
-            room = {key: amount + site.relief[key] for key, amount in usable.items()}
-            income = _price(prices.capacity, usable)
-            for fixed, items in ways:
-                least = min(least, self._sum(opening, cost, -income, fixed, -_most_profit(items, room)))
-        return least - direct
+            usable = {key: min(amount, copies * self.total[key]) * (1 + _MARGIN) for key, amount in provides.items()}
+            room = {key: (amount + site.relief[key]) / copies for key, amount in usable.items()}  # for each copy
+            stages.append((cost, _price(prices.capacity, usable), room))
 
-    def _upwards(
-        self, site: _Site, offer: Offer, parent: _Site, gains: Mapping[str, float], weights: dict[str, Amounts]
-    ) -> tuple[float, list[tuple[float, Amounts]]]:
-        """The fixed price of a connection, and the profit and weight of each demand node that passes over it."""
+        def when_open(*uplinks: _Uplink) -> float:
+            profits = [gains[node] for node in weights]
+            for _, onward in uplinks:
+                profits = [profit - price for profit, price in zip(profits, onward, strict=True)]
+            items = [item for item in zip(profits, weights.values(), strict=True) if item[0] > 0]
+            fixed = [price for price, _ in uplinks]
+            return min(
+                self._sum(opening, cost, -income, *fixed, -copies * _most_profit(items, room))
+                for cost, income, room in stages
+            )
+
+        if index == len(self.sites) - 1:
+            return min(site.closing_cost, when_open()) - direct
+        uplinks = [self._upwards(site, offer, self.sites[index + 1][offer.site], weights) for offer in site.uplinks]
+        homing = self.section.levels[index + 1].homing
+        return _least_over_uplinks(when_open, uplinks, homing, site.closing_cost) - direct
+
+    def _upwards(self, site: _Site, offer: Offer, parent: _Site, weights: dict[str, Amounts]) -> _Uplink:
         charges = parent.prices
         rate = {
             name: (charges.capacity.get(name, 0) + offer.unit_cost.get(name, 0)) * compression
@@ -202,10 +216,19 @@ class _Replay:
         }
         kept_below = _price(rate, site.local) + _price(rate, site.relief)
         fixed = self._sum(offer.cost, charges.links.get(offer.member, 0), charges.children, -kept_below)
-        profits = (
-            gains[node] - charges.passages.get(node, 0) - _price(rate, weight) for node, weight in weights.items()
-        )
-        return fixed, [(profit, weight) for profit, weight in zip(profits, weights.values(), strict=True) if profit > 0]
+        return fixed, [charges.passages.get(node, 0) + _price(rate, weight) for node, weight in weights.items()]
+
+
+def _least_over_uplinks(cost_with: Callable[..., float], uplinks: list[_Uplink], homing: int, limit: float) -> float:
+    """The least cost with `homing` different uplinks, or `limit` if that is less."""
+    if homing == 1:
+        return min([limit, *map(cost_with, uplinks)])
+    # The best knapsack for a pair also fits either uplink taken twice, so the pair costs at least the mean of those.
+    twice = [cost_with(uplink, uplink) for uplink in uplinks]
+    for one, other in combinations(sorted(range(len(uplinks)), key=twice.__getitem__), 2):
+        if (twice[one] + twice[other]) / 2 < limit:
+            limit = min(limit, cost_with(uplinks[one], uplinks[other]))
+    return limit
 
 
 def _price(prices: Mapping[str, float], amounts: Mapping[str, float]) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.scenario import Scenario
 from netdesign.scenario.access import ConnectRule, Level
+from netdesign.verify.access import todays_sites
 
 _EARTH_DIAMETER_KM = 12742.0
 _TIE = 1e-12  # on the unit sphere: sites this close in distance are equally near
@@ -25,7 +26,6 @@ def offers_to(
 ) -> Iterator[Offer]:
     """The connections from `members` to a level's sites. `fees` is what each pays for leaving today's site."""
     rule = level.connect_direct if direct else level.connect
-    today = level.today.direct if direct else level.today.parents
     listed: dict[str, dict[str, tuple[float, Mapping[str, float]]]] = {}
     for row in level.direct if direct else level.connections:
         listed.setdefault(row.source, {})[row.target] = row.cost, row.unit_cost
@@ -39,12 +39,12 @@ def offers_to(
         if rule:
             last = min(rule.nearest or len(sites), len(sites)) - 1
             reached = np.flatnonzero(chord <= np.partition(chord, last)[last] + _TIE).tolist()
-        if member in today:
-            reached.append(sites.index(today[member]))
+        today = todays_sites(level, member, direct)
+        reached += map(sites.index, today)
         costs = prices.cost + prices.cost_per_length * _EARTH_DIAMETER_KM * np.arcsin(np.minimum(1, chord[reached] / 2))
         by_rule = {sites[index]: (cost, prices.unit_cost) for index, cost in zip(reached, costs.tolist(), strict=True)}
         for site, (cost, unit_cost) in (by_rule | listed.get(member, {})).items():
-            if today.get(member) != site:
+            if site not in today:
                 yield Offer(member, site, cost + fees.get(member, 0.0), unit_cost)
             else:
                 yield Offer(member, site, 0.0 if level.today.paid else cost, unit_cost)
