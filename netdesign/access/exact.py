@@ -1,11 +1,11 @@
 """Branch-and-cut on the access model: on all that is left for a proof, or on a part for a better design."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from netdesign.access.model import AccessModel
+from netdesign.access.model import AccessModel, Pattern
 from netdesign.access.problem import AccessProblem, Choices, Design, cost_of
 from netdesign.access.totals import simple_bound
 from netdesign.solving.task import Task
@@ -25,10 +25,12 @@ def branch_and_cut(
     on_design: Callable[[Design], object],
     on_bound: Callable[[float], None] | None = None,
     most_steps: int = 0,
+    excluded: Sequence[Pattern] = (),
 ) -> bool:
     """Look for the cheapest design below `cutoff`. True if nothing better than what it reported is left.
 
     `on_bound` gets bounds that hold for the designs below `cutoff`. Without it the solver works lightly.
+    The designs of the `excluded` patterns do not count.
     """
     affordable = Choices(problem.cost < cutoff, problem.stage_cost < cutoff, problem.closing_cost < cutoff)
     choices = (choices & affordable).tidied(problem)
@@ -38,6 +40,8 @@ def branch_and_cut(
     if math.isinf(reference):  # a level needs more sites than the choices leave
         return True
     model = AccessModel(problem, choices, reference, most_steps)
+    for pattern in excluded:
+        model.exclude(pattern)
     task.spend(_WORK_PER_MODEL + _WORK_PER_ROW * len(model.linear.rows))
 
     def share(bound: float) -> None:
@@ -59,7 +63,7 @@ def branch_and_cut(
         too_coarse = 0 < cost < reference / _OFF_SCALE  # to tell such costs apart
         too_fine = math.isinf(cutoff) and reference * _OFF_SCALE < cost < math.inf  # so that dear prices were capped
         if too_coarse or too_fine:
-            return branch_and_cut(problem, choices, task, cost * _CHEAPER, on_design, on_bound, most_steps)
+            return branch_and_cut(problem, choices, task, cost * _CHEAPER, on_design, on_bound, most_steps, excluded)
         if cost <= (outcome.bound / model.scale + model.offset) * (1 + _SAME_COST) or cost == 0:
             return True
         model.forbid(design)

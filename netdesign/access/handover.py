@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from netdesign.access.instance import access_of, needs_of
 from netdesign.errors import InputError, Problem
@@ -13,13 +13,29 @@ from netdesign.scenario.topology import PathLimits
 
 _DECIMALS = 9
 _NO_ROOT = "{!r} has traffic but no way into the backbone: list it under `access.needs`, or mark it `backbone: true`"
+_NO_STAND_IN = "{!r} fails over to {!r}, which is never in the backbone: name a top-level site or a `backbone: true` node"
+
+_End = tuple[str, tuple[str, ...] | None]
+"""A node of the backbone, and the demand's failover there."""
+
+
+class _Root(NamedTuple):
+    """Where a place's traffic enters the backbone."""
+
+    name: str
+    standby: str | None = None
+    """Where it enters when that node has failed, by way of dual homing."""
 
 
 def check_handover(scenario: Scenario) -> None:
     """Raise now, before any time is spent, if no access design could be handed over."""
     access = access_of(scenario)
+    placed = {node.id for node in scenario.nodes if node.backbone}
+    for name in sorted(placed):
+        for other in scenario.node(name).failover:
+            if other not in placed and other not in access.levels[-1].sites:
+                raise InputError(_NO_STAND_IN.format(name, other))
     if access.needs is not None:
-        placed = {node.id for node in scenario.nodes if node.backbone}
         _require_roots(scenario, placed.union(access.needs, *(level.sites for level in access.levels)))
 
 
@@ -30,8 +46,8 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     roots = _roots(scenario, access)
     _require_roots(scenario, roots)
     unused = _unused_resources(scenario, access)
-    nodes = [_with(node, unused.get(node.id, {})) for node in scenario.nodes if node.backbone or node.id in unused]
-    inside = {node.id for node in nodes}
+    inside = {node.id for node in scenario.nodes if node.backbone or node.id in unused}
+    nodes = [_with(node, unused.get(node.id, {}), inside) for node in scenario.nodes if node.id in inside]
     links = [link for link in scenario.links if inside.issuperset(link.ends)]
     link_names = {link.name for link in links}
     left = {
@@ -47,9 +63,9 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
         objective=scenario.goal,
         nodes=nodes,
         links=links,
-        demands=_by_root(scenario.demands, roots, scenario.routing),
+        demands=_by_root(scenario.demands, roots, inside, scenario.routing),
         matrices=[
-            matrix.model_copy(update={"demands": _by_root(matrix.demands, roots, scenario.routing)})
+            matrix.model_copy(update={"demands": _by_root(matrix.demands, roots, inside, scenario.routing)})
             for matrix in scenario.matrices
         ],
         failures={kind: _among(chosen, left.get(kind, set())) for kind, chosen in scenario.failures},
@@ -59,16 +75,28 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     )
 
 
-def _roots(scenario: Scenario, access: AccessPlan) -> dict[str, str]:
+def _roots(scenario: Scenario, access: AccessPlan) -> dict[str, _Root]:
     """A demand node follows its own homing. Any other place follows the highest level on which it is open."""
-    above = {site: site for site in access.levels[-1].stages}
-    sites, homed = dict(above), dict[str, str]()
+    above = {site: _Root(site) for site in access.levels[-1].stages}
+    sites, homed = dict(above), dict[str, _Root]()
     for index, level in reversed(list(enumerate(access.levels))):
-        homed |= {node: above[site] for node, site in level.direct.items()}
-        above = {member: above[site] for member, site in level.parents.items()}
+        homed |= _following(level.direct, level.backups, above)
+        above = _following(level.parents, level.backups, above)
         if index:
             sites = above | sites
-    return sites | homed | above | {node.id: node.id for node in scenario.nodes if node.backbone}
+    return sites | homed | above | {node.id: _Root(node.id) for node in scenario.nodes if node.backbone}
+
+
+def _following(parents: dict[str, str], backups: dict[str, str], above: dict[str, _Root]) -> dict[str, _Root]:
+    """When its root fails, a member stays with its parent if that has a way out, and else turns to its backup."""
+    roots = {}
+    for member, site in parents.items():
+        root = above[site]
+        if root.standby is None and member in backups:
+            other = above[backups[member]]
+            root = root._replace(standby=other.standby if other.name == root.name else other.name)
+        roots[member] = root
+    return roots
 
 
 def _require_roots(scenario: Scenario, rooted: Collection[str]) -> None:
@@ -88,6 +116,8 @@ def _unused_resources(scenario: Scenario, access: AccessPlan) -> dict[str, dict[
             for amounts, homes in ((passed, plan.parents), (own, plan.direct)):
                 for member, site in homes.items():
                     load[site] += amounts[member]
+                    if member in plan.backups:
+                        load[plan.backups[member]] += amounts[member]
             passed = {}
             for site, amount in load.items():
                 rule = level.per_site.get(site, level)
@@ -107,25 +137,43 @@ def _rest(offered: float, load: float) -> float:
     return round(offered - load, _DECIMALS + leading_zeros)
 
 
-def _with(node: Node, extra: dict[str, float]) -> Node:
+def _with(node: Node, extra: dict[str, float], inside: set[str]) -> Node:
     added = {name: node.provides.get(name, 0.0) + amount for name, amount in extra.items()}
-    return node.model_copy(update={"provides": node.provides | added})
+    return node.model_copy(update={"provides": node.provides | added, "failover": _among(node.failover, inside)})
 
 
-def _by_root(demands: Iterable[Demand], roots: dict[str, str], routing: Routing) -> tuple[Demand, ...]:
-    groups: dict[tuple[str, str], list[Demand]] = {}
+def _end(name: str, failover: tuple[str, ...] | None, root: _Root, inside: set[str]) -> _End:
+    """A demand's own failover counts where its end is the root, since no other end fails in the backbone."""
+    if root.standby is not None:
+        return root.name, (root.standby,)
+    return root.name, _among(failover, inside) if name == root.name else None
+
+
+def _by_root(
+    demands: Iterable[Demand], roots: dict[str, _Root], inside: set[str], routing: Routing
+) -> tuple[Demand, ...]:
+    groups: dict[tuple[_End, _End], list[Demand]] = {}
     for demand in demands:
-        if demand.volume and demand.source != demand.target and roots[demand.source] != roots[demand.target]:
-            groups.setdefault((roots[demand.source], roots[demand.target]), []).append(demand)
+        if demand.volume and demand.source != demand.target:
+            start = _end(demand.source, demand.source_failover, roots[demand.source], inside)
+            finish = _end(demand.target, demand.target_failover, roots[demand.target], inside)
+            if start != finish:  # traffic within one root stays if a failure can pull its ends apart
+                groups.setdefault((start, finish), []).append(demand)
     summed = []
-    for (source, target), rows in sorted(groups.items()):
+    for (source, source_failover), (target, target_failover) in sorted(groups, key=_in_order):
+        rows = groups[(source, source_failover), (target, target_failover)]
         limits = {}
         for key in PathLimits.model_fields:
             stated = {getattr(row, key) for row in rows}
             if stated != {None}:  # a row that states none is under the default, which may be tighter
                 limits[key] = min({getattr(routing, key) if limit is None else limit for limit in stated} - {None})
-        summed.append(Demand(source=source, target=target, volume=sum(row.volume for row in rows), **limits))
+        failover = {"source_failover": source_failover, "target_failover": target_failover}
+        summed.append(Demand(source=source, target=target, volume=sum(row.volume for row in rows), **failover, **limits))
     return tuple(summed)
+
+
+def _in_order(ends: tuple[_End, _End]) -> tuple[str, str, str]:
+    return ends[0][0], ends[1][0], repr(ends)
 
 
 def _among(names: Any, left: set[str]) -> Any:

@@ -1,5 +1,7 @@
 """Equations (1) to (9) of Bley and Koch for any number of levels, over a given set of choices."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from netdesign.access.passages import Passages, passages_of
@@ -10,6 +12,15 @@ from netdesign.solving.linear import LinearModel, Row
 _TYPICAL_OBJECTIVE = 1e4  # far above the solver's absolute tolerances
 _COVER_MARGIN = 1e-5  # keeps a level's exact fit clear of the solver's tolerance
 _DEAREST = 1e11  # a lower price than the true one keeps every bound valid
+
+
+class Pattern(NamedTuple):
+    """The designs that use all these connections and stages, open all these sites, and none of those. By number."""
+
+    connections: np.ndarray
+    stages: np.ndarray
+    opened: np.ndarray
+    closed: np.ndarray
 
 
 class AccessModel:
@@ -216,6 +227,13 @@ class AccessModel:
         built = np.flatnonzero((self.z >= 0) & (values[self.z] > 0.5))
         connection[problem.child[used] + problem.members * is_backup], stage[problem.stage_site[built]] = used, built
         return Design(connection, stage)
+
+    def exclude(self, pattern: Pattern) -> None:
+        """Cut off the designs of a pattern, unless the choices rule them out already."""
+        is_offered = self.choices.connections[pattern.connections].all() and self.choices.stages[pattern.stages].all()
+        if is_offered and (self.y[pattern.opened] >= 0).all():
+            chosen = np.concatenate([self.x[pattern.connections], self.z[pattern.stages], self.y[pattern.opened]])
+            self._row((chosen, 1), (self.y[pattern.closed], -1), upper=(chosen >= 0).sum() - 1)
 
     def forbid(self, design: Design) -> None:
         """Cut off a design that passed only within the solver's tolerance: its overloaded subtree, or all of it."""

@@ -6,11 +6,13 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 from netdesign.access.causes import binding_rule, evident_cause
 from netdesign.access.certificate import named
 from netdesign.access.instance import Instance, access_of
 from netdesign.access.plugins import AccessBound, AccessHeuristic, AccessMethod, AccessTask
-from netdesign.access.problem import AccessProblem, Design
+from netdesign.access.problem import AccessProblem, Choices, Design
 from netdesign.access.schedule import AnyPlugin, Schedule, Worker
 from netdesign.access.shared import AccessState
 from netdesign.access.start import START, offer_start, read_design
@@ -61,6 +63,24 @@ def solve_access(scenario: Scenario, settings: Settings, registry: Registry) -> 
     if settings.method in shared.errors and shared.best is None:
         raise PluginError(f"method {settings.method!r} failed: {shared.errors[settings.method]}")
     return describe(shared.best, shared.outcome())
+
+
+def design_with_hubs(instance: Instance, hubs: np.ndarray, settings: Settings, registry: Registry) -> Design | None:
+    """The best design found that opens just these members of the top level."""
+    problem = instance.problem
+    problem = problem._replace(open_min=np.append(problem.open_min[:-1], len(hubs)))
+    problem.open_min.setflags(write=False)  # as the kernels were compiled for
+    shared = AccessState(settings)
+    shared.set_problem(problem)
+    is_hub = np.isin(np.arange(problem.members), hubs)
+    may_open = is_hub | (problem.level < problem.levels - 1)
+    connections, stages, closed = shared.possible
+    shared.possible = Choices(connections, stages & may_open[problem.stage_site], closed & ~is_hub).tidied(problem)
+    if shared.possible.leave_a_gap(problem):
+        return None
+    plugins, _ = _understanding(_plugins(settings.method, registry), instance.scenario, settings.method)
+    run_threads(shared, _thread_routines(Schedule(shared, registry), plugins))
+    return shared.best
 
 
 def _described(instance: Instance, earlier: Design | None, design: Design | None, outcome: dict[str, Any]) -> AccessPlan:

@@ -9,10 +9,10 @@ from typing import Any, Literal, TypeVar
 from netdesign.api.fewest_changes import check_target, restricted
 from netdesign.api.replanning import plan_backbone
 from netdesign.api.starts import access_to_return_to, note_unused_start
-from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError
 from netdesign.files import StrPath
 from netdesign.interrupts import Interrupts
+from netdesign.network import objective_of
 from netdesign.plan import AccessPlan, BackbonePlan, Plan, load_plan
 from netdesign.plan.phase import Phase, Progress
 from netdesign.registry import Registry
@@ -42,6 +42,8 @@ class Request:
     on_plan: Callable[[Callable[[], Plan]], None] = lambda _: None
     """Called at each better plan of either phase, with a way to get the whole plan as it then stands."""
     interrupts: Interrupts = field(default_factory=Interrupts)
+    joint: bool = False
+    """Whether to try other hubs for a lower total cost."""
 
     def during(self, phase: str, share: float = 1) -> Settings:
         """The settings of one phase, with its share of the time."""
@@ -53,23 +55,47 @@ def run_phases(scenario: Scenario, request: Request) -> Plan:
     """The plan, not yet verified."""
     if request.target_utilization is not None:
         check_target(scenario, request.phase, request.target_utilization)
+    if request.joint and (objection := _against_joint(scenario, request)):
+        request.settings.on_notice(f"--joint has no effect: {objection}")
+        request = replace(request, joint=False)
     plan = Plan(versions={name: version(name) for name in ("netdesign", "pyscipopt", "ortools")}, scenario=scenario)
     if request.access is not None:
         if request.phase != "backbone":
             raise InputError("an access plan can only be given to the backbone phase")
         plan = plan.model_copy(update={"access": _stored_access(request.access, plan, request.registry)})
-    elif scenario.access is None and request.phase == "access":
+        return _for_these_hubs_only(_with_backbone(plan, request))
+    if scenario.access is None and request.phase == "access":
         raise InputError("the scenario has no `access` section")
-    elif scenario.access is not None and request.phase == "backbone":
+    if scenario.access is not None and request.phase == "backbone":
         request.settings.on_notice("no access plan was given, so every node is taken as a backbone node")
     elif scenario.access is not None:
         return _access_first(plan, request)
     return _with_backbone(plan, request)
 
 
+def _against_joint(scenario: Scenario, request: Request) -> str | None:
+    if request.phase != "all":
+        raise InputError("--joint plans both phases together: use it with `plan all`")
+    if scenario.access is None or not any(scenario.traffic.values()):
+        return "the scenario has only one phase"
+    if not objective_of(scenario).counts_cost or request.target_utilization is not None:
+        return "the backbone is not planned for cost, so the cheapest access design that has a backbone is taken"
+    return None
+
+
+def _for_these_hubs_only(plan: Plan) -> Plan:
+    if plan.backbone is None or plan.backbone.status != "infeasible":
+        return plan
+    scope = "This verdict holds for the given access plan only; `plan all` tries other hubs"
+    reason = f"{plan.backbone.reason or 'the backbone cannot meet all rules'}. {scope}"
+    return plan.model_copy(update={"backbone": plan.backbone.model_copy(update={"reason": reason})})
+
+
 def _access_first(plan: Plan, request: Request) -> Plan:
     """The access phase and, if it is asked for and there is traffic, the backbone in the time that is left."""
     from netdesign.access import check_handover, solve_access
+    from netdesign.api.choosing_hubs import with_best_hubs
+    from netdesign.api.hub_search import Goal, access_method
 
     scenario, settings = plan.scenario, request.settings
 
@@ -81,18 +107,20 @@ def _access_first(plan: Plan, request: Request) -> Plan:
         solve = partial(solve_access, scenario, registry=request.registry)
         return _run(AccessPlan, solve, settings, with_access, request)
 
+    def run_backbone(plan: Plan, settings: Settings, on_plan: Callable[[Callable[[], Plan]], None]) -> Plan:
+        return _with_backbone(plan, replace(request, settings=settings, on_plan=on_plan))
+
     if request.phase == "access" or not any(scenario.traffic.values()):
         return with_access(run_access(request.during("access")))
 
     check_handover(scenario)
-    first = request.during("access", _ACCESS_SHARE)
-    if settings.method not in ("search", BranchAndCut.name):  # the others are for the backbone alone
-        first = replace(first, method="auto")
-    access = run_access(first)
+    access = run_access(replace(request.during("access", _ACCESS_SHARE), method=access_method(settings.method)))
     result = with_access(access)
     if access.found and not access.interrupted:
         used = _ACCESS_SHARE if settings.work_limit else access.seconds / settings.time_limit
-        result = _with_backbone(result, request, max(_LEAST_BACKBONE_SHARE, 1 - used))
+        rest = settings.scaled(max(_LEAST_BACKBONE_SHARE, 1 - used))
+        goal = Goal(request.joint, request.target_utilization)
+        result = with_best_hubs(result, goal, rest, request.registry, run_backbone, request.on_plan)
     if earlier := access_to_return_to(settings, result, request.registry):
         return _with_backbone(with_access(earlier), request, _RETURN_SHARE)
     return result

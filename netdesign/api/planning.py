@@ -45,6 +45,7 @@ def solve(
     *,
     access: Plan | StrPath | None = None,
     start: Plan | StrPath | None = None,
+    joint: bool = False,
     objective: ObjectiveName | None = None,
     routing: Literal["single-path", "ecmp"] | None = None,
     symmetric: bool | None = None,
@@ -84,6 +85,7 @@ def solve(
         access: For the backbone phase: a plan, or its file, whose access part gives the hubs.
         start: An earlier plan, or its file. The result is never worse than a start that is valid. One that does not
             fit the scenario is repaired or dropped, with a note.
+        joint: For `all`: also tries other sets of hubs, for a lower cost of both phases together.
         objective: What the backbone phase minimises.
         routing: One path for each demand, or equal-cost multipath.
         symmetric: Whether both directions of a link have the same weight.
@@ -145,7 +147,7 @@ def solve(
     settings = Settings(time_limit, work_limit, gap, seed, threads, method, on_notice=notify).checked()
     earlier = None if start is None else load_start(start)
     settings = replace(settings, start=earlier, time_limit=time_left(time_limit, began))
-    request = Request(phase, settings, registry, access, target_utilization, _forgiving(on_progress))
+    request = Request(phase, settings, registry, access, target_utilization, _forgiving(on_progress), joint=joint)
     return _guarded_run(scenario, request, cancel or threading.Event(), checkpoint)
 
 

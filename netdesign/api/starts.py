@@ -4,7 +4,7 @@ from netdesign.errors import InputError, NetdesignError
 from netdesign.files import StrPath
 from netdesign.network import objective_of
 from netdesign.plan import AccessPlan, BackbonePlan, Plan, load_plan
-from netdesign.plan.phase import OPTIMALITY_GAP
+from netdesign.plan.access import with_design
 from netdesign.registry import Registry
 from netdesign.solving.settings import Settings
 from netdesign.verify import plan_faults
@@ -45,13 +45,7 @@ def access_to_return_to(settings: Settings, result: Plan, registry: Registry) ->
         return None
     if result.backbone and result.backbone.found:
         settings.on_notice("the new hubs give a worse plan than the start, so the start's hubs are kept")
-    cost, bound = hubs.objective or 0, min(access.bound or 0, hubs.objective or 0)
-    gap = (cost - bound) / cost if cost else 0.0
-    status = "optimal" if gap <= OPTIMALITY_GAP else "feasible"
-    # The bound of this run stands, and its history speaks of other hubs.
-    return access.model_copy(
-        update={"levels": hubs.levels, "objective": cost, "bound": bound, "gap": gap, "status": status, "history": ()}
-    )
+    return with_design(access, hubs.levels, hubs.objective or 0)
 
 
 def _beats(start: Plan, result: Plan) -> bool:

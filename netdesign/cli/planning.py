@@ -29,6 +29,7 @@ def plan(
     output: Annotated[Path | None, flag("Where to save the plan.", "--output", "-o", metavar="PLAN")] = None,
     access: Annotated[Path | None, flag("An access plan to build the backbone on.", metavar="PLAN")] = None,
     start: Annotated[Path | None, flag("An earlier plan or a checkpoint to go on from.", metavar="PLAN")] = None,
+    joint: Annotated[bool, flag("With `all`: try other hubs too, for a lower total cost.", "--joint")] = False,
     objective: Annotated[ObjectiveName | None, flag("What to minimise.")] = None,
     routing: Routing = None,
     symmetric: Annotated[
@@ -86,6 +87,7 @@ def plan(
             word(phase),
             access=access,
             start=start,
+            joint=joint,
             objective=word(objective),
             routing=word(routing),
             symmetric=symmetric,

@@ -39,6 +39,10 @@ def print_plan(plan: Plan) -> None:
         _status("Backbone", plan.backbone, objective_of(scenario), scenario)
         if plan.backbone.found:
             _print_backbone(plan.backbone, backbone_of(plan))
+    if plan.access and plan.backbone and plan.backbone.found and objective_of(scenario).counts_cost:
+        total = (plan.access.objective or 0) + (plan.backbone.objective or 0)
+        say()
+        say(f"Both phases: cost {number(total)} {scenario.units.cost or ''}".rstrip())
 
 
 def _status(title: str, phase: Phase, objective: Objective, scenario: Scenario) -> None:

@@ -1,6 +1,6 @@
 """The result of the access phase."""
 
-from netdesign.plan.phase import Certificate, Phase
+from netdesign.plan.phase import OPTIMALITY_GAP, Certificate, Phase
 from netdesign.scenario.base import Amount, Id, Model
 
 
@@ -66,3 +66,13 @@ class AccessPlan(Phase):
     """The design, from the bottom up; empty if none was found."""
     certificate: AccessCertificate | None = None
     """The evidence for the bound, or for a part of it."""
+
+
+def with_design(solved: AccessPlan, levels: tuple[LevelPlan, ...], cost: float) -> AccessPlan:
+    """The result of an access solve with another design. Its bound stands; its history speaks of other hubs."""
+    bound = min(solved.bound or 0, cost)
+    gap = (cost - bound) / cost if cost else 0.0
+    status = "optimal" if gap <= OPTIMALITY_GAP else "feasible"
+    return solved.model_copy(
+        update={"levels": levels, "objective": cost, "bound": bound, "gap": gap, "status": status, "history": ()}
+    )

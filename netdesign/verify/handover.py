@@ -1,7 +1,7 @@
 """The checker's own hand-over from a valid access design to the backbone's scenario."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cache
 from typing import Any
 
@@ -31,6 +31,8 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
                     provides[name] = provides.get(name, 0) + left
         if node.id in chosen or node.backbone:
             nodes[node.id] = node.model_copy(update={"provides": provides})
+    for name, node in nodes.items():
+        nodes[name] = node.model_copy(update={"failover": tuple(other for other in node.failover if other in nodes)})
     links = {link.name: link for link in scenario.links if link.ends[0] in nodes and link.ends[1] in nodes}
     srlgs = [srlg for link in links.values() for srlg in link.srlgs]
     failures = dict(scenario.failures)
@@ -39,12 +41,12 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     for kind, known in known_by_kind.items():
         if failures[kind] not in ("all", "none"):
             failures[kind] = [name for name in failures[kind] if name in known]
-    root = cache(lambda name: _root(scenario, access, name))
+    roots = cache(lambda name: _roots(scenario, access, name))
     return scenario._derive(
         nodes=list(nodes.values()),
         links=list(links.values()),
-        demands=_merged(scenario, scenario.demands, root),
-        matrices=[dict(matrix) | {"demands": _merged(scenario, matrix.demands, root)} for matrix in scenario.matrices],
+        demands=_merged(scenario, scenario.demands, roots, nodes),
+        matrices=[dict(matrix) | {"demands": _merged(scenario, matrix.demands, roots, nodes)} for matrix in scenario.matrices],
         failures=failures,
         load_groups=[
             dict(group) | {"links": group.links and [name for name in group.links if name in links]}
@@ -55,30 +57,45 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     )
 
 
-def _root(scenario: Scenario, access: AccessPlan, name: str) -> str:
+def _roots(scenario: Scenario, access: AccessPlan, name: str) -> list[str]:
+    """The roots that a place can reach, in the order in which it turns to them: parents before backups."""
     if scenario.node(name).backbone:
-        return name
+        return [name]
     levels = list(enumerate(access.levels))
-    starts = [(0, access.levels[0].parents[name])] if name in access.levels[0].parents else []
-    starts += [(index, plan.direct[name]) for index, plan in levels if name in plan.direct]
-    starts += [(index, name) for index, plan in reversed(levels) if name in plan.stages]
+    homes = [(0, access.levels[0].parents), *((index, plan.direct) for index, plan in levels)]
+    starts = [
+        (index, [homed[name], access.levels[index].backups.get(name, homed[name])])
+        for index, homed in homes
+        if name in homed
+    ]
+    starts += [(index, [name]) for index, plan in reversed(levels) if name in plan.stages]
     if not starts:
         raise InputError(f"{name!r} has traffic but no way into the backbone")
-    index, site = starts[0]
+    index, sites = starts[0]
     for plan in access.levels[index + 1 :]:
-        site = plan.parents[site]
-    return site
+        sites = [homed[site] for site in sites for homed in (plan.parents, plan.backups) if site in homed]
+    return list(dict.fromkeys(sites))
 
 
-def _merged(scenario: Scenario, demands: Iterable[Demand], root: Callable[[str], str]) -> list[dict[str, Any]]:
-    merged: dict[tuple[str, str], dict[str, Any]] = {}
+def _merged(
+    scenario: Scenario, demands: Iterable[Demand], roots: Callable[[str], list[str]], kept: Collection[str]
+) -> list[dict[str, Any]]:
+    def failover(name: str, stated: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        if len(roots(name)) > 1:
+            return (roots(name)[1],)
+        return tuple(other for other in stated if other in kept) if stated is not None and roots(name) == [name] else None
+
+    merged: dict[tuple, dict[str, Any]] = {}
     defaulted = set()
     for demand in demands:
         if demand.volume == 0 or demand.source == demand.target:
             continue
-        ends = root(demand.source), root(demand.target)
-        if ends[0] != ends[1]:
-            row = merged.setdefault(ends, {"from": ends[0], "to": ends[1], "volume": 0})
+        source, target = roots(demand.source)[0], roots(demand.target)[0]
+        moves = failover(demand.source, demand.source_failover), failover(demand.target, demand.target_failover)
+        if source != target or moves[0] != moves[1]:
+            ends = source, target, repr(moves)
+            empty = {"from": source, "to": target, "from_failover": moves[0], "to_failover": moves[1], "volume": 0}
+            row = merged.setdefault(ends, empty)
             row["volume"] += demand.volume
             for key in _LIMITS:
                 if (limit := getattr(demand, key)) is None:

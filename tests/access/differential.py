@@ -4,7 +4,7 @@ import math
 import random
 
 from netdesign.scenario import build_scenario
-from tests.access.instances import enumerated_optimum, random_scenario, solve
+from tests.access.instances import dual_homed, enumerated_optimum, random_scenario, solve
 
 METHODS = {
     "auto": {},
@@ -35,8 +35,13 @@ def rescaled(data, price, amount, kind=None):
 
 
 def case(seed):
-    """By turns: as generated; in other units; with a few outlying prices; with a few outlying amounts."""
+    """By turns: as generated; in other units; with a few outlying prices; with a few outlying amounts.
+
+    Two in five are dual-homed.
+    """
     rng, scenario = random.Random(seed), random_scenario(seed)
+    if seed % 5 in (0, 1):
+        scenario = dual_homed(scenario, seed)
     currency, units = 10 ** rng.uniform(-9, 13), {name: 10 ** rng.uniform(-9, 13) for name in ("traffic", "ports")}
 
     def outlier(*_):

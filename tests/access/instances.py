@@ -111,6 +111,40 @@ def random_scenario(seed, nodes=4, sites=3):
     return build_scenario({"nodes": places, "access": {"needs": needs, "stages": stages, "levels": levels}})
 
 
+def dual_homed(scenario, seed):
+    """A random scenario with dual homing on some levels, and with the room and connections that this takes."""
+    rng, data = random.Random(seed), scenario.to_data()
+    access = data["access"]
+    levels, below, copies = access["levels"], list(access["needs"]), 1
+    chosen = rng.sample(range(len(levels)), rng.randint(1, len(levels)))
+    for index, level in enumerate(levels):
+        sites = list(level["sites"])
+        level["sites"] = {
+            site: {name: dict(own) for name, own in scenario.access.levels[index].sites[site].items()} for site in sites
+        }
+        if index in chosen:
+            level["homing"], copies = 2, 2 * copies
+            for key, lift in (("open", 1), ("children", 2)):
+                if level.get(key, {}).get("max"):
+                    level[key]["max"] += lift
+            rows = level["connections"] = list(level.get("connections", ()))
+            for member in below:
+                listed = {row["to"] for row in rows if row["from"] == member}
+                new = [site for site in rng.sample(sites, 2) if site not in listed]
+                rows += [{"from": member, "to": site, "cost": rng.randint(0, 20)} for site in new]
+            today = level.get("today", {})
+            homes = today.get("direct", {}) | today.get("parents", {})
+            twice = today.get("direct", {}).keys() & today.get("parents", {}).keys()
+            others = {member: rng.choice(sites) for member in homes if member not in twice}
+            today["backups"] = {member: site for member, site in others.items() if site != homes[member]}
+        for stages in level["sites"].values():
+            for name, own in stages.items():
+                provides = own["provides"] or access["stages"][name].get("provides", {})
+                own["provides"] = {key: amount * copies for key, amount in provides.items()}
+        below = sites
+    return build_scenario(data)
+
+
 def enumerated_optimum(scenario):
     """The least cost over every forest, straight from the format's description; infinity if there is none."""
     access = scenario.access
@@ -119,19 +153,21 @@ def enumerated_optimum(scenario):
     def ways(member, index, direct, fee):
         level = levels[index]
         rule = level.connect_direct if direct else level.connect
-        today = (level.today.direct if direct else level.today.parents).get(member)
+        parent = (level.today.direct if direct else level.today.parents).get(member)
+        today = {parent, level.today.backups.get(member)} - {None} if parent else set()
         length = {site: distance_km(scenario.node(member), scenario.node(site)) for site in level.sites}
-        offers = {today: (0, {})} if today else {}
+        offers = dict.fromkeys(sorted(today), (0, {}))
         if rule:
             for site in {*sorted(length, key=length.get)[: rule.nearest], *offers}:
                 offers[site] = (rule.cost + rule.cost_per_length * length[site], rule.unit_cost)
         for row in level.direct if direct else level.connections:
             if row.source == member:
                 offers[row.target] = (row.cost, row.unit_cost)
-        return [
-            (index, site, cost * (not level.today.paid) if site == today else cost + fee, unit)
+        single = [
+            (index, site, cost * (not level.today.paid) if site in today else cost + fee, unit)
             for site, (cost, unit) in offers.items()
         ]
+        return list(itertools.combinations(single, level.homing))
 
     def stage_cost(level, site, load):
         today, costs = level.today.stages.get(site), [math.inf]
@@ -143,11 +179,11 @@ def enumerated_optimum(scenario):
         return min(costs)
 
     def finish(index, hung):
-        """The least cost from this level up, given pairs of a way and the flow on it."""
+        """The least cost from this level up, given for each member its one or two ways and the flow on each."""
         if index == len(levels):
             return 0
         level, best = levels[index], math.inf
-        arriving = [(way, flow) for way, flow in hung if way[0] == index]
+        arriving = [(way, flow) for taken, flow in hung for way in taken if way[0] == index]
         paid = sum(way[2] + sum(way[3].get(key, 0) * flow[key] for key in flow) for way, flow in arriving)
         used = {way[1] for way, _ in arriving}
         idle = [site for site in level.sites if site not in used]
