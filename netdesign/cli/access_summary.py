@@ -26,7 +26,7 @@ def print_access(scenario: Scenario, access: AccessPlan) -> None:
         return
     _costs(access, scenario.units.cost)
     for index in reversed(range(len(access.levels))):
-        above = access.levels[index + 1].parents if index + 1 < len(access.levels) else None
+        above = access.levels[index + 1] if index + 1 < len(access.levels) else None
         _sites(section, section.levels[index], access.levels[index], above)
     if any(level.today.stages or level.today.parents or level.today.direct for level in section.levels):
         say()
@@ -41,15 +41,17 @@ def _costs(access: AccessPlan, unit: str | None) -> None:
         kinds = ", ".join(f"{count} x {stage}" for stage, count in Counter(plan.stages.values()).most_common(4))
         details = {
             "stages": f"stages ({kinds}{', ...' * (len(set(plan.stages.values())) > 4)})",
-            "connections": f"connections ({len(plan.parents) + len(plan.direct)})",
+            "connections": f"connections ({len(plan.parents) + len(plan.direct) + len(plan.backups)})",
         }
         rows += [(plan.name, details.get(item, item), number(cost)) for item, cost in plan.cost or () if cost]
     say()
     table(("Level", "Item", labelled(">Cost", unit)), [*rows, ("Total", "", number(access.objective))])
 
 
-def _sites(section: Access, level: Level, plan: LevelPlan, above: dict[str, str] | None) -> None:
-    children = Counter([*plan.parents.values(), *plan.direct.values()])
+def _sites(section: Access, level: Level, plan: LevelPlan, above: LevelPlan | None) -> None:
+    children = Counter([*plan.parents.values(), *plan.direct.values(), *plan.backups.values()])
+    upwards = {"Hangs on": above.parents, "Backup": above.backups} if above else {}
+    upwards = {heading: homes for heading, homes in upwards.items() if homes}
     rows = []
     for site, stage in plan.stages.items():
         provides = level.sites[site][stage].provides
@@ -58,14 +60,15 @@ def _sites(section: Access, level: Level, plan: LevelPlan, above: dict[str, str]
         fills = [(amount / provides[name], name) for name, amount in load.items() if provides.get(name)]
         fill, name = max(fills, default=(0.0, ""))
         fullest = f"{number(load[name])} of {number(provides[name])} {name}" if name else ""
-        parent = (above[site],) if above is not None else ()
+        parent = [homes[site] for homes in upwards.values()]
         rows.append((fill, (site, stage, str(children[site]), f"{fill:.0%}", fullest, *parent)))
     rows.sort(key=lambda row: -row[0])
     direct = f", {len(plan.direct)} demand nodes homed directly" if plan.direct else ""
+    dual = "; each child also hangs on a second site" if plan.backups else ""
     say()
-    say(f"Level {level.name}: {len(rows)} of {len(level.sites)} sites open{direct}")
+    say(f"Level {level.name}: {len(rows)} of {len(level.sites)} sites open{direct}{dual}")
     if rows:
-        header = ("Site", "Stage", ">Children", ">Fill", "Fullest resource", *(("Hangs on",) * (above is not None)))
+        header = ("Site", "Stage", ">Children", ">Fill", "Fullest resource", *upwards)
         table(header, [cells for _, cells in rows], most=_MOST_SITES)
 
 
@@ -81,12 +84,16 @@ def _changes(section: Access, access: AccessPlan) -> Iterator[str]:
             for member, site in today.items()
             if member in now and now[member] != (plan.name, site)
         ]
+        backups = [
+            f"{member} ({site})" for member, site in plan.backups.items() if site != level.today.backups.get(member)
+        ]
         restaged = [site for site in before if after.get(site, before[site]) != before[site]]
         for verb, items in (
             ("open", [f"{site} ({stage})" for site, stage in after.items() if site not in before]),
             ("close", [site for site in before if site not in after]),
             ("change stage", [f"{site} ({before[site]} -> {after[site]})" for site in restaged]),
             ("rehome", moves),
+            ("new backup for", backups),
         ):
             if items:
                 yield f"{level.name}: {verb} {some(items, _MOST_CHANGES)}"

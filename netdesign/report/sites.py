@@ -78,8 +78,9 @@ def access_section(view: PlanView) -> Section:
     section, rows = view.plan.scenario.access, []
     assert section
     above: dict[str, str] = {}
+    backups: dict[str, str] = {}
     for rules, level in reversed(list(zip(section.levels, view.levels, strict=True))):
-        children = Counter([*level.parents.values(), *level.direct.values()])
+        children = Counter([*level.parents.values(), *level.direct.values(), *level.backups.values()])
         for site, stage in level.stages.items():
             own = rules.sites[site][stage].provides
             provides, load = section.stages[stage].provides if own is None else own, (level.loads or {}).get(site, {})
@@ -98,9 +99,10 @@ def access_section(view: PlanView) -> Section:
                     fill,
                     fullest,
                     parent,
+                    view.number.get(backups.get(site, "")),
                 )
             )
-        above = level.parents
+        above, backups = level.parents, level.backups
     columns = {
         "Site": "node",
         "Level": "text",
@@ -110,12 +112,15 @@ def access_section(view: PlanView) -> Section:
         "Fill": "load",
         "Fullest resource": "text",
         "Hangs on": "node" if len(section.levels) > 1 else None,
+        "Backup": "node" if any(level.backups for level in view.levels[1:]) else None,
     }
     opened = (
         f"{len(level.stages):,} of {len(rules.sites):,} on level {level.name}"
         for rules, level in zip(section.levels, view.levels, strict=True)
     )
     text = f"Open sites: {', '.join(opened)}. Choose a site to see its tree."
+    if dual := [level.name for level in view.levels if level.backups]:
+        text += f" Dual homing on {', '.join(dual)}: each child hangs on two sites, and counts in full at both."
     tables = [Table("access", columns, rows)]
     if columns["Today"]:
         changes = list(_access_changes(section, view.levels))
@@ -137,3 +142,6 @@ def _access_changes(section: Access, levels: Sequence[LevelPlan]) -> Iterator[tu
             for member, site in today.items():
                 if planned.get(member, site) != site:
                     yield "rehome", level.name, member, site, planned[member]
+        for member, site in level.backups.items():
+            if site != (before := rules.today.backups.get(member, "")):
+                yield "new backup", level.name, member, before, site

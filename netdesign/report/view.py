@@ -63,7 +63,8 @@ class PlanView:
             Homing(self.number[member], self.number[site], index, index > 0 and homes is level.parents)
             for index, level in enumerate(self.levels)
             for homes in (level.parents, level.direct)
-            for member, site in homes.items()
+            for member, parent in homes.items()
+            for site in dict.fromkeys((parent, level.backups.get(member, parent)))
         ]
 
     @cached_property

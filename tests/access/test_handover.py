@@ -11,7 +11,7 @@ from netdesign.access import backbone_scenario
 from netdesign.cli.app import run
 from netdesign.scenario import build_scenario
 from netdesign.verify import handover as checker
-from tests.access.instances import random_scenario, solve
+from tests.access.instances import dual_homed, random_scenario, solve
 from tests.data import ROOT
 
 
@@ -66,9 +66,10 @@ def test_traffic_with_no_way_into_the_backbone_is_refused():
 
 
 def test_the_checker_derives_the_same_backbone_on_its_own():
-    compared = 0
+    compared = moving = 0
     for seed in range(30):
         scenario, rng = random_scenario(seed), random.Random(seed)
+        scenario = dual_homed(scenario, seed) if seed % 2 else scenario
         if (plan := solve(scenario, no_plugins=True, work_limit=20)).found:
             pairs = itertools.permutations(scenario.access.needs, 2)
             scenario = scenario.replace(
@@ -83,7 +84,8 @@ def test_the_checker_derives_the_same_backbone_on_its_own():
             backbone = backbone_scenario(scenario, plan)
             assert backbone == checker.backbone_scenario(scenario, plan)
             compared += bool(backbone.demands)
-    assert compared >= 5
+            moving += any(row.source_failover for row in backbone.demands)
+    assert compared >= moving + 2 >= 7
 
 
 def test_a_generated_job_is_planned_in_both_phases(tmp_path, capsys):

@@ -18,6 +18,7 @@ _TEMPERATURES = 200  # in one run
 _LEAST_WORK, _MOST_WORK = 2000, 400_000  # at one temperature: worth a call, and short enough to stop in time
 _HINT_THRESHOLDS = 0.25, 0.6  # a site opens if its share passes a number drawn from these, so that runs differ
 _LEAST_SIZE_FACTOR = 0.5  # members are placed by their size times a factor drawn from this to 1
+_KEEP_LEVEL = 0.8  # of the demand nodes, under dual homing: the others may enter another level than in the best plan
 _TINY_COST = 1e-30  # keeps a scenario without prices from dividing by zero
 # Measured seconds, for the work limit.
 _SECONDS_PER_WORK, _SECONDS_PER_CALL = 8e-8, 1e-4
@@ -44,13 +45,14 @@ class Annealing(AccessHeuristic):
             choices |= Choices.of(problem, best)
         if choices.leave_a_gap(problem):
             return
-        search = new_search(problem, choices, task)
         hint, start = task.hint, _STARTS[self._runs % len(_STARTS)]
         self._runs += 1
+        from_best = start == _BEST or (start == _HINT and hint is None)
+        search = new_search(problem, choices, task, best if from_best else None)
         if start == _HINT and hint is not None:
             build(search, task, modes=_hinted_modes(search, hint, task))
             cool(search, task, _WARM)
-        elif start != _SCRATCH and best is not None:
+        elif from_best and best is not None:
             build_from(search, task, best)
             cool(search, task, _WARM)
         else:
@@ -58,13 +60,35 @@ class Annealing(AccessHeuristic):
             cool(search, task, _HOT)
 
 
-def new_search(problem: AccessProblem, choices: Choices, task: AccessTask) -> Search:
-    """An empty forest over tidied `choices`, in which any violation costs more than avoiding it."""
+def new_search(problem: AccessProblem, choices: Choices, task: AccessTask, start: Design | None = None) -> Search:
+    """An empty forest over tidied `choices`, in which any violation costs more than avoiding it. It can hold `start`."""
+    if problem.most_parents > 1:
+        choices = _with_entry_levels(problem, choices, task, start)
     search = Search(problem, choices, int(task.rng.integers(2**62)))
     task.spend(_SECONDS_PER_SEARCH + _SECONDS_PER_CONNECTION * len(problem.child))
     dearest = search.forest.stage_cost.max() + search.forest.connections["cost"].max()
     search.forest.rules["penalty"] = _PROHIBITIVE * dearest + 1e-9
     return search
+
+
+def _with_entry_levels(problem: AccessProblem, choices: Choices, task: AccessTask, start: Design | None) -> Choices:
+    """Fix, for one run, the level of each demand node that can be dual-homed: its two links must stay together.
+
+    It is that of `start`. Without one it is mostly that of the best plan, and else that of a cheap connection.
+    """
+    entries = np.flatnonzero(choices.connections & (problem.child < problem.demand_nodes))
+    node, level = problem.child[entries], problem.level[problem.parent[entries]]  # [entry]
+    price = problem.cost[entries] * problem.homing[level] * task.rng.random(len(entries))
+    if (design := start or task.best) is not None:
+        follows = task.rng.random(problem.demand_nodes) < (1 if start else _KEEP_LEVEL)
+        price[follows[node] & (entries == design.connection[node])] = -1
+    falling = np.lexsort((task.rng.random(len(entries)), -price))
+    chosen = np.zeros(problem.demand_nodes, np.int64)
+    chosen[node[falling]] = level[falling]  # of a node's entries, the last one written stays
+    may_be_dual = np.bincount(node, problem.homing[level] > 1, problem.demand_nodes) > 0
+    connections = choices.connections.copy()
+    connections[entries] = ~may_be_dual[node] | (level == chosen[node])
+    return choices._replace(connections=connections)
 
 
 def _hinted_modes(search: Search, hint: np.ndarray, task: AccessTask) -> np.ndarray:
@@ -86,10 +110,11 @@ def build_from(search: Search, task: AccessTask, design: Design) -> None:
 def build(search: Search, task: AccessTask, links: np.ndarray | None = None, modes: np.ndarray | None = None) -> None:
     """Build the forest from the top down, large members first, greedily without `links`. Then free the stages."""
     problem, forest = search.problem, search.forest
-    links = np.full(problem.members, -1) if links is None else links
+    links = np.full(search.size, -1) if links is None else links
     modes = np.full(problem.members, FREE) if modes is None else modes
+    modes = np.append(modes, np.full(search.size - problem.members, FREE))  # for the twins
     size = problem.need.sum(axis=1) * task.rng.uniform(_LEAST_SIZE_FACTOR, 1, problem.members)
-    assign(forest, np.lexsort((-size, -problem.level)), links, modes)
+    assign(forest, np.lexsort(np.tile((-size, -problem.level), problem.most_parents)), links, modes)
 
     idle = (forest.members["active"] > 0) & (forest.members["children"] == 0)
     sites = np.arange(problem.demand_nodes, problem.members)

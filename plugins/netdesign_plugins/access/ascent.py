@@ -72,9 +72,9 @@ class Ascent:
         )
         self._guess = problem.cost[problem.first_connection[: problem.demand_nodes]].sum() + problem.stage_cost.mean()
         self._guess += problem.cost.mean() + problem.closing_cost.mean() + _TINY_COST
-        flow = problem.unit_cost.max(axis=0) @ problem.need.sum(axis=0) * problem.levels
+        flow = problem.unit_cost.max(axis=0) @ problem.need.sum(axis=0) * problem.levels * problem.homing.prod()
         fixed = problem.cost.max() + problem.stage_cost.max() + problem.closing_cost.max()
-        self._dearest = problem.members * fixed + flow + _TINY_COST
+        self._dearest = problem.most_parents * problem.members * fixed + flow + _TINY_COST
 
     def start(self, choices: Choices, prices: np.ndarray, effort: Effort) -> None:
         """Begin a climb for `choices` at these multipliers."""

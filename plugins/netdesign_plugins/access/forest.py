@@ -1,6 +1,8 @@
 """The state of the annealing search, as record arrays: few enough to pass between kernels cheaply.
 
-A *link* is a connection's number among those that the search may use.
+A *link* is a connection's number among those that the search may use. Under dual homing a member has a *twin*,
+numbered `problem.members` higher, which holds the link to its backup. It hangs and moves as a demand node does, and
+passes up whatever the member does. The two never hang on the same site.
 """
 
 from typing import NamedTuple
@@ -25,7 +27,7 @@ _SITES_PER_STEP = 8
 
 class Forest(NamedTuple):
     members: np.ndarray
-    """By member: its link, mode, stage and cost, and its ranges of links, incoming links and stages."""
+    """By member, and then by twin: its link, mode, stage and cost, and its ranges of links, incoming links and stages."""
     amounts: np.ndarray
     """By member and resource, in units of the mean need."""
     connections: np.ndarray
@@ -49,11 +51,19 @@ class Forest(NamedTuple):
 
 
 class Search:
-    """A forest over tidied `choices`, with every demand node detached."""
+    """A forest over tidied `choices`, with every demand node detached.
+
+    The choices of a demand node that can be dual-homed must all lead to one level.
+    """
 
     def __init__(self, problem: AccessProblem, choices: Choices, seed: int) -> None:
         self.problem = problem
-        self.connections, self.stages = np.flatnonzero(choices.connections), np.flatnonzero(choices.stages)
+        self.stages = np.flatnonzero(choices.stages)
+        is_dual = problem.homing[problem.level[problem.parent]] > 1  # [connection]
+        self._by_rank = np.flatnonzero(choices.connections), np.flatnonzero(choices.connections & is_dual)
+        self.connections = np.concatenate(self._by_rank)
+        self.size = problem.most_parents * problem.members
+        """Members and twins."""
 
         unit = problem.need.sum(axis=0) / np.maximum(1, (problem.need > 0).sum(axis=0))  # [resource]
         unit[unit == 0] = 1
@@ -61,10 +71,12 @@ class Search:
         amounts["passed"] = problem.need / unit
         amounts["local"] = problem.local / unit
         amounts["compression"] = problem.compression
+        amounts = np.tile(amounts, (problem.most_parents, 1))
 
         connections = records(len(self.connections), "child parent", "cost")
         for field in ("child", "parent", "cost"):
             connections[field] = getattr(problem, field)[self.connections]
+        connections["child"][len(self._by_rank[0]) :] += problem.members
         by_parent = np.lexsort((connections["cost"], connections["parent"]))
         incoming = records(len(by_parent), "child connection")
         incoming["child"], incoming["connection"] = connections["child"][by_parent], by_parent
@@ -87,39 +99,52 @@ class Search:
             rules=records(3, "violations steps", "penalty"),
             totals=records(1, "random entries work steps keeps_sites", "cost best"),
             flow=np.zeros(len(unit)),
-            undo_log=records(_CHANGES_PER_MEMBER * problem.members + _CHANGES_PER_STEP, "member link mode"),
+            undo_log=records(_CHANGES_PER_MEMBER * self.size + _CHANGES_PER_STEP, "member link mode"),
         )
         self.forest.totals["random"], self.forest.totals["best"] = seed, np.inf
-        self.scratch = np.zeros((2, problem.members + _SITES_PER_STEP), np.int64)  # detached members; sites
-        self.best = np.full((2, problem.members), -1)  # links; stages
+        self.scratch = np.zeros((2, self.size + _SITES_PER_STEP), np.int64)  # detached members; sites
+        self.best = np.full((2, self.size), -1)  # links; stages
 
     def _members(self, connections: np.ndarray, by_parent: np.ndarray) -> np.ndarray:
         problem = self.problem
         members = records(
-            problem.members,
-            "link active mode level children stage overloaded miscounted tabu "
+            self.size,
+            "link active mode level children stage overloaded miscounted tabu twin joined next_waiting "
             "first_up end_up first_in end_in first_stage end_stage",
             "cost closing_cost opening_cost",
         )
-        members["level"], members["active"] = problem.level, problem.level < 0
-        members["mode"], members["stage"] = FREE, -1
-        members["cost"] = members["closing_cost"] = problem.closing_cost
+        own = members[: problem.members]
+        members["mode"], members["stage"], members["level"], members["twin"] = FREE, -1, -1, -1
+        own["level"], own["active"] = problem.level, problem.level < 0
+        own["cost"] = own["closing_cost"] = problem.closing_cost
         for name, owners in (
             ("up", connections["child"]),
             ("in", connections["parent"][by_parent]),
             ("stage", problem.stage_site[self.stages]),
         ):
-            members[f"first_{name}"], members[f"end_{name}"] = _ranges(owners, problem.members)
+            members[f"first_{name}"], members[f"end_{name}"] = _ranges(owners, self.size)
         # A closed site keeps a link too: the one that it will use when it opens.
-        rises = (problem.level >= 0) & (members["end_up"] > members["first_up"])
-        members["link"] = np.where(rises, members["first_up"], -1)
+        rises = (problem.level >= 0) & (own["end_up"] > own["first_up"])
+        members["link"] = -1
+        own["link"] = np.where(rises, own["first_up"], -1)
+
+        protected = np.unique(problem.child[self._by_rank[1]])
+        twins, are_sites = protected + problem.members, problem.level[protected] >= 0
+        members["twin"][protected], members["twin"][twins] = twins, protected
+        members["active"][twins] = ~are_sites
+        members["link"][twins] = np.where(are_sites, members["first_up"][twins] + 1, -1)
+
         cheapest = np.full(problem.members, np.inf)
         np.minimum.at(cheapest, problem.stage_site[self.stages], problem.stage_cost[self.stages])
-        members["opening_cost"] = cheapest - problem.closing_cost
+        own["opening_cost"] = cheapest - problem.closing_cost
         return members
 
     def links_of(self, design: Design) -> np.ndarray:
-        return np.where(design.connection >= 0, np.searchsorted(self.connections, design.connection), -1)
+        """By member and twin."""
+        firsts = 0, len(self._by_rank[0])
+        ranks = zip(firsts, self._by_rank, design.uplinks, strict=False)
+        links = np.concatenate([first + np.searchsorted(usable, used) for first, usable, used in ranks])
+        return np.where(design.connection >= 0, links, -1)
 
     def best_design(self) -> Design:
         return self._design(*self.best)
@@ -130,6 +155,7 @@ class Search:
         return self._design(np.where(members["active"], members["link"], -1), members["stage"])
 
     def _design(self, links: np.ndarray, stages: np.ndarray) -> Design:
+        stages = stages[: self.problem.members]
         return Design(np.where(links >= 0, self.connections[links], -1), np.where(stages >= 0, self.stages[stages], -1))
 
 

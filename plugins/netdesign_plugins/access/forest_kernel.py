@@ -31,6 +31,15 @@ def link_cost(forest: Forest, member: int, link: int) -> float:
 
 
 @inline_kernel
+def twins_site(forest: Forest, member: int) -> int:
+    """The site that the member's twin hangs on, and so the member must not; or -1."""
+    twin = forest.members[member].twin
+    if twin < 0 or forest.members[twin].link < 0:
+        return -1
+    return forest.connections[forest.members[twin].link].parent
+
+
+@inline_kernel
 def outside(count: int, least: int, most: int) -> int:
     """How far a count is out of its range."""
     return max(0, max(count - most, least - count))
@@ -52,13 +61,28 @@ def _cheapest_stage(forest: Forest, site: int, here: Any) -> tuple[float, int, i
     return cost, stage, overloaded
 
 
+@part_of_caller
+def _tell_twin(forest: Forest, site: int, joined: int, commit: bool) -> None:
+    """Leave the change that goes up from a site with its twin too, whose `load` holds the flow until its turn."""
+    here = forest.members[site]
+    twin = forest.members[here.twin]
+    twin.joined = joined
+    for resource in range(len(forest.flow)):
+        forest.amounts[here.twin, resource].load = forest.flow[resource]
+        if commit:
+            forest.amounts[here.twin, resource].passed = forest.amounts[site, resource].passed
+    if commit:
+        twin.active = here.active
+
+
 @inline_kernel
 def _carry(forest: Forest, site: int, member: int, joined: int, commit: bool) -> float:
-    """The change in cost, from `site` up to its root, when `member` joins it (1), leaves it (-1) or neither (0)."""
+    """The change in cost, from `site` up to its roots, when `member` joins it (1), leaves it (-1) or neither (0)."""
     flow, rules, change = forest.flow, forest.rules, 0.0
     for resource in range(len(flow)):
         flow[resource] = joined * forest.amounts[member, resource].passed
     forest.totals[0].work += 1
+    waiting = -1  # the top of a stack of twins, whose ways up are still to follow
     while True:
         here = forest.members[site]
         level = forest.levels[here.level]
@@ -98,10 +122,24 @@ def _carry(forest: Forest, site: int, member: int, joined: int, commit: bool) ->
             here.overloaded, here.miscounted = overloaded, miscounted
             here.cost, here.stage = cost, stage
             here.children, here.active = children, active
-        if here.link < 0:
-            return change
-        change += joined * forest.connections[here.link].cost
-        site = forest.connections[here.link].parent
+        if here.twin >= 0:
+            _tell_twin(forest, site, joined, commit)
+            if forest.members[here.twin].link >= 0:
+                forest.members[here.twin].next_waiting, waiting = waiting, here.twin
+
+        link = here.link
+        if link < 0:
+            if waiting < 0:
+                return change
+            twin = forest.members[waiting]
+            link, joined = twin.link, twin.joined
+            for resource in range(len(flow)):
+                flow[resource] = forest.amounts[waiting, resource].load
+                change += forest.unit_cost[link, resource] * flow[resource]
+            waiting = twin.next_waiting
+            forest.totals[0].work += 1
+        change += joined * forest.connections[link].cost
+        site = forest.connections[link].parent
 
 
 @hot_kernel
@@ -133,7 +171,9 @@ def change(forest: Forest, member: int, link: int, mode: int) -> None:
 def best_link(forest: Forest, member: int) -> int:
     """Where a detached member is cheapest to hang. A tabu site is the last resort."""
     here = forest.members[member]
-    best, least = here.first_up, np.inf
+    best, least, taken = here.first_up, np.inf, twins_site(forest, member)
+    if forest.connections[best].parent == taken:
+        best += 1
     for closed in range(2):  # open sites first: their prices rule out most closed ones unseen
         for link in range(here.first_up, here.end_up):
             connection = forest.connections[link]
@@ -141,7 +181,7 @@ def best_link(forest: Forest, member: int) -> int:
                 break
             parent = forest.members[connection.parent]
             at_least = connection.cost + closed * parent.opening_cost
-            if parent.active != closed and not parent.tabu and at_least < least:
+            if parent.active != closed and not parent.tabu and at_least < least and connection.parent != taken:
                 cost = link_cost(forest, member, link) + _carry(forest, connection.parent, member, _JOINS, _ONLY_PRICE)
                 if cost < least:
                     best, least = link, cost

@@ -4,7 +4,7 @@ import numpy as np
 
 from netdesign.sdk import inline_kernel
 from netdesign_plugins.access.forest import FREE, HELD, Forest
-from netdesign_plugins.access.forest_kernel import best_link, change, draw, link_cost
+from netdesign_plugins.access.forest_kernel import best_link, change, draw, link_cost, twins_site
 from netdesign_plugins.access.merging_kernel import part_of_caller
 
 # Typed, since Numba compiles a callee again for each literal argument.
@@ -34,6 +34,13 @@ def _some_link(forest: Forest, member: int) -> int:
 
 
 @inline_kernel
+def _or_twin(forest: Forest, member: int) -> int:
+    """The member or, just as often, its twin if it has one."""
+    twin = forest.members[member].twin
+    return twin if twin >= 0 and draw(forest, 2) else member
+
+
+@inline_kernel
 def _some_child(forest: Forest, site: int) -> int:
     here = forest.members[site]
     skip = draw(forest, here.children)
@@ -51,7 +58,7 @@ def _some_member(forest: Forest, level: int) -> int:
     """An ancestor of a random demand node, on the given level or the next that it has."""
     member = draw(forest, forest.levels[0].first)
     while forest.members[member].level < level:
-        member = forest.connections[forest.members[member].link].parent
+        member = forest.connections[forest.members[_or_twin(forest, member)].link].parent
     return member
 
 
@@ -63,16 +70,18 @@ def rehome(forest: Forest, acceptable: float) -> None:
     """
     members = forest.members
     level = -1 if draw(forest, _SITE_MOVES_ONE_IN) else draw(forest, len(forest.levels)) - 1
-    member = _some_member(forest, level)
+    member = _or_twin(forest, _some_member(forest, level))
     here = members[member]
     if here.link < 0:
         return
-    link = here.link
+    link, site, taken = here.link, -1, twins_site(forest, member)
     for _ in range(_LINK_TRIES):
         link = _some_link(forest, member)
-        if link != here.link and members[forest.connections[link].parent].active:
+        site = forest.connections[link].parent
+        if link != here.link and site != taken and members[site].active:
             break
-    site = forest.connections[link].parent
+    if site == taken:
+        return
     before = members[site].cost
     change(forest, member, link, here.mode)
 
@@ -136,8 +145,22 @@ def _open_with_some_stage(forest: Forest, site: int) -> None:
     change(forest, site, here.link, stage)
     if here.link >= 0:
         change(forest, site, DETACHED, stage)
+        if here.twin >= 0:
+            change(forest, here.twin, DETACHED, _FREE)
         at_random = draw(forest, _RANDOM_PARENT_ONE_IN) == 0
         change(forest, site, _some_link(forest, site) if at_random else best_link(forest, site), stage)
+        if here.twin >= 0:
+            change(forest, here.twin, best_link(forest, here.twin), _FREE)
+
+
+@inline_kernel
+def _may_move(forest: Forest, member: int, site: int) -> bool:
+    """Of a member and its twin, only the one with the dearer link moves to a site, and only if neither is there."""
+    here = forest.members[member]
+    if here.twin < 0:
+        return True
+    own, other = forest.connections[here.link], forest.connections[forest.members[here.twin].link]
+    return own.cost >= other.cost and other.parent != site
 
 
 @part_of_caller
@@ -148,7 +171,9 @@ def _attract(forest: Forest, site: int) -> None:
         arc = forest.incoming[position]
         child = forest.members[arc.child]
         link, before = child.link, totals.cost
-        if child.active and link_cost(forest, arc.child, arc.connection) < link_cost(forest, arc.child, link):
+        if not child.active or not _may_move(forest, arc.child, site):
+            continue
+        if link_cost(forest, arc.child, arc.connection) < link_cost(forest, arc.child, link):
             change(forest, arc.child, arc.connection, child.mode)
             if totals.cost >= before:
                 change(forest, arc.child, link, child.mode)

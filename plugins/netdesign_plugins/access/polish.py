@@ -41,7 +41,7 @@ class Polish(AccessHeuristic):
 
 
 def _children(problem: AccessProblem, design: Design, sites: np.ndarray) -> np.ndarray:
-    return (design.connection >= 0) & sites[problem.parent[design.connection]]
+    return np.asarray(((design.uplinks >= 0) & sites[problem.parent[design.uplinks]]).any(axis=0))
 
 
 def _region(

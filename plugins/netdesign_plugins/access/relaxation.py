@@ -1,7 +1,8 @@
 """The Lagrangian relaxation as arrays.
 
 What stays is one problem for each site: closed, or a stage, a connection upwards and a knapsack of the demand nodes
-that pass through it; and for each level, that its open sites cover its load. These rows are priced, in this order:
+that pass through it; and for each level, that its open sites cover its load. Under dual homing a site takes two
+connections, and a demand node is homed by half at each of its sites. These rows are priced, in this order:
 
     node      each demand node is homed once
     passage   what enters a site above the first level is in its knapsack
@@ -26,7 +27,7 @@ _TINY = 1e-200  # keeps a resource that nobody needs from dividing by zero
 
 class Relaxation(NamedTuple):
     sites: np.ndarray
-    """By member. `resource` is the one that its knapsack counts."""
+    """By member. `resource` is the one that its knapsack counts, and `copies` how often that can hold a passage."""
     passages: np.ndarray
     """On the first level, `cost` is that of the entry, and infinite while that is ruled out."""
     weight: np.ndarray
@@ -76,7 +77,7 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
     passages["row"] = np.where(upper, first.passage + np.cumsum(upper) - 1, found.node)
     passages["entry"], passages["node"], passages["site"] = found.entry, found.node, owner
 
-    connections = records(len(problem.child), "allowed parent row first_step", "cost forced")
+    connections = records(len(problem.child), "allowed parent row first_step", "cost forced doubled")
     connections["parent"], connections["cost"] = problem.parent, problem.cost
     connections["row"], connections["first_step"] = first.link + np.cumsum(rising) - 1, found.first_step
 
@@ -95,7 +96,8 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
     levels["open_min"], levels["open_max"] = totals.sites, problem.open_max
     levels["children_min"] = problem.children_min
 
-    largest = np.minimum(problem.largest(choices.stages), problem.need.sum(axis=0))  # [member, resource]
+    all_needs = problem.copies[problem.level, None] * problem.need.sum(axis=0)  # [member, resource]
+    largest = np.minimum(problem.largest(choices.stages), all_needs)
     sites = _sites(problem, found, owner, largest, first)
     # The cover counts the resource of which the level has the least to spare.
     levels["resource"] = np.argmax(totals.load / (np.add.reduceat(largest, levels["first"]) + _TINY), axis=1)
@@ -110,7 +112,10 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
     rows["scale"][first.passage : first.link] = size[found.node[upper]]
     rows["scale"][first.site : first.level] = _site_scales(problem, sites, largest, linked)[nodes:].ravel()
     rows["floor"][:nodes] = -np.inf
-    rows["best"][:nodes] = problem.cost[problem.first_connection[:nodes]]  # each node's cheapest connection
+    cheapest = problem.first_connection[:nodes]
+    homing = problem.homing[problem.level[problem.parent[cheapest]]]  # [demand node]
+    rows["scale"][:nodes] *= homing**2  # so that its price for one connection moves as fast as without dual homing
+    rows["best"][:nodes] = problem.cost[cheapest] * homing
 
     most_items = max(np.diff(found.first).max(), problem.members - nodes)
     return Relaxation(
@@ -122,7 +127,7 @@ def relax(problem: AccessProblem, choices: Choices) -> Relaxation:
         unit_cost=problem.unit_cost,
         direct=np.flatnonzero(upper & (found.entry >= 0)),
         stages=stages,
-        provides=np.minimum(problem.provides, problem.need.sum(axis=0)) * _FIT,
+        provides=np.minimum(problem.provides, all_needs[problem.stage_site]) * _FIT,
         amounts=amounts,
         levels=levels,
         items=records(most_items, "passage candidate packed", "gain profit weight ratio take"),
@@ -161,11 +166,13 @@ def _sites(
 ) -> np.ndarray:
     sites = records(
         problem.members,
-        "level row stage link packed resource may_close children_max "
+        "level row stage link backup uplinks packed resource may_close children_max "
         "first_passage end_passage first_up end_up first_stage end_stage",
-        "closing_cost link_prices value open_value opened capacity",
+        "closing_cost link_prices value open_value opened capacity entry_share copies",
     )
     sites["level"], sites["closing_cost"] = problem.level, problem.closing_cost
+    sites["uplinks"] = np.append(problem.homing, 0)[problem.level + 1]
+    sites["entry_share"], sites["copies"] = 1 / problem.homing[problem.level], problem.copies[problem.level]
     rows_each = problem.need.shape[1] + 2
     sites["row"] = first.site + (np.arange(problem.members) - problem.demand_nodes) * rows_each
     for name, starts in (("passage", found.first), ("up", problem.first_connection), ("stage", problem.first_stage)):

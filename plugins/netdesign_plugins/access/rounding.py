@@ -94,13 +94,14 @@ class Rounding:
         lifted = ascent.lifted()
         left = fixed & lifted.below(task.cutoff)
 
-        # Each connection from a demand node is measured against that node's best, so that every node keeps one.
+        # Each connection from a demand node is measured against that node's best or, under dual homing, its second
+        # best, so that every node keeps what it needs.
         homings = np.flatnonzero(left.connections & (problem.child < problem.demand_nodes))
-        if len(homings) > (size := _CORE_SIZE * problem.demand_nodes):
+        if len(homings) > (size := (_CORE_SIZE + problem.homing[0] - 1) * problem.demand_nodes):
             nodes, bounds = problem.child[homings], lifted.connections[homings]
-            least = np.full(problem.demand_nodes, np.inf)
-            np.minimum.at(least, nodes, bounds)
-            regret = bounds - least[nodes]
+            needed = np.searchsorted(nodes, nodes) + problem.most_parents - 1
+            needed = np.minimum(needed, np.searchsorted(nodes, nodes, "right") - 1)
+            regret = bounds - bounds[np.lexsort((bounds, nodes))][needed]
             left.connections[homings] = regret <= np.partition(regret, size)[size]
         core = left.tidied(problem)
         return None if core.leave_a_gap(problem) else core
@@ -129,5 +130,8 @@ def pack_sites(problem: AccessProblem, core: Choices, opened: np.ndarray, task: 
     search = new_search(problem, core, task)
     search.forest.totals["keeps_sites"] = True
     build(search, task, modes=np.where(opened & usable, HELD, FREE))
+    if problem.most_parents > 1:  # the packing knows one parent for each member
+        cool(search, task, _HOT)
+        return
     cool(search, task.within(_FOREST_SHARE * task.remaining), _HOT)
     repack(problem, search.current_design(), core, task, _HOT)

@@ -35,9 +35,11 @@ class GraphMl(Exporter):
             fields = _fields(link=way.link, layer="backbone", **{name: getattr(way, name) for name in figures})
             graph.add_edge(visible(way.source), visible(way.target), next(keys), change=job.changes[way.link], **fields)
         for tier in plan.access.levels if plan.access else ():
-            for member, site in (*tier.parents.items(), *tier.direct.items()):
-                if member != site:
-                    graph.add_edge(visible(member), visible(site), next(keys), layer="access", level=visible(tier.name))
+            for homes in (tier.parents, tier.direct, tier.backups):
+                fields = _fields(layer="access", level=tier.name, backup=homes is tier.backups or None)
+                for member, site in homes.items():
+                    if member != site:
+                        graph.add_edge(visible(member), visible(site), next(keys), **fields)
         out = io.BytesIO()
         nx.write_graphml_xml(graph, out)
         return out.getvalue().decode()

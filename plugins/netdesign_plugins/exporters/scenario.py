@@ -57,3 +57,5 @@ def _build_access(data: dict[str, Any], plan: Plan) -> None:
                 "parents": level.parents,
                 "direct": level.direct,
             }
+            if level.backups:
+                row["today"]["backups"] = level.backups

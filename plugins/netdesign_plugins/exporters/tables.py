@@ -119,11 +119,13 @@ def _summary(job: Export) -> Rows:
 
 
 def _access(job: Export) -> Rows:
-    yield "level", "member", "site", "stage", "direct"
-    for level in job.plan.access.levels if job.plan.access else ():
+    levels = job.plan.access.levels if job.plan.access else ()
+    is_dual = any(level.backups for level in levels)
+    yield "level", "member", "site", "stage", "direct", *["backup"] * is_dual
+    for level in levels:
         for direct, homes in (("no", level.parents), ("yes", level.direct)):
             for member, site in homes.items():
-                yield level.name, member, site, level.stages[site], direct
+                yield level.name, member, site, level.stages[site], direct, *[level.backups.get(member)] * is_dual
 
 
 def _steps(job: Export, undo: bool = False) -> Rows:
