@@ -13,7 +13,9 @@ from netdesign.scenario.topology import PathLimits
 
 _DECIMALS = 9
 _NO_ROOT = "{!r} has traffic but no way into the backbone: list it under `access.needs`, or mark it `backbone: true`"
-_NO_STAND_IN = "{!r} fails over to {!r}, which is never in the backbone: name a top-level site or a `backbone: true` node"
+_NO_STAND_IN = (
+    "{!r} fails over to {!r}, which is never in the backbone: name a top-level site or a `backbone: true` node"
+)
 
 _End = tuple[str, tuple[str, ...] | None]
 """A node of the backbone, and the demand's failover there."""
@@ -43,7 +45,7 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     """The backbone nodes, the links among them, and the traffic summed by root."""
     if not access.found or len(access.levels) != len(access_of(scenario).levels):
         raise InputError("the access plan holds no design for this scenario")
-    roots = _roots(scenario, access)
+    roots = roots_of(scenario, access)
     _require_roots(scenario, roots)
     unused = _unused_resources(scenario, access)
     inside = {node.id for node in scenario.nodes if node.backbone or node.id in unused}
@@ -75,7 +77,7 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     )
 
 
-def _roots(scenario: Scenario, access: AccessPlan) -> dict[str, _Root]:
+def roots_of(scenario: Scenario, access: AccessPlan) -> dict[str, _Root]:
     """A demand node follows its own homing. Any other place follows the highest level on which it is open."""
     above = {site: _Root(site) for site in access.levels[-1].stages}
     sites, homed = dict(above), dict[str, _Root]()
@@ -168,7 +170,9 @@ def _by_root(
             if stated != {None}:  # a row that states none is under the default, which may be tighter
                 limits[key] = min({getattr(routing, key) if limit is None else limit for limit in stated} - {None})
         failover = {"source_failover": source_failover, "target_failover": target_failover}
-        summed.append(Demand(source=source, target=target, volume=sum(row.volume for row in rows), **failover, **limits))
+        summed.append(
+            Demand(source=source, target=target, volume=sum(row.volume for row in rows), **failover, **limits)
+        )
     return tuple(summed)
 
 

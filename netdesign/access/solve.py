@@ -83,10 +83,14 @@ def design_with_hubs(instance: Instance, hubs: np.ndarray, settings: Settings, r
     return shared.best
 
 
-def _described(instance: Instance, earlier: Design | None, design: Design | None, outcome: dict[str, Any]) -> AccessPlan:
+def _described(
+    instance: Instance, earlier: Design | None, design: Design | None, outcome: dict[str, Any]
+) -> AccessPlan:
     if "certificate" in outcome:
         outcome = outcome | {"certificate": named(instance, outcome["certificate"])}
-    return AccessPlan(**outcome, levels=() if design is None else instance.level_plans(instance.ranked(design, earlier)))
+    return AccessPlan(
+        **outcome, levels=() if design is None else instance.level_plans(instance.ranked(design, earlier))
+    )
 
 
 def _diagnosis(instance: Instance, solved: AccessState) -> str:

@@ -93,7 +93,7 @@ def _lacks_backup(problem: AccessProblem, design: Design) -> np.ndarray:
 
 
 def _in_trouble(problem: AccessProblem, design: Design) -> np.ndarray:
-    """By member: those short of a connection, and those on a site that no stage lets carry them or that has too many."""
+    """By member: those short of a connection, and those on a site that is overloaded at any stage, or crowded."""
     hangs, parent = design.uplinks >= 0, problem.parent[design.uplinks]  # [rank, member]
     largest = problem.largest(np.ones(len(problem.stage_site), bool))
     children = np.bincount(parent[hangs], minlength=problem.members)

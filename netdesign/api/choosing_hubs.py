@@ -121,7 +121,9 @@ def _outcome(first: Plan, best: Plan, search: HubSearch) -> str:
     if total_cost(first) == math.inf:
         extra = number((best.access.objective or 0) - (first.access.objective or 0))
         return f"{tried}: {cheapest} got no backbone; this one costs {extra} more"
-    return f"{tried}: this one costs {number(total_cost(best))} in all, and {cheapest} came to {number(total_cost(first))}"
+    return (
+        f"{tried}: this one costs {number(total_cost(best))} in all, and {cheapest} came to {number(total_cost(first))}"
+    )
 
 
 def _with_notice(plan: Plan, notice: str, settings: Settings) -> Plan:

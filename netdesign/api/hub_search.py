@@ -98,7 +98,11 @@ class HubSearch:
     @property
     def proved_none(self) -> bool:
         """Whether every access design was handed over, and proved to have no backbone."""
-        return self._by_cost.listed_all and not self._misfits and self._with_status("infeasible") == [*self._trials.values()]
+        return (
+            self._by_cost.listed_all
+            and not self._misfits
+            and self._with_status("infeasible") == [*self._trials.values()]
+        )
 
     @property
     def tried(self) -> str:

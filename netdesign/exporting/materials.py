@@ -41,7 +41,8 @@ def _access(section: Access, access: AccessPlan) -> Iterator[Material]:
         for item, cost in chosen.cost or ():
             if cost and item != "stages":
                 left -= cost
-                units = len(chosen.parents) + len(chosen.direct) + len(chosen.backups) if item == "connections" else None
+                homings = len(chosen.parents) + len(chosen.direct) + len(chosen.backups)
+                units = homings if item == "connections" else None
                 yield Material("access", "level", level.name, (), f"{item} ({level.name})", units, cost)
     if abs(left) > 1e-6 * (access.objective or 1):  # a plan need not break its cost down
         yield Material("access", "global", "", (), "connections and changes", None, left)

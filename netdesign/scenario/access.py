@@ -262,7 +262,10 @@ class _Checker:
             member, (site,) = next(iter(lone.items()))
             others = f" (likewise {len(lone) - 1} more)" if len(lone) > 1 else ""
             advice = "add a connection, or a rule with `nearest` of 2 or more"
-            yield (*at, "homing"), f"dual homing needs two sites, but {member!r} reaches only {site!r}{others}: {advice}"
+            yield (
+                (*at, "homing"),
+                f"dual homing needs two sites, but {member!r} reaches only {site!r}{others}: {advice}",
+            )
 
     def _reach(self, level: Level, members: Iterable[str], direct: bool) -> dict[str, set[str]]:
         """The sites of a level that each member has a connection to; where it has more than two, at least two."""

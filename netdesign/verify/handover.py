@@ -41,12 +41,14 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     for kind, known in known_by_kind.items():
         if failures[kind] not in ("all", "none"):
             failures[kind] = [name for name in failures[kind] if name in known]
-    roots = cache(lambda name: _roots(scenario, access, name))
+    roots = cache(lambda name: roots_in_turn(scenario, access, name))
     return scenario._derive(
         nodes=list(nodes.values()),
         links=list(links.values()),
         demands=_merged(scenario, scenario.demands, roots, nodes),
-        matrices=[dict(matrix) | {"demands": _merged(scenario, matrix.demands, roots, nodes)} for matrix in scenario.matrices],
+        matrices=[
+            dict(matrix) | {"demands": _merged(scenario, matrix.demands, roots, nodes)} for matrix in scenario.matrices
+        ],
         failures=failures,
         load_groups=[
             dict(group) | {"links": group.links and [name for name in group.links if name in links]}
@@ -57,7 +59,7 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     )
 
 
-def _roots(scenario: Scenario, access: AccessPlan, name: str) -> list[str]:
+def roots_in_turn(scenario: Scenario, access: AccessPlan, name: str) -> list[str]:
     """The roots that a place can reach, in the order in which it turns to them: parents before backups."""
     if scenario.node(name).backbone:
         return [name]
@@ -83,7 +85,9 @@ def _merged(
     def failover(name: str, stated: tuple[str, ...] | None) -> tuple[str, ...] | None:
         if len(roots(name)) > 1:
             return (roots(name)[1],)
-        return tuple(other for other in stated if other in kept) if stated is not None and roots(name) == [name] else None
+        return (
+            tuple(other for other in stated if other in kept) if stated is not None and roots(name) == [name] else None
+        )
 
     merged: dict[tuple, dict[str, Any]] = {}
     defaulted = set()

@@ -13,7 +13,7 @@ from netdesign.access.instance import Instance
 from netdesign.sdk.access import AccessBound, Multipliers
 from netdesign.verify.access import demand_needs
 from netdesign.verify.access_certificate import _Replay
-from tests.access.instances import enumerated_optimum, random_scenario, solve
+from tests.access.instances import dual_homed, enumerated_optimum, random_scenario, solve
 from tests.data import ROOT
 
 
@@ -38,7 +38,7 @@ def some_multipliers(problem, rng):
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.integers(0, 10**6))
 def test_any_multipliers_give_a_true_bound_and_the_checker_agrees(seed):
-    scenario = random_scenario(seed)
+    scenario = dual_homed(random_scenario(seed), seed) if seed % 2 else random_scenario(seed)
     optimum = enumerated_optimum(scenario)
     assume(optimum < math.inf)
     instance = Instance(scenario)

@@ -31,17 +31,17 @@ from netdesign.sdk.access import (
 from netdesign.solving.settings import Settings
 from netdesign.solving.task import allowance
 from netdesign_plugins.access import annealing, ascent, repacking
-from netdesign_plugins.access.annealing import Annealing
+from netdesign_plugins.access.annealing import Annealing, new_search
 from netdesign_plugins.access.annealing_kernel import anneal, assign
 from netdesign_plugins.access.ascent import ROOT, Ascent
-from netdesign_plugins.access.forest import FREE, Search
+from netdesign_plugins.access.forest import FREE
 from netdesign_plugins.access.knapsack_kernel import pack, sort_by_ratio
 from netdesign_plugins.access.lagrangian import Lagrangian
 from netdesign_plugins.access.packing import packing_of
 from netdesign_plugins.access.packing_kernel import anneal_packing
 from netdesign_plugins.access.polish import Polish
 from netdesign_plugins.access.records import records
-from tests.access.instances import enumerated_optimum, facility_location, random_scenario, solve
+from tests.access.instances import dual_homed, enumerated_optimum, facility_location, random_scenario, solve
 from tests.data import DATA, needs_data
 
 quick = settings(derandomize=True, deadline=None, max_examples=60)
@@ -55,7 +55,8 @@ def task_for(problem, work=10):
 
 
 def random_problem(seed, **size):
-    instance = Instance(random_scenario(seed, **size))
+    scenario = random_scenario(seed, **size)
+    instance = Instance(dual_homed(scenario, seed) if seed % 3 == 1 else scenario)
     assume(evident_cause(instance) is None)
     return instance.problem
 
@@ -96,10 +97,12 @@ def test_the_knapsack_bound_is_valid_and_with_enough_nodes_exact(pairs, capacity
 @given(seeds)
 def test_the_annealer_keeps_its_cost_right_through_steps_and_their_undoing(seed):
     problem = random_problem(seed, nodes=15, sites=6)
-    search = Search(problem, Choices.every(problem).tidied(problem), seed)
+    task = task_for(problem)
+    task.rng = np.random.default_rng(seed)
+    search = new_search(problem, task.choices, task)
     search.forest.rules["penalty"] = 200
-    everyone = np.argsort(-problem.level)
-    assign(search.forest, everyone, np.full(problem.members, -1), np.full(problem.members, FREE))
+    everyone = np.argsort(-np.tile(problem.level, problem.most_parents))
+    assign(search.forest, everyone, np.full(search.size, -1), np.full(search.size, FREE))
     anneal(search.forest, search.scratch, search.best, 10.0, 20_000)
     totals = search.forest.totals[0]
     tracked = totals["cost"]
@@ -216,6 +219,7 @@ def test_a_crash_drops_the_plugins_claims_and_all_that_rests_on_them():
     shared = task_for(problem, 60)._shared
     saboteur, lagrangian = Schedule(shared, Registry()).workers([Saboteur, Lagrangian], 0)
     saboteur.run(1)
+    sabotaged = shared.choices()
     lagrangian.run(5)
     assert shared.bound > optimum  # proved on what the saboteur had left
     shared.distrust("saboteur", "it broke")
@@ -224,6 +228,7 @@ def test_a_crash_drops_the_plugins_claims_and_all_that_rests_on_them():
     assert all((left == every).all() for left, every in zip(shared.choices(), shared.possible, strict=True))
     lagrangian.task.prove(2 * optimum)  # from a call that was still running
     assert shared.bound == 0
+    saboteur.task.offer(cheapest(problem, sabotaged))  # the tree branches only once it has a plan to beat
     lagrangian.run(20)
     assert list(shared.errors) == ["saboteur"]
     assert (shared.objective, shared.bound) == pytest.approx((optimum, optimum))
@@ -281,6 +286,7 @@ def test_the_bundled_plugins_know_every_field_of_the_problem():
 @given(seeds)
 def test_the_packing_keeps_its_cost_and_loads_right(seed):
     problem = random_problem(seed, nodes=12, sites=4)
+    assume(problem.most_parents == 1)
     problem = problem._replace(local=0 * problem.local)  # so that loads are linear
     Annealing().run(problem, task := task_for(problem, 0.01))
     assume(task.best is not None)

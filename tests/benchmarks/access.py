@@ -1,7 +1,7 @@
 """The access phase: python -m tests.benchmarks.access [PART...]
 
-Every plan is verified. `national`, `tenfold` and `two-phase` run in a process of their own, and their wall time
-includes loading the scenario and checking the plan.
+Every plan is verified. `national`, `dual`, `tenfold` and `two-phase` run in a process of their own, and their wall
+time includes loading the scenario and checking the plan.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import netdesign
+from netdesign.scenario import build_scenario
 from tests.access.differential import METHODS, disagreements
 from tests.access.instances import facility_location, holmberg
 from tests.benchmarks.runner import figure, print_header, print_row
@@ -29,6 +30,9 @@ JOBS = {
     "two-phase": (759, "all", 60, "a verified plan of both phases"),
 }
 """Sites to generate, phase, time limit and target."""
+NATIONAL = DATA / "access" / "national-759.yaml"
+DUAL = {"core": (1, 2), "aggregation": (2, 1), "both levels": (2, 2)}
+"""The `homing` of its two levels."""
 
 
 def holmberg_table(threads):
@@ -79,9 +83,56 @@ def differential_table(cases):
     assert not wrong, "\n".join(wrong)
 
 
-def measure(path, phase, limit, threads):
+def with_homing(path, homing):
+    data = netdesign.load(path).to_data()
+    for level, own in zip(data["access"]["levels"], homing, strict=True):
+        level["homing"] = own
+    return build_scenario(data)
+
+
+def total(plan):
+    return plan.access.objective + (plan.backbone.objective if plan.backbone else 0)
+
+
+def protection_table():
+    """Counted work, so that the figures do not depend on the machine."""
+    print_header("Scenario", "Dual homing on", "Access", "Its gap", "Backbone", "Total", "Extra")
+    small = ROOT / "scenarios" / "dual-homing.yaml", {"none": (1,), "hubs": (2,)}
+    for path, variants in (small, (NATIONAL, {"none": (1, 1)} | DUAL)):
+        plain = None
+        for name, homing in variants.items():
+            plan = netdesign.solve(with_homing(path, homing), work_limit=10, threads=1)
+            plain = plain or total(plan)
+            access = figure(plan.access.objective), f"{plan.access.gap:.1%}"
+            backbone = figure(plan.backbone.objective) if plan.backbone else ""
+            print_row(path.stem, name, *access, backbone, figure(total(plan)), f"{total(plan) / plain - 1:.0%}")
+
+
+def dual_table(threads):
+    print_header("national-759, dual homing on", "First plan (s)", "Cost", "Bound", "Gap", "Wall (s)", "MB", "Target")
+    for name, homing in DUAL.items():
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            access, _, wall, kilobytes = pool.submit(measure, NATIONAL, "access", 60, threads, homing).result()
+        first = next(point.seconds for point in access.history if point.objective)
+        quality = figure(access.objective), figure(access.bound), f"{access.gap:.1%}"
+        print_row(name, f"{first:.1f}", *quality, f"{wall:.0f}", kilobytes // 1024, "gap at most 5% in 60 s")
+
+
+def joint_table(threads, seeds, work_limit):
+    """The demo with and without `--joint`, at 60 s each."""
+    print_header("Seed", "Plain", "Joint: access", "Backbone", "Total", "Saved", "Hubs that differ")
+    path, limits = ROOT / "scenarios" / "national.yaml", {"work_limit": work_limit, "threads": threads}
+    for seed in range(seeds):
+        plain, joint = (netdesign.solve(path, joint=joint, seed=seed, **limits) for joint in (False, True))
+        before, after = (plan.access.levels[-1].stages.keys() for plan in (plain, joint))
+        changes = [f"-{hub}" for hub in sorted(before - after)] + [f"+{hub}" for hub in sorted(after - before)]
+        costs = total(plain), joint.access.objective, joint.backbone.objective, total(joint)
+        print_row(seed, *map(figure, costs), f"{1 - total(joint) / total(plain):.1%}", " ".join(changes) or "none")
+
+
+def measure(path, phase, limit, threads, homing=None):
     start = time.perf_counter()
-    plan = netdesign.solve(path, phase, time_limit=limit, threads=threads)
+    plan = netdesign.solve(with_homing(path, homing) if homing else path, phase, time_limit=limit, threads=threads)
     return plan.access, plan.backbone, time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
@@ -90,7 +141,7 @@ def job_table(names, threads, folder):
     print_header("Job", "Limit (s)", "First plan (s)", "Cost", "Bound", "Gap", "Wall (s)", "Memory (MB)", "Target")
     for name in names:
         sites, phase, limit, target = JOBS[name]
-        path = folder / f"generated-{sites}.yaml" if sites else DATA / "access" / "national-759.yaml"
+        path = folder / f"generated-{sites}.yaml" if sites else NATIONAL
         if sites:
             generate(path, sites)
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
@@ -103,12 +154,12 @@ def job_table(names, threads, folder):
 
 
 def main():
-    known = ["holmberg", "facilities", "demo", *JOBS, "differential"]
+    known = ["holmberg", "facilities", "demo", *JOBS, "dual", "protection", "joint", "differential"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(known)}; all by default")
     parser.add_argument("--threads", type=int)
-    parser.add_argument("--seeds", type=int, default=5, help="for facilities and demo")
-    parser.add_argument("--work-limit", type=float, help="for facilities, in place of 60 s")
+    parser.add_argument("--seeds", type=int, default=5, help="for facilities, demo and joint")
+    parser.add_argument("--work-limit", type=float, help="for facilities and joint, in place of 60 s")
     parser.add_argument("--cases", type=int, default=10_000, help="for differential")
     arguments = parser.parse_args()
     parts = arguments.parts or known
@@ -124,6 +175,12 @@ def main():
     if jobs := [name for name in JOBS if name in parts]:
         with tempfile.TemporaryDirectory() as folder:
             job_table(jobs, arguments.threads, Path(folder))
+    if "dual" in parts:
+        dual_table(arguments.threads)
+    if "protection" in parts:
+        protection_table()
+    if "joint" in parts:
+        joint_table(arguments.threads, arguments.seeds, arguments.work_limit)
     if "differential" in parts:
         differential_table(arguments.cases)
 

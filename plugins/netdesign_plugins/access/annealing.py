@@ -61,7 +61,7 @@ class Annealing(AccessHeuristic):
 
 
 def new_search(problem: AccessProblem, choices: Choices, task: AccessTask, start: Design | None = None) -> Search:
-    """An empty forest over tidied `choices`, in which any violation costs more than avoiding it. It can hold `start`."""
+    """An empty forest over tidied `choices`, with room for `start`. Any violation costs more than avoiding it."""
     if problem.most_parents > 1:
         choices = _with_entry_levels(problem, choices, task, start)
     search = Search(problem, choices, int(task.rng.integers(2**62)))

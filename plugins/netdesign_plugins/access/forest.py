@@ -27,7 +27,7 @@ _SITES_PER_STEP = 8
 
 class Forest(NamedTuple):
     members: np.ndarray
-    """By member, and then by twin: its link, mode, stage and cost, and its ranges of links, incoming links and stages."""
+    """By member and twin: its link, mode, stage and cost, and its ranges of links, incoming links and stages."""
     amounts: np.ndarray
     """By member and resource, in units of the mean need."""
     connections: np.ndarray

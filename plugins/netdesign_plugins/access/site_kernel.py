@@ -127,7 +127,9 @@ def _links_of_way(relaxation: Relaxation, here: Any, way: int, limit: float) -> 
 
 
 @part_of_caller
-def _list_items(relaxation: Relaxation, site: int, here: Any, candidates: int, offsets: tuple[int, int]) -> tuple[Any, float, float]:
+def _list_items(
+    relaxation: Relaxation, site: int, here: Any, candidates: int, offsets: tuple[int, int]
+) -> tuple[Any, float, float]:
     """The candidates that still gain on their way up, as knapsack items: their number, profit and weight."""
     items = relaxation.items
     count, all_profit, all_weight = np.int64(0), 0.0, 0.0
@@ -198,7 +200,9 @@ def solve_site(relaxation: Relaxation, site: int, limit: float, most_nodes: int,
                 ordered = True
                 work += 6 * count
             enough = ANY_PROFIT if detailed else empty - best
-            profit, relaxed, room_price, nodes = pack(items, count, capacity, np.inf if is_doubled else enough, most_nodes)
+            profit, relaxed, room_price, nodes = pack(
+                items, count, capacity, np.inf if is_doubled else enough, most_nodes
+            )
             work += count + 3 * nodes
             if is_doubled:
                 relaxation.connections[link].doubled = min(relaxation.connections[link].doubled, empty - relaxed)
