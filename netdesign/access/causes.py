@@ -136,9 +136,9 @@ def _without_one_rule(instance: Instance, problem: AccessProblem) -> Iterator[tu
                     f"`{key}.{side}` of {limit} on level {level.name!r}",
                     problem._replace(**{f"{key}_{side}": limits}),
                 )
-    for index in np.flatnonzero(problem.homing > 1):
-        homing = np.where(np.arange(problem.levels) == index, 1, problem.homing)
-        yield f"dual homing on level {instance.levels[index].name!r}", problem._replace(homing=homing)
+    for index in problem.dual_levels:
+        others = problem.dual_levels[problem.dual_levels != index]
+        yield f"dual homing on level {instance.levels[index].name!r}", problem._replace(dual_levels=others)
     for index, level in enumerate(instance.levels):
         for column, resource in enumerate(instance.resources):
             provides = problem.provides.copy()

@@ -88,7 +88,7 @@ class Instance:
             open_max=np.array([_at_most(one.open.max, len(one.sites)) for one in self.levels]),
             children_min=np.array([one.children.min for one in self.levels]),
             children_max=np.array([_at_most(one.children.max, members) for one in self.levels]),
-            homing=np.array([one.homing for one in self.levels]),
+            dual_levels=np.flatnonzero([one.homing > 1 for one in self.levels]),
         )
         for array in problem[1:]:
             np.asarray(array).setflags(write=False)

@@ -9,6 +9,7 @@ TOLERANCE = 1e-9
 _MOST_DECIMALS = 3  # a finer cost step would hardly lift a bound
 _LARGEST_WHOLE = 2**50  # sums of larger prices are not exact in floating point
 _PRICE_ERROR = 1e-13  # relative: what writing a decimal price in binary, and adding a few, can change
+_NO_LEVELS = np.empty(0, np.int64)
 
 
 class AccessProblem(NamedTuple):
@@ -61,8 +62,8 @@ class AccessProblem(NamedTuple):
     """By level: the fewest members that may hang on an open site."""
     children_max: np.ndarray
     """By level: the most members that may hang on a site; the number of members if there is no limit."""
-    homing: np.ndarray
-    """By level: on how many different sites of it a member hangs, 1 or 2. It counts in full at each."""
+    dual_levels: np.ndarray = _NO_LEVELS
+    """The numbers of the levels with dual homing."""
 
     @property
     def members(self) -> int:
@@ -75,9 +76,14 @@ class AccessProblem(NamedTuple):
         return len(self.open_min)
 
     @property
+    def homing(self) -> np.ndarray:
+        """By level: on how many different sites of it a member hangs, 1 or 2. It counts in full at each."""
+        return 1 + np.bincount(self.dual_levels, minlength=self.levels)
+
+    @property
     def most_parents(self) -> int:
         """2 if any level has dual homing, else 1."""
-        return int(self.homing.max())
+        return 2 if len(self.dual_levels) else 1
 
     @property
     def copies(self) -> np.ndarray:
@@ -161,7 +167,7 @@ class Choices(NamedTuple):
             usable[problem.stage_site[stages & on_level]] = True
         connections &= usable[problem.child] & usable[problem.parent]
         connections &= fits(problem.need[problem.child], problem.largest(stages)[problem.parent])
-        for level in np.flatnonzero(problem.homing > 1).tolist():  # one connection to such a level is of no use
+        for level in problem.dual_levels.tolist():  # one connection to such a level is of no use
             arriving = connections & (problem.level[problem.parent] == level)
             connections &= ~arriving | (np.bincount(problem.child, arriving, problem.members) > 1)[problem.child]
         return Choices(connections, stages, self.closed.copy())

@@ -278,7 +278,7 @@ def test_the_bundled_plugins_know_every_field_of_the_problem():
     assert " ".join(AccessProblem._fields) == (
         "demand_nodes level need local compression closing_cost first_stage stage_site stage_cost provides "
         "first_connection child parent cost unit_cost first_incoming incoming "
-        "open_min open_max children_min children_max homing"
+        "open_min open_max children_min children_max dual_levels"
     )
 
 
