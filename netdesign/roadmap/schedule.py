@@ -62,9 +62,12 @@ class Scheduler:
         return [(design, peak) for design, peak in routed if peak is not None]
 
     def _routed(self, year: int, design: Design) -> np.ndarray | None:
-        """The peak loads [state class, arc] of the design's weights under the year's traffic, if they are valid."""
+        """The peak loads [kind, arc] of the design's weights under the year's traffic, if they are valid.
+
+        The kinds are the two state classes, and the failure of one of the link's own members.
+        """
         routing = route(self._networks[year - 1], design.weights, self._horizon.threads)
-        return None if routing.faulty.any() else routing.peak
+        return None if routing.faulty.any() else np.vstack([routing.peak, routing.thinned_peak])
 
 
 class _Model:
@@ -89,9 +92,9 @@ class _Model:
             self._counts.append(hardware.counts)
             self._chosen.append(self._model.add_columns(len(own), upper=1, integer=True))
             self._model.add_row(self._chosen[-1], lower=1, upper=1)
-            peaks = np.array([peak for _, peak in own])  # [choice, state class, arc]
+            peaks = np.array([peak for _, peak in own])  # [choice, kind, arc]
             self._loads(hardware, peaks)
-            self._whole_modules(network, peaks)
+            self._whole_modules(network, peaks[:, :2])
             if not idle_links:
                 self._closed_links(network, self._designs[year - 1])
             self._follow(year, network)
@@ -106,13 +109,14 @@ class _Model:
     def _loads(self, hardware: Dimensioning, peaks: np.ndarray) -> None:
         """room >= the load under the chosen weights;  built >= whether they load the link."""
         model, chosen = self._model, self._chosen[-1]
-        for state_class, arc in np.argwhere(peaks.any(axis=0)).tolist():
-            room = hardware.room[state_class, arc]
-            loads = np.minimum(peaks[:, state_class, arc] / hardware.traffic_unit, model.upper[room])
-            model.lower[room] = loads.min()
+        rooms = np.vstack([hardware.room, hardware._thinned_room])
+        for kind, arc in np.argwhere(peaks.any(axis=0)).tolist():
+            room = rooms[kind, arc]
+            loads = np.minimum(peaks[:, kind, arc] / hardware.traffic_unit, model.upper[room])
+            model.lower[room] = max(model.lower[room], loads.min())
             if np.ptp(loads):
                 model.add_row([room, *chosen], [1, *(loads.min() - loads)], lower=loads.min())
-        loaded = peaks.reshape(len(peaks), 2, -1, 2).any(axis=(1, 3))  # [choice, link]
+        loaded = peaks.any(axis=1).reshape(len(peaks), -1, 2).any(axis=2)  # [choice, link]
         for link in np.flatnonzero(loaded.any(axis=0)):
             model.add_row([hardware.built[link], *chosen], [1, *(-1.0 * loaded[:, link])], lower=0)
 
