@@ -1,5 +1,6 @@
 """Finding the installed plugins, and making the ones that a job wants."""
 
+import copy
 import os
 import sys
 import traceback
@@ -82,6 +83,12 @@ class Registry:
             if not self.find(name, Plugin)._speeds_up and not on:
                 raise InputError(f"{name!r} is a {self.classes[name].kind}, which runs only when it is asked for")
         self._options = {name: _checked(self.find(name, Plugin), values) for name, values in options.items()}
+
+    def without(self, kind: type[Plugin]) -> "Registry":
+        """The same choices, with every plugin of a kind turned off."""
+        fewer = copy.copy(self)
+        fewer._switched = self._switched | {plugin.name: False for plugin in self.of_kind(kind)}
+        return fewer
 
     def find(self, name: str, kind: type[Kind]) -> type[Kind]:
         """The class called `name`, whether it is on or off."""

@@ -12,8 +12,8 @@ from netdesign.backbone.solve import todays_routing
 from netdesign.errors import VerificationError
 from netdesign.plan import AccessPlan, BackbonePlan, Plan
 from netdesign.plan.phase import OPTIMALITY_GAP
+from netdesign.roadmap.findings import Findings
 from netdesign.roadmap.horizon import Course, Horizon
-from netdesign.roadmap.search import Search
 from netdesign.roadmap.solver import Solver
 from netdesign.scenario import Scenario
 from netdesign.solving.task import allowance
@@ -36,20 +36,20 @@ class Finisher:
         self._ordering = ordering
         self._verified: dict[tuple, Plan] = {}
 
-    def plan(self, search: Search, year: int) -> Plan:
+    def plan(self, found: Findings, year: int) -> Plan:
         """Of that year of the best course."""
-        course = search.best
+        course = found.best
         key = year, course.at(year - 1), course.at(year)
         if key not in self._verified:
-            backbone = search.plan_of(course, year) or self._described(search, course, year)
+            backbone = found.plan_of(year) or self._described(found, course, year)
             self._verified[key] = self._whole(course, year, backbone)
         return self._verified[key]
 
-    def _described(self, search: Search, course: Course, year: int) -> BackbonePlan:
+    def _described(self, found: Findings, course: Course, year: int) -> BackbonePlan:
         solver, solution = self._solver, course.solutions[year - 1]
         network = solution.routing.network
         solver.begin(f"ordering the roll-out of year {year}")
-        bound = min(self._bound(search, course, year), solution.objective)
+        bound = min(self._bound(found, course, year), solution.objective)
         gap = (solution.objective - bound) / solution.objective if solution.objective else 0.0
         status = "optimal" if gap <= OPTIMALITY_GAP else "feasible"
         outcome = {"status": status, "bound": bound, "gap": gap, "method": "roadmap", "seed": solver.settings.seed}
@@ -61,11 +61,11 @@ class Finisher:
         seconds = _HURRIED if solver.settings.cancelled() else self._ordering
         return with_rollout(network, plan, allowance(seconds, counts_work=solver.counts_work))
 
-    def _bound(self, search: Search, course: Course, year: int) -> float:
+    def _bound(self, found: Findings, course: Course, year: int) -> float:
         """For the year's own scenario: whatever plan it had would complete a valid roadmap up to that year."""
         before = course.at(year - 1)
-        lacking = search.least_price(year) - self._horizon.list_price(before)
-        solved = search.plans.get((year, before))
+        lacking = found.least_price(year) - self._horizon.list_price(before)
+        solved = found.plans.get((year, before))
         return max(0.0, lacking * self._horizon.terms.price(year), solved.bound or 0.0 if solved else 0.0)
 
     def _whole(self, course: Course, year: int, backbone: BackbonePlan) -> Plan:

@@ -95,6 +95,10 @@ class Horizon:
         carried = self.on_top_of(before, whole or self.networks[year - 1].scenario)
         return with_budget(with_prices(carried, self.terms.price(year)), self.terms.budgets[year - 1])
 
+    def limited(self, scenario: Scenario, **limits: np.ndarray) -> Scenario:
+        """With `min` or `max` on each item."""
+        return with_units(scenario, self.today, **limits)
+
     def leap(self, year: int, before: Design | None, since: int) -> Scenario:
         """A year planned directly on the design of the year `since`, with the budgets of all years after that."""
         carried = self.on_top_of(before, self.networks[year - 1].scenario)

@@ -2,42 +2,29 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 
-from netdesign.api.phases import backbone_of
 from netdesign.api.planning import _MOST_DEFAULT_THREADS, _forgiving, new_registry, time_left
-from netdesign.api.time_limit import Overheads
 from netdesign.errors import InputError
 from netdesign.files import StrPath
 from netdesign.formats import load
 from netdesign.interrupts import counting_signals
-from netdesign.network import compile_network
-from netdesign.plan import Plan, Progress
-from netdesign.plan.phase import OPTIMALITY_GAP
+from netdesign.plan import Progress
 from netdesign.registry import Plugin
-from netdesign.roadmap.finishing import Finisher
 from netdesign.roadmap.folder import Folder
-from netdesign.roadmap.horizon import Course, Horizon
-from netdesign.roadmap.hubs import Hubs, plan_hubs
-from netdesign.roadmap.reasons import exhaustion, purchase_reasons
-from netdesign.roadmap.result import Roadmap, RoadmapYear, Shortfall
-from netdesign.roadmap.search import Search
+from netdesign.roadmap.job import Job
+from netdesign.roadmap.result import Roadmap
 from netdesign.roadmap.solver import Solver
 from netdesign.roadmap.terms import Terms, yearly_budgets, yearly_rate
-from netdesign.roadmap.traffic import by_forecasts, by_growth, count_years, has_traffic, read_forecast
+from netdesign.roadmap.traffic import by_forecasts, by_growth, count_years, read_forecast
 from netdesign.scenario import Scenario
 from netdesign.scenario.growth import growth_factor
 from netdesign.scenario.size import check_backbone_size
 from netdesign.solving.kernels import announcing_compilation
 from netdesign.solving.settings import Settings, available_cores
 from netdesign.text import amount
-
-_ORDERING_SHARE = 0.02  # of the time limit, for the roll-outs of all years
-_LEAST_ORDERING = 0.3  # seconds for one
-_CLOSINGS_PER_YEAR = 1.5  # in checks of one plan: the check itself, today's figures, and the links that run out
-_MOST_RESERVED = 0.4  # of the time limit
 
 
 def plan_roadmap(
@@ -117,8 +104,8 @@ def plan_roadmap(
             settings, time_limit=time_left(time_limit, began), cancelled=lambda: interrupts.count > 0 or cancel.is_set()
         )
         solver = Solver(settings, registry, interrupts, compilation, _forgiving(on_progress))
-        job = _Job(today, scenarios, terms, None if growth is None else growth_factor(growth), solver, output)
-        roadmap = replace(job.run(), notices=tuple(notices.told))
+        job = Job(today, scenarios, terms, None if growth is None else growth_factor(growth), solver)
+        roadmap = replace(job.run(output), notices=tuple(notices.told))
         if output:
             solver.begin("saving the roadmap")
             output.save(roadmap)
@@ -152,97 +139,3 @@ def _default_budget(scenario: Scenario, notify: Callable[[str], None]) -> float 
     if (budget := scenario.hardware.budget) is not None:
         notify(f"the scenario's budget of {amount(budget, scenario.units.cost)} holds for each year anew")
     return budget
-
-
-class _Job:
-    def __init__(
-        self,
-        today: Scenario,
-        scenarios: Sequence[Scenario],
-        terms: Terms,
-        growth: float | None,
-        solver: Solver,
-        output: Folder | None,
-    ) -> None:
-        self._today, self._scenarios, self._terms, self._growth = today, scenarios, terms, growth
-        self._solver, self._output = solver, output
-
-    def run(self) -> Roadmap:
-        solver, scenarios, hubs = self._solver, self._scenarios, Hubs([], None)
-        if self._today.access:
-            hubs = plan_hubs(scenarios, solver)
-            scenarios = [
-                backbone_of(Plan(scenario=own, access=plan)) for own, plan in zip(scenarios, hubs.plans, strict=False)
-            ]
-        if not scenarios:
-            return self._without_years(hubs.shortfall)
-        horizon = Horizon(scenarios, self._terms, solver.registry, solver.settings.threads)
-        overheads = Overheads(0.0, 0.0) if solver.counts_work else Overheads.of(scenarios[-1], solver.settings.threads)
-        ordering = max(_LEAST_ORDERING, _ORDERING_SHARE * solver.limit / horizon.years)
-        closing = horizon.years * (ordering + _CLOSINGS_PER_YEAR * overheads.closing)
-        solver.limit -= min(closing, _MOST_RESERVED * solver.limit) if horizon.years > 1 else 0
-        finisher = Finisher(self._scenarios, hubs.plans, horizon, solver, ordering)
-
-        def keep(course: Course) -> None:
-            if self._output:
-                self._output.save_plans(finisher.plan(search, year) for year in range(1, len(course) + 1))
-
-        search = Search(horizon, solver, overheads.first_plan, keep)
-        search.run()
-        shortfall = search.shortfall or hubs.shortfall
-        if not search.best:
-            return self._without_years(shortfall)
-        return self._described(search, horizon, finisher, shortfall)
-
-    def _without_years(self, shortfall: Shortfall | None) -> Roadmap:
-        assert shortfall is not None
-        return Roadmap(
-            status=shortfall.status,
-            years=(),
-            total=0.0,
-            bound=0.0,
-            discount=self._terms.discount,
-            price_fall=self._terms.price_fall,
-            year_after_year=None,
-            last_year_first=None,
-            unmet_year=shortfall.year,
-            reason=shortfall.cause,
-            interrupted=self._solver.settings.cancelled(),
-            seconds=round(self._solver.seconds, 3),
-            notices=(),
-            _exhaustion={},
-        )
-
-    def _described(self, search: Search, horizon: Horizon, finisher: Finisher, shortfall: Shortfall | None) -> Roadmap:
-        best, solver, terms = search.best, self._solver, self._terms
-        years = tuple(
-            RoadmapYear(
-                year=year,
-                plan=finisher.plan(search, year),
-                spending=solution.objective,
-                discounted=terms.present_value(year, solution.objective),
-                reasons=purchase_reasons(solution, is_last=year == len(best)),
-            )
-            for year, solution in enumerate(best.solutions, start=1)
-        )
-        solver.begin("finding when the links would run out")
-        networks = dict(enumerate(horizon.networks, start=1))
-        if has_traffic(self._today) and not self._today.access:  # today's hubs are not known
-            networks = {0: compile_network(self._today)} | networks
-        is_proved = best.total - search.bound <= OPTIMALITY_GAP * best.total
-        return Roadmap(
-            status=shortfall.status if shortfall else "optimal" if is_proved else "feasible",
-            years=years,
-            total=best.total,
-            bound=search.bound,
-            discount=terms.discount,
-            price_fall=terms.price_fall,
-            year_after_year=search.year_after_year.total if len(search.year_after_year) == len(best) else None,
-            last_year_first=search.last_year_first.total if len(search.last_year_first) == len(best) else None,
-            unmet_year=shortfall.year if shortfall else None,
-            reason=shortfall.cause if shortfall else None,
-            interrupted=solver.settings.cancelled(),
-            _exhaustion=exhaustion(networks, best.designs[0].weights, self._growth, solver.settings.threads),
-            seconds=round(solver.seconds, 3),
-            notices=(),
-        )

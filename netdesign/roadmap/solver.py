@@ -8,6 +8,7 @@ from typing import Literal
 from netdesign.activity import busy_with
 from netdesign.api.phases import Request, run_phases
 from netdesign.backbone import solve_backbone
+from netdesign.backbone.kinds import Bound
 from netdesign.backbone.result.finishing import LEAST_SECONDS
 from netdesign.interrupts import Interrupts
 from netdesign.plan import BackbonePlan, Plan, Progress
@@ -17,7 +18,8 @@ from netdesign.solving.kernels import Compilation
 from netdesign.solving.settings import Settings
 from netdesign.solving.task import Task, allowance
 
-_SHORTEST = 0.1  # seconds or work: no solve is asked to do with less
+_SHORTEST = 0.1  # even with no time left, a year of the first pass gets this much
+_SHORTEST_TRIAL = 0.5
 
 
 class Solver:
@@ -34,6 +36,8 @@ class Solver:
         self.settings, self.registry = settings, registry
         self.counts_work = settings.work_limit is not None
         self.limit = settings.work_limit or settings.time_limit
+        self.shortest = _SHORTEST_TRIAL
+        """No trial is begun with less time."""
         self.figures: Callable[[], tuple[float | None, float | None]] = lambda: (None, None)
         """The best total and the bound, for the progress line."""
         self._interrupts, self._compilation, self._on_progress = interrupts, compilation, on_progress
@@ -48,6 +52,10 @@ class Solver:
         """Nothing is left once the user has asked to stop."""
         spent = self._work if self.counts_work else self.seconds
         return 0.0 if self.settings.cancelled() else max(0.0, self.limit - spent)
+
+    def has_time(self, seconds: float) -> bool:
+        """Whether a trial of that length is worth beginning."""
+        return min(seconds, self.left) >= self.shortest
 
     def begin(self, stage: str) -> None:
         self._stage = stage
@@ -76,6 +84,7 @@ class Solver:
         *,
         preferences: bool = False,
         explain: bool = False,
+        bounds: bool = True,
     ) -> BackbonePlan:
         """A solve on the way to the roadmap. The user hears of nothing but a plugin that fails."""
         if not self.counts_work:
@@ -86,7 +95,8 @@ class Solver:
             seeks_preferences=preferences,
             on_notice=lambda _: None,
         )
-        plan = solve_backbone(scenario, settings, self.registry, explain)
+        scenario = scenario if preferences else scenario._derive(slack=0)
+        plan = solve_backbone(scenario, settings, self.registry if bounds else self.registry.without(Bound), explain)
         for name, record in plan.plugins.items():
             if record.error:
                 self.settings.on_notice(f"plugin {name!r} failed and was turned off: {record.error}")

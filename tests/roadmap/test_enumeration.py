@@ -67,7 +67,7 @@ def designs(scenario):
         added = [sum(n * c.capacity for n, c in zip(*own, strict=True)) for own in zip(units, offers, strict=True)]
         capacity = [link.capacity[0] + more for link, more in zip(links, added, strict=True)]
         for weights, peaks in routings.items():
-            fits = all(load <= capacity[link] + 1e-9 for (_, link, _), load in peaks if link < len(weights))
+            fits = all(load <= capacity[link] + 1e-9 for (_, link, *_), load in peaks if link < len(weights))
             if fits and len(weights) == 3 + bool(capacity[3]):
                 yield sum(units, ()), weights
 

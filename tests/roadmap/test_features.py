@@ -1,0 +1,78 @@
+"""Every backbone feature goes through the years whole, and each year's plan passes `verify`."""
+
+import os
+import random
+
+import pytest
+
+import netdesign
+from netdesign.scenario import build_scenario
+from tests import differential
+
+SEEDS = range(*map(int, os.environ.get("ROADMAP_SEEDS", "0 6").split()))
+FEATURES = [
+    differential._fail_members,
+    differential.add_a_lan,
+    differential.with_failover,
+    differential._drain_a_link,
+    differential.refuse_transit,
+    differential.with_maintenance,
+    differential.close_a_direction,
+]
+CARRIED = {"weight", "components"}
+
+
+def with_room_to_grow(seed):
+    rng = random.Random(seed)
+    data = differential._features(rng, seed)
+    for number, add in enumerate(FEATURES):
+        if number == seed % len(FEATURES) or rng.random() < 0.15:
+            add(rng, data)
+    components = data.setdefault("hardware", {}).setdefault("components", {})
+    components.setdefault("small", {"at": "link", "capacity": 7, "cost": 3})["max"] = 6
+    return build_scenario(data | {"slack": rng.choice([0, 0, 0.1])})
+
+
+def rest(scenario):
+    """All but the traffic, the hardware and the weights."""
+    places = {"nodes": {"__all__": CARRIED}, "links": {"__all__": CARRIED}}
+    return scenario.model_dump(exclude=places | dict.fromkeys(("demands", "matrices", "hardware", "objective"), True))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_each_year_is_a_plan_on_top_of_the_one_before(seed, tmp_path):
+    today, plugins = with_room_to_grow(seed), [differential.KeepOff]
+    roadmap = netdesign.plan_roadmap(
+        today, growth=1.3, years=2, threads=1, work_limit=8, plugins=plugins, folder=tmp_path
+    )
+    assert roadmap.years or roadmap.status == "infeasible"
+    before = None
+    for year in roadmap.years:
+        plan = netdesign.load_plan(tmp_path / f"year-{year.year}.plan.json")
+        assert netdesign.verify_plan(plan, plugins=plugins) == []
+        assert rest(plan.scenario) == rest(today)
+        for link in plan.scenario.links if before else ():
+            if held := before.links.get(link.name):
+                installed = {
+                    name: part.installed for name, part in plan.scenario.offered(link).items() if part.installed
+                }
+                assert (link.weight, installed) == (held.weight, held.components)
+        before = plan.backbone
+    assert all(roadmap.total <= total + 1e-9 for total in (roadmap.year_after_year, roadmap.last_year_first) if total)
+
+
+def test_a_bundle_is_sized_for_the_loss_of_a_member():
+    scenario = build_scenario(
+        {
+            "nodes": ["A", "B"],
+            "links": [{"id": "ab", "ends": ["A", "B"], "capacity": 200, "members": 2, "weight": 1}],
+            "demands": [{"from": "A", "to": "B", "volume": 70}],
+            "hardware": {"components": {"wave": {"at": "link", "capacity": 100, "cost": 10}}},
+            "failures": {"members": "all"},
+        }
+    )
+    roadmap = netdesign.plan_roadmap(scenario, growth=2, years=3, budget=20, threads=1)
+    assert [year.spending for year in roadmap.years] == [10, 20, 20]  # 140, 280 and 560 need 3, 4 and 7 members
+    assert roadmap.runs_out == {"ab": 1}
+    assert "member" in roadmap.years[0].reasons[0]
+    assert "140.0%" in roadmap.years[0].reasons[0]
