@@ -10,8 +10,10 @@ import numpy as np
 from netdesign.analysis.delay_states import delays_of
 from netdesign.analysis.delays import Delays
 from netdesign.analysis.findings import Finding, Inspector
+from netdesign.analysis.losses import Sites, rank, single_point_of_failure
 from netdesign.backbone.solution import matrix_utilization, peak_utilization, state_utilization
 from netdesign.errors import InputError
+from netdesign.plan.loss import Loss
 from netdesign.routing.loads import Routing
 from netdesign.scenario.names import unknown
 
@@ -50,6 +52,12 @@ class StateSummary:
     ties: int
     """(router, destination) pairs with several next hops, in single-path mode."""
     limits_broken: int
+    lost_volume: float = 0.0
+    """The traffic of `lost_sites`."""
+    lost_sites: tuple[str, ...] = ()
+    """The failed routers that none takes over from, and the access sites and demand nodes that hang on them."""
+    lost_share: float = 0.0
+    """What is lost and what is cut off together, as a share of all traffic."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +74,12 @@ class Hop:
 class Evaluation:
     """Made by `evaluate`. In single-path mode traffic at a tie is split evenly, and the tie is reported."""
 
-    def __init__(self, routing: Routing, counts: np.ndarray, *, planned: bool = False) -> None:
+    def __init__(
+        self, routing: Routing, counts: np.ndarray, *, planned: bool = False, _sites: Sites | None = None
+    ) -> None:
         self._planned = planned
         self._routing, self._network = routing, routing.network
+        self._sites = _sites or Sites(routing.network.scenario)
         self._counts, self._capacity = counts, self._network.capacity(counts)
         self._matrices = list(self._network.scenario.traffic)
         self._used = state_utilization(routing, counts)
@@ -121,12 +132,31 @@ class Evaluation:
         )
 
     @cached_property
+    def _losses(self) -> dict[str, Loss]:
+        """By state, for those that lose anything."""
+        names = np.array(self._network.nodes, object)
+        found = (
+            self._sites.loss(state.name, names[~state.routers_up], self._inspector.lost_volume(state).sum(axis=0))
+            for state in self._network.operating_states
+        )
+        return {loss.state: loss for loss in found if loss}
+
+    @cached_property
+    def single_point_of_failure(self) -> Loss | None:
+        """The failure with one cause that loses the most traffic; None if none loses any."""
+        ranked = (self._losses[state.state] for state in self.states if state.state in self._losses)
+        return single_point_of_failure(self.scenario, ranked)
+
+    @cached_property
     def states(self) -> tuple[StateSummary, ...]:
-        """The normal state, then the failures from the worst down: by traffic cut off, then by utilization."""
+        """The normal state, then the failures from the worst down: by all traffic lost, then by utilization."""
         routing, network, summaries = self._routing, self._network, []
+        totals = {}
         for state, name in enumerate(network.state_names):
             busiest = int(self._used[state].argmax()) if self._used[state].any() else None
             lost = self._inspector.lost_volume(network.state(state))  # [demand, matrix]
+            loss = self._losses.get(name) or Loss(state=name)
+            totals[name] = loss.total
             summaries.append(
                 StateSummary(
                     state=name,
@@ -137,9 +167,12 @@ class Evaluation:
                     cut_off_volume=float(lost.sum(axis=0).max()),
                     ties=0 if network.ecmp else int(routing.ties[state]),
                     limits_broken=int(routing.too_long[state]),
+                    lost_volume=loss.traffic,
+                    lost_sites=loss.sites,
+                    lost_share=loss.share,
                 )
             )
-        return summaries[0], *sorted(summaries[1:], key=lambda s: (-s.cut_off_volume, -s.utilization))
+        return summaries[0], *sorted(summaries[1:], key=lambda s: (rank(totals[s.state]), -s.utilization))
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
@@ -182,6 +215,7 @@ class Evaluation:
         head = {"routing": self.scenario.routing.mode} | _for_json(figures)
         head["worst_matrix"] = self.worst_matrix
         head["matrices"] = {name: None if used == np.inf else used for name, used in self.matrices.items()}
+        head["single_point_of_failure"] = (loss := self.single_point_of_failure) and loss.model_dump(mode="json")
         head["delay"] = _delay_data(self.delay)
         return head | {name: [as_data(row) for row in rows] for name, rows in tables.items()}
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 from netdesign.analysis.design import as_planned, as_today, what_if_outages
 from netdesign.analysis.evaluation import Evaluation
+from netdesign.analysis.losses import Sites
 from netdesign.api.phases import backbone_of
 from netdesign.errors import InputError
 from netdesign.files import StrPath
@@ -44,10 +45,13 @@ def evaluate(
     scenario = backbone_of(subject) if isinstance(subject, Plan) else subject
     if (routing, failures, capacity) != (None, None, None):
         scenario = with_overrides(scenario, routing=routing, failures=failures, capacity=capacity)
+    whole, access = (subject.scenario, subject.access) if isinstance(subject, Plan) else (scenario, None)
     if growth is not None:
-        scenario = grown(scenario, growth_factor(growth))
+        scenario = grown(scenario, factor := growth_factor(growth))
+        whole = grown(whole, factor) if access else scenario
     names = [fail] if isinstance(fail, str) else list(fail)
     outages = what_if_outages(scenario, names, further=failures is not None) if names else None
     network = compile_network(scenario, outages)
     weights, counts = as_planned(network, planned) if planned else as_today(network, default_weight)
-    return Evaluation(route(network, weights, available_cores()), counts, planned=planned is not None)
+    routed = route(network, weights, available_cores())
+    return Evaluation(routed, counts, planned=planned is not None, _sites=Sites(whole, access))

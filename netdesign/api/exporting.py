@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from netdesign.analysis.losses import Sites
 from netdesign.api.phases import backbone_of
 from netdesign.api.planning import new_registry
 from netdesign.errors import InputError, NetdesignError, PluginError, Problem, VerificationError
@@ -59,7 +60,7 @@ def export_plan(
         plan = plan.model_copy(update={"backbone": (backbone := refitted(deployed, limits, cause))})
         if faults := plan_faults(plan, registry):
             raise InputError(f"{cause}. Smaller weights with the same paths break a rule: {faults[0]}")
-        deployed = Deployed(deployed.scenario, backbone)
+        deployed = Deployed(deployed.scenario, backbone, deployed.sites)
         largest = deployed.network.undrained(deployed.weights).max()
         notify(
             f"{cause}. The weights were refitted to at most {largest}, with the same paths in every "
@@ -119,4 +120,6 @@ def require_valid(plan: Plan, registry: Registry, source: Path | None, rollout_e
 
 
 def deployed_backbone(plan: Plan) -> Deployed | None:
-    return Deployed(backbone_of(plan), plan.backbone) if plan.backbone and plan.backbone.found else None
+    if not (plan.backbone and plan.backbone.found):
+        return None
+    return Deployed(backbone_of(plan), plan.backbone, Sites(plan.scenario, plan.access))

@@ -6,6 +6,7 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any, Literal, TypeVar
 
+from netdesign.analysis.losses import Sites, planned_losses
 from netdesign.api.fewest_changes import check_target, restricted
 from netdesign.api.replanning import plan_backbone
 from netdesign.api.starts import access_to_return_to, note_unused_start
@@ -183,6 +184,14 @@ def _stored_access(given: Plan | StrPath, plan: Plan, registry: Registry) -> Acc
     if unchanged:
         return access
     return access.model_copy(update={"status": "feasible", "bound": 0.0, "gap": 1.0 if access.objective else 0.0})
+
+
+def with_losses(plan: Plan) -> Plan:
+    """The plan with what each failure loses. That depends on both phases."""
+    if not (plan.backbone and plan.backbone.found):
+        return plan
+    losses = planned_losses(Sites(plan.scenario, plan.access), backbone_of(plan), plan.backbone)
+    return plan.model_copy(update={"backbone": plan.backbone.model_copy(update={"losses": losses})})
 
 
 def backbone_of(plan: Plan) -> Scenario:

@@ -11,7 +11,7 @@ from typing import Any, Literal
 from netdesign.activity import busy_with
 from netdesign.api.certificates import checked
 from netdesign.api.checkpoints import Checkpoints
-from netdesign.api.phases import Request, run_phases
+from netdesign.api.phases import Request, run_phases, with_losses
 from netdesign.api.starts import load_start
 from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError, VerificationError
@@ -163,6 +163,7 @@ def _guarded_run(scenario: Scenario, request: Request, cancel: threading.Event, 
             request = replace(request, on_plan=checkpoints.update)
         plan = run_phases(scenario, request)
         busy_with("checking the plan")
+        plan = with_losses(plan)
         plan, faults = checked(plan, partial(_design_faults, registry=request.registry), settings.on_notice)
         if faults:
             raise VerificationError("\n".join(["the solver's plan failed the independent check:", *faults[:20]]))

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from netdesign.activity import busy_with
+from netdesign.cli.failure_summary import print_failures
 from netdesign.cli.flags import Capacity, Failures, Growth, Json, Routing, flag, word
 from netdesign.cli.inputs import Reading, read, reading_flags
 from netdesign.cli.progress import live_progress
 from netdesign.cli.summary import print_busiest, print_drained
 from netdesign.cli.tables import table
 from netdesign.cli.terminal import note, say
-from netdesign.text import counted, labelled, number, percent
+from netdesign.text import counted, percent
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation, Hop
@@ -79,7 +80,7 @@ def evaluate(
     elif path:
         _print_paths(evaluation, paths, *path)
     else:
-        _print_evaluation(evaluation, None if all_rows else _MOST_ROWS)
+        _print_evaluation(evaluation, None if all_rows else _MOST_ROWS, what_if=bool(fail))
 
 
 def _scenario_or_plan(file: Path, reading: Reading) -> "Scenario | Plan":
@@ -96,8 +97,9 @@ def _scenario_or_plan(file: Path, reading: Reading) -> "Scenario | Plan":
         return plan.model_copy(update={"scenario": read(stored, reading)})
 
 
-def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
+def _print_evaluation(evaluation: "Evaluation", most: int | None, *, what_if: bool) -> None:
     from netdesign.cli.delay_summary import print_delay
+    from netdesign.plan.sentences import worst_single_point
 
     scenario, (normal, *failures) = evaluation.scenario, evaluation.states
     several = len(scenario.traffic) > 1
@@ -111,27 +113,13 @@ def _print_evaluation(evaluation: "Evaluation", most: int | None) -> None:
     if math.isfinite(growth := evaluation.growth):
         verdict = f"can grow by {percent(growth - 1)}" if growth >= 1 else f"must shrink by {percent(1 - growth)}"
         say(f"Traffic {verdict} for every link to stay within its limit in every state.")
+    if failures and not what_if:
+        say(worst_single_point(evaluation.single_point_of_failure, scenario.units.traffic))
     print_drained(scenario, evaluation.directions)
     say()
     print_busiest(scenario, evaluation.directions, most, failures=bool(failures))
     if failures:
-        say()
-        lost = ">" + labelled("Lost", scenario.units.traffic)
-        table(
-            ["Worst failures", ">Utilization", "On link", ">Cut off", lost, ">Ties", ">Limits broken"]
-            + ["Matrix"] * several,
-            (
-                [
-                    s.state,
-                    percent(s.utilization),
-                    s.link or "-",
-                    *map(number, (s.cut_off, s.cut_off_volume, s.ties, s.limits_broken)),
-                ]
-                + [s.matrix] * several
-                for s in failures
-            ),
-            most=most,
-        )
+        print_failures(evaluation, most)
     if several:
         say()
         ranked = sorted(evaluation.matrices.items(), key=lambda entry: -entry[1])

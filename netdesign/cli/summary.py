@@ -68,10 +68,11 @@ def _status(title: str, phase: Phase, objective: Objective, scenario: Scenario) 
 def _print_backbone(plan: BackbonePlan, scenario: Scenario) -> None:
     from netdesign.analysis.delay_states import delays_of
     from netdesign.analysis.design import as_planned
+    from netdesign.analysis.losses import single_point_of_failure
     from netdesign.analysis.stored import planned_directions
     from netdesign.cli.delay_summary import print_delay
     from netdesign.network import compile_network
-    from netdesign.plan.sentences import bottleneck_sentences, preferred_values
+    from netdesign.plan.sentences import bottleneck_sentences, preferred_values, worst_single_point
 
     network = compile_network(scenario)
     arc_weights, counts = as_planned(network, plan)
@@ -96,6 +97,8 @@ def _print_backbone(plan: BackbonePlan, scenario: Scenario) -> None:
         say(f"Worst of {len(plan.matrices)} traffic matrices: {plan.worst_matrix}.")
     for finding in bottleneck_sentences(plan, scenario.units.traffic):
         say(finding)
+    if has_failures and plan.losses is not None:
+        say(worst_single_point(single_point_of_failure(scenario, plan.losses), scenario.units.traffic))
     if plan.purchases:
         _purchases(plan.purchases, scenario)
     if len(scenario.load_groups) > bool(plan.fewest_changes):  # a target adds a group of its own

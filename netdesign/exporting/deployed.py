@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.analysis.design import as_planned
 from netdesign.analysis.evaluation import Evaluation, Hop
+from netdesign.analysis.losses import Sites
 from netdesign.analysis.rollout import with_rollout_start
 from netdesign.network import compile_network
 from netdesign.plan import BackbonePlan
@@ -15,10 +16,10 @@ from netdesign.scenario import Scenario
 
 
 class Deployed:
-    """`scenario` is the backbone's, after any hand-over from the access phase."""
+    """`scenario` is the backbone's, after any hand-over from the access phase. `sites` are those from before it."""
 
-    def __init__(self, scenario: Scenario, plan: BackbonePlan) -> None:
-        self.scenario = scenario
+    def __init__(self, scenario: Scenario, plan: BackbonePlan, sites: Sites | None = None) -> None:
+        self.scenario, self.sites = scenario, sites
         self.network = compile_network(scenario)
         self.plan = with_rollout_start(self.network, plan)
         self.weights, self.counts = as_planned(self.network, plan)
@@ -29,7 +30,7 @@ class Deployed:
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        return Evaluation(self.routing, self.counts, planned=True)
+        return Evaluation(self.routing, self.counts, planned=True, _sites=self.sites)
 
     @cached_property
     def changes(self) -> dict[str, str]:

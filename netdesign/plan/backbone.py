@@ -6,6 +6,7 @@ from pydantic import Field
 
 from netdesign.plan.bottleneck import Bottleneck
 from netdesign.plan.certificate import BackboneCertificate
+from netdesign.plan.loss import Loss
 from netdesign.plan.phase import Phase
 from netdesign.plan.rollout import RolloutStart, Step, step_warnings
 from netdesign.scenario.base import Count, Id, Model
@@ -81,6 +82,8 @@ class BackbonePlan(Phase):
     """The hardware that is installed once for the network; `global` in the file."""
     unprotectable: tuple[Unprotectable, ...] = ()
     """Demands that a failure cuts off even with every candidate link built."""
+    losses: tuple[Loss, ...] | None = None
+    """The failures that lose sites or traffic, the worst first."""
     cost: float | None = None
     """Of the new hardware."""
     purchases: tuple[Purchase, ...] | None = None

@@ -5,10 +5,12 @@ from collections.abc import Callable
 
 from netdesign.plan.backbone import BackbonePlan
 from netdesign.plan.bottleneck import Bottleneck
+from netdesign.plan.loss import Loss
 from netdesign.plan.phase import OPTIMALITY_GAP, Phase
 from netdesign.scenario import Scenario
 from netdesign.text import amount, counted, number, percent, some, state_words
 
+_MOST_SITES = 8
 _MOST_SPELLED_OUT = 3  # of the warnings; the table of steps marks them all
 
 
@@ -26,6 +28,20 @@ def trust_in_bound(phase: Phase, figure: Callable[[float], str] = number) -> str
         f"of the bound of {figure(bound)}, {figure(certificate.bound)} ({share:.1%}) is certified"
         f" and {figure(trusted)} is taken on trust"
     )
+
+
+def worst_single_point(loss: Loss | None, unit: str | None) -> str:
+    """A sentence on the single failure that loses most."""
+    if loss is None:
+        return "None of these failures loses traffic on its own."
+    parts = []
+    if loss.traffic:
+        sites = f"{counted(len(loss.sites), 'site')} ({some(loss.sites, _MOST_SITES)})"
+        parts.append(f"loses {sites} with traffic of {amount(loss.traffic, unit)}")
+    if loss.cut_off:
+        parts.append(f"cuts off {'another' if parts else 'traffic of'} {amount(loss.cut_off, unit)}")
+    share = f"{percent(loss.share)} of all traffic" + (f" in matrix {loss.matrix}" if loss.matrix else "")
+    return f"Worst single point of failure: {loss.state} {' and '.join(parts)}, which is {share}."
 
 
 def preferred_values(plan: BackbonePlan, scenario: Scenario, delay_unit: str | None) -> str:

@@ -173,6 +173,10 @@ def _load_cards(view: PlanView, deployed: Deployed) -> Iterator[Card]:
     if view.worst_matrix:
         detail = f"of {len(deployed.scenario.traffic)} traffic matrices"
         yield Card("Worst matrix", view.worst_matrix, detail, section="matrices")
+    if loss := deployed.evaluation.single_point_of_failure:
+        sites = f", with {counted(len(loss.sites), 'site')}" if loss.sites else ""
+        detail = f"of all traffic {state_words(loss.state)}{sites}"
+        yield Card("Most lost in one failure", percent(loss.share), detail, section="failures")
     if lost := deployed.plan.unprotectable:
         demands = counted(len({(row.source, row.target) for row in lost}), "demand")
         failures = counted(len({row.state for row in lost}), "failure")

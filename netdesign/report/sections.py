@@ -5,12 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from netdesign.exporting.deployed import Deployed
+from netdesign.plan.sentences import worst_single_point
 from netdesign.report.changes import comparison_section, rollout_section, weight_cell
 from netdesign.report.delay import delay_section
 from netdesign.report.section import Columns, Section, Table, numbered, prose
 from netdesign.report.sites import access_section, materials_section
 from netdesign.report.view import PlanView
-from netdesign.text import labelled, percent, state_words
+from netdesign.text import labelled, percent, some, state_words
+
+_MOST_SITES = 12
 
 
 def sections(view: PlanView) -> Iterator[Section]:
@@ -38,11 +41,14 @@ def _failures(view: PlanView, deployed: Deployed) -> Section:
     delays = deployed.evaluation.delay
     measured = {delay.state: (delay.mean, delay.worst) for delay in delays.states}
     rows = []
-    for failure in view.failures:
+    failures = deployed.evaluation.states[1:]
+    cuts_off, loses_sites = any(state.cut_off for state in failures), any(state.lost_sites for state in failures)
+    for failure in failures:
         state, link = view.state_number[failure.state], view.link_number.get(failure.link or "")
         delay = measured.get(failure.state, (None, None))
-        losses = failure.cut_off, failure.cut_off_volume
-        rows.append((state, failure.utilization, link, link, failure.matrix, *delay, *losses))
+        lost = 100 * failure.lost_share, some(failure.lost_sites, _MOST_SITES), failure.lost_volume
+        cut_off = failure.cut_off, failure.cut_off_volume
+        rows.append((state, failure.utilization, link, link, failure.matrix, *delay, *lost, *cut_off))
     columns: Columns = {
         "Failure": "state",
         "Highest utilization": "load",
@@ -51,11 +57,17 @@ def _failures(view: PlanView, deployed: Deployed) -> Section:
         "Matrix": "text" if view.worst_matrix else None,
         labelled("Mean delay", delays.unit): "number",
         labelled("Worst delay", delays.unit): "number",
-        "Demands cut off": "number" if deployed.plan.unprotectable else None,
-        labelled("Traffic lost", view.units.traffic): "number" if deployed.plan.unprotectable else None,
+        "Lost in all (%)": "number" if cuts_off or loses_sites else None,
+        "Sites lost": "text" if loses_sites else None,
+        labelled("Their traffic", view.units.traffic): "number" if loses_sites else None,
+        "Demands cut off": "number" if cuts_off else None,
+        labelled("Traffic cut off", view.units.traffic): "number" if cuts_off else None,
     }
     worst = view.failures[0]
-    text = f"Links are fullest {state_words(worst.state)}: {percent(worst.utilization)}. Choose a failure to map it."
+    text = prose(
+        worst_single_point(deployed.evaluation.single_point_of_failure, view.units.traffic),
+        f"Links are fullest {state_words(worst.state)}: {percent(worst.utilization)}. Choose a failure to map it.",
+    )
     return Section("failures", "Worst failures", text, [Table("failures", columns, rows)])
 
 

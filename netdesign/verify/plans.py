@@ -12,6 +12,7 @@ from netdesign.verify.baseline import baseline_faults
 from netdesign.verify.bottlenecks import bottleneck_faults
 from netdesign.verify.certificate import certificate_faults
 from netdesign.verify.claims import claim_faults
+from netdesign.verify.losses import loss_faults
 from netdesign.verify.preferences import preference_faults
 from netdesign.verify.rollout import rollout_faults
 from netdesign.verify.traffic import Router
@@ -40,11 +41,13 @@ def plan_faults(plan: Plan, registry: Registry, effort: float = math.inf) -> lis
             return faults
         scenario = backbone_scenario(scenario, plan.access)
     if plan.backbone is not None:
-        faults += [f"backbone: {fault}" for fault in _backbone_faults(scenario, plan.backbone, registry, effort)]
+        faults += [f"backbone: {fault}" for fault in _backbone_faults(plan, scenario, plan.backbone, registry, effort)]
     return faults
 
 
-def _backbone_faults(scenario: Scenario, plan: BackbonePlan, registry: Registry, effort: float) -> list[str]:
+def _backbone_faults(
+    whole: Plan, scenario: Scenario, plan: BackbonePlan, registry: Registry, effort: float
+) -> list[str]:
     faults = list(claim_faults(plan, scenario.slack))
     if not plan.found:
         return faults
@@ -53,6 +56,7 @@ def _backbone_faults(scenario: Scenario, plan: BackbonePlan, registry: Registry,
     if faults:  # the checks below take the design for valid
         return faults
     faults += preference_faults(router, plan)
+    faults += loss_faults(whole, router)
     conditions = Conditions(scenario, registry)
     faults += conditions.violations(plan)
     faults += bottleneck_faults(router, plan)

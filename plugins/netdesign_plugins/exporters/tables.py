@@ -69,10 +69,10 @@ def _loads(job: Export) -> Rows:
 
 
 def _failures(job: Export) -> Rows:
-    fields = "state", "utilization", "link", "matrix", "cut_off", "cut_off_volume"
-    yield fields
+    fields = "state", "utilization", "link", "matrix", "cut_off", "cut_off_volume", "lost_volume", "lost_share"
+    yield *fields, "lost_sites"
     for summary in job.evaluation.states:
-        yield [getattr(summary, field) for field in fields]
+        yield *(getattr(summary, field) for field in fields), "; ".join(summary.lost_sites)
 
 
 def _delay(job: Export) -> Rows:
