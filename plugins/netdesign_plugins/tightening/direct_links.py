@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.sdk import Row
+from netdesign.sdk import Feature, Row
 from netdesign.sdk.backbone import BackboneTask, Network, Point, Tightener, direct_links
 from netdesign_plugins.features import EXHAUSTIVE, FORWARDING_RULES
 
@@ -14,7 +14,7 @@ class DirectLinks(Tightener):
     """A demand between the ends of a widest link takes that link."""
 
     name = "direct-links"
-    understands = EXHAUSTIVE | FORWARDING_RULES
+    understands = EXHAUSTIVE | FORWARDING_RULES | {Feature.MEMBER_FAILURES}
 
     def __init__(self, options: Any = None) -> None:
         super().__init__(options)
