@@ -69,7 +69,7 @@ class Sites:
         )
 
     def _lost_with(self, down: frozenset[str]) -> tuple[tuple[str, ...], np.ndarray]:
-        """The sites, in the scenario's order, and the traffic[matrix]."""
+        """The sites, failed routers first, and the traffic[matrix]."""
         matrices = len(self._matrices)
         if not down:
             return (), np.zeros(matrices)
@@ -81,7 +81,8 @@ class Sites:
             traffic = np.bincount(out.indices % matrices, out.data, matrices)
             traffic = traffic + np.bincount(into.indices % matrices, from_others, matrices)
             sites = {ends[end].site for end in np.flatnonzero(lost)}
-            self._known[down] = tuple(node.id for node in self._scenario.nodes if node.id in sites), traffic
+            listed = [node.id for node in self._scenario.nodes if node.id in sites]
+            self._known[down] = tuple(sorted(listed, key=lambda site: site not in down)), traffic
         return self._known[down]
 
     def _end(self, site: str, failover: Sequence[str] | None) -> _End:

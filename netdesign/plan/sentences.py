@@ -33,7 +33,7 @@ def trust_in_bound(phase: Phase, figure: Callable[[float], str] = number) -> str
 def worst_single_point(loss: Loss | None, unit: str | None) -> str:
     """A sentence on the single failure that loses most."""
     if loss is None:
-        return "None of these failures loses traffic on its own."
+        return "No single failure of the scenario loses traffic."
     parts = []
     if loss.traffic:
         sites = f"{counted(len(loss.sites), 'site')} ({some(loss.sites, _MOST_SITES)})"

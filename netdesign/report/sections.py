@@ -13,7 +13,7 @@ from netdesign.report.sites import access_section, materials_section
 from netdesign.report.view import PlanView
 from netdesign.text import labelled, percent, some, state_words
 
-_MOST_SITES = 12
+_MOST_SITES = 4
 
 
 def sections(view: PlanView) -> Iterator[Section]:

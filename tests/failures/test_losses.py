@@ -71,25 +71,24 @@ def stated(plan):
 
 def test_a_hub_takes_its_towns_along(tmp_path, capsys):
     plan = netdesign.solve(towns(), **QUICK)
-    assert stated(plan) == [("node:H", ("a", "b", "H"), 7), ("node:K", ("c", "K"), 6)]
-    assert losses(netdesign.evaluate(plan, growth=2))["node:H"] == (("a", "b", "H"), 14, 0)
+    assert stated(plan) == [("node:H", ("H", "a", "b"), 7), ("node:K", ("K", "c"), 6)]
+    assert losses(netdesign.evaluate(plan, growth=2))["node:H"] == (("H", "a", "b"), 14, 0)
 
     plan.save(file := tmp_path / "plan.json")
     run(["evaluate", str(file)])
-    assert "failure: node:H loses 3 sites (a, b, H) with traffic of 7, which is 100%" in " ".join(
-        capsys.readouterr().out.split()
-    ).replace(".0%", "%")
+    summary = " ".join(capsys.readouterr().out.split())
+    assert "single point of failure: node:H loses 3 sites (H, a, b) with traffic of 7, which is 100.0%" in summary
     run(["evaluate", str(file), "--json"])
-    assert json.loads(capsys.readouterr().out)["single_point_of_failure"]["sites"] == ["a", "b", "H"]
+    assert json.loads(capsys.readouterr().out)["single_point_of_failure"]["sites"] == ["H", "a", "b"]
     netdesign.export_plan(plan, tmp_path / "csv", format="csv")
     worst = list(csv.DictReader((tmp_path / "csv" / "failures.csv").read_text("utf-8-sig").splitlines()))[1]
-    assert (worst["state"], worst["lost_sites"]) == ("node:H", "a; b; H")
+    assert (worst["state"], worst["lost_sites"]) == ("node:H", "H; a; b")
 
 
 def test_backups_and_failover_save_the_towns():
     assert stated(netdesign.solve(towns(homing=2), **QUICK)) == [("node:H", ("H",), 0), ("node:K", ("K",), 0)]
     nodes = [*"abc", {"id": "H", "failover": ["K"]}, "K"]
-    assert stated(netdesign.solve(towns(nodes=nodes), **QUICK)) == [("node:K", ("c", "K"), 6)]
+    assert stated(netdesign.solve(towns(nodes=nodes), **QUICK)) == [("node:K", ("K", "c"), 6)]
 
 
 def test_verify_refuses_a_hub_without_its_towns_and_a_wrong_order():
