@@ -19,7 +19,9 @@ def chain(nodes=None, **changes):
     """A triangle with D behind C. The volumes are powers of two, so each sum tells its parts."""
     links = [{"ends": list(ends), "capacity": 100, "weight": 1 + i} for i, ends in enumerate(("AB", "BC", "CD"))]
     links.append({"ends": ["A", "C"], "capacity": 100, "weight": 7})
-    demands = [{"from": a, "to": b, "volume": volume} for (a, b), volume in {"AB": 1, "BC": 2, "AD": 4, "DC": 8}.items()]
+    demands = [
+        {"from": a, "to": b, "volume": volume} for (a, b), volume in {"AB": 1, "BC": 2, "AD": 4, "DC": 8}.items()
+    ]
     nodes = [{"id": name} | (nodes or {}).get(name, {}) for name in "ABCD"]
     return build_scenario({"nodes": nodes, "links": links, "demands": demands} | changes)
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 
-from netdesign import Plan, evaluate, load
+from netdesign import Plan, evaluate, load, solve
 from netdesign.report.drawing import band_of
 from netdesign.scenario.base import NEVER_USED
 from netdesign.text import visible
@@ -22,6 +22,7 @@ from tests.export.samples import (
     rows_of,
     two_phase_plan,
 )
+from tests.failures.test_members import triangle
 
 OVERLAPS = """() => {
   const boxes = [...document.querySelectorAll('.label')].map((x) => x.getBoundingClientRect()).filter((x) => x.width);
@@ -303,3 +304,15 @@ def test_the_map_shows_the_traffic_that_fails_over(opened):
         expected = [way for pair in evaluation.loads(name).values() for way in pair]
         assert page.evaluate("routed.load") == pytest.approx(expected)
     assert len(column(page, "demands", 1)) == 3
+
+
+def test_a_failed_member_leaves_the_loads_on_less_capacity(opened):
+    plan = solve(triangle(), work_limit=1, threads=1)
+    page, evaluation = opened(plan), evaluate(plan)
+    used = {summary.state: summary.utilization for summary in evaluation.states}
+    assert used["member:ac"] > used["normal"]
+    for number, name in enumerate(page.evaluate("net.states.map((state) => state.name)")):
+        page.select_option("#state", str(number))
+        assert max(page.evaluate("routed.used")) == pytest.approx(used[name])
+    page.select_option("#state", "worst")
+    assert page.evaluate("routed.used") == pytest.approx([way.peak_utilization for way in evaluation.directions])
