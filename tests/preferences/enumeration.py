@@ -93,7 +93,9 @@ def _designs(scenario):
             over = {key: max(0, u - min(stated[j] or 1 for j in member[key[:2]])) for key, u in used.items()}
             figures = {
                 "intact_overload": max((x for key, x in over.items() if key[0] == 0), default=0),
-                "overload": sum(max(over.get((kind, i, way, False), 0) for kind in (0, 1)) for i in built for way in (0, 1)),
+                "overload": sum(
+                    max(over.get((kind, i, way, False), 0) for kind in (0, 1)) for i in built for way in (0, 1)
+                ),
                 "intact": max((u for key, u in used.items() if key[0] == 0), default=0),
                 "changes": changes,
                 "delay": sum(load * links[i].delay for (kind, i, *_), load in peak if kind == 0) / volume,

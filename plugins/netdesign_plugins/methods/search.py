@@ -10,6 +10,7 @@ from netdesign.sdk.backbone import BackboneTask, Heuristic, Method, Network, Pre
 from netdesign_plugins.features import SEARCHES
 from netdesign_plugins.methods.annealing.preferences import PreferenceAnnealer
 from netdesign_plugins.methods.annealing.schedule import Annealer, compile_kernels, has_time
+from netdesign_plugins.methods.exhaustive.search import try_every_design
 
 _SECONDS_PER_SIZE = 2e-3  # times arcs ** 1.5: a tiny network needs only a moment to find its optimum
 
@@ -40,7 +41,10 @@ class Search(Method):
 
 
 class AnnealedPreferences(PreferenceSearch):
-    """The annealing search for each preference in turn, with the objective and the earlier ones as limits."""
+    """The annealing search for each preference in turn, with the objective and the earlier ones as limits.
+
+    On a tiny network it first tries every design.
+    """
 
     name = "preferences"
     understands = SEARCHES
@@ -57,8 +61,9 @@ class AnnealedPreferences(PreferenceSearch):
         compile_kernels()
 
     def run(self, task: BackboneTask) -> None:
-        self._annealer = self._annealer or PreferenceAnnealer(task)
-        self._annealer.run(task)
+        if not try_every_design(task.within(task.remaining / 2)):
+            self._annealer = self._annealer or PreferenceAnnealer(task)
+            self._annealer.run(task)
 
 
 class ShortSearch(Heuristic):

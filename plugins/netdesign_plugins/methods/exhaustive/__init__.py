@@ -1,0 +1,1 @@
+"""The preferences on a tiny network, by trying every design."""
