@@ -10,7 +10,7 @@ from netdesign.cli.flags import Json, PlanFile
 from netdesign.cli.progress import live_progress
 from netdesign.cli.tables import table
 from netdesign.cli.terminal import Exit, note, say
-from netdesign.text import number
+from netdesign.text import counted, number
 
 if TYPE_CHECKING:
     from netdesign.plan import Plan
@@ -39,6 +39,8 @@ def verify(file: PlanFile) -> None:
     if plan.backbone and len(plan.scenario.traffic) > 1:
         worst = plan.backbone.worst_matrix or _worst_matrix(plan)
         say(f"  backbone: the worst of {len(plan.scenario.traffic)} traffic matrices is {worst}")
+    if plan.backbone and (count := plan.backbone.fewest_changes) and count.at_least:
+        say(f"  backbone: that the target takes at least {counted(count.at_least, 'change')} is taken on trust")
     if plan.backbone and plan.backbone.rollout:
         say("  backbone: the roll-out leads to the plan, and each step is as stated")
 

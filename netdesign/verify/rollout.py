@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from netdesign.plan import BackbonePlan
 from netdesign.plan.rollout import RolloutStart, Step
 from netdesign.scenario import Scenario
+from netdesign.text import some
 from netdesign.verify.hardware import Inventory, in_service
 from netdesign.verify.replay import Replay
 from netdesign.verify.traffic import Router
@@ -16,6 +17,8 @@ from netdesign.verify.work import Work
 
 _MOST_FAULTS = 10
 _SAFETY_ROUNDING = 1 + 1e-7
+_CLEARLY_LOWER = 1 - 1e-5
+_ORDERS_EFFORT = 3.0  # roughly in seconds, to look for a better order than one that is called optimal
 
 
 def rollout_faults(
@@ -95,6 +98,38 @@ def _figure_faults(
         yield from _level_faults(where, step, used, complete)
         if step.tie != tie:
             yield f"{where} " + ("a tie is flagged, but there is none" if step.tie else "a tie is not flagged")
+
+    def worst_after(made: frozenset[Step]) -> float:
+        now = today | {step.link: step.after for step in made}
+        return float(replay.take(np.array([now.get(link.name) or (0, 0) for link in links], float).ravel())[0].max())
+
+    if plan.rollout_optimal and effort == math.inf:
+        stated = [step.peak_utilization if complete else step.utilization for step in steps]
+        highest = max(math.inf if figure is None else figure for figure in stated)
+        tries = int(_ORDERS_EFFORT / (work.all_states if complete else work.intact))
+        if order := _order_below(highest * _CLEARLY_LOWER, steps, worst_after, tries):
+            names = some((step.link for step in order), _MOST_FAULTS)
+            yield f"its order is stated as optimal, but the order {names} stays below its {highest:.10g}"
+
+
+def _order_below(
+    limit: float, steps: tuple[Step, ...], worst_after: Callable[[frozenset[Step]], float], tries: int
+) -> tuple[Step, ...] | None:
+    """An order that keeps the utilization below the limit, if one shows among so many sets of steps."""
+    if tries < len(steps) or worst_after(frozenset(steps)) >= limit:
+        return None
+    seen: set[frozenset[Step]] = set()
+    waiting = [(step,) for step in reversed(steps)]
+    while waiting and len(seen) < tries:
+        order = waiting.pop()
+        if (made := frozenset(order)) in seen:
+            continue
+        seen.add(made)
+        if worst_after(made) < limit:
+            if len(order) == len(steps):
+                return order
+            waiting += [(*order, step) for step in reversed(steps) if step not in made]
+    return None
 
 
 def _level_faults(where: str, level: Step | RolloutStart, used: np.ndarray, complete: bool) -> Iterator[str]:

@@ -127,6 +127,8 @@ def test_steps_agree_with_listing_every_path_and_every_order(seed, groups):
     assert plan.rollout_proved and rank(plan.rollout) == min(ranks)
     assert plan.rollout_optimal == (rank(plan.rollout)[1] == min(other[1] for other in ranks))
     assert rollout_faults(scenario, plan) == []
+    boastful = plan.model_copy(update={"rollout_optimal": True})
+    assert ("stated as optimal" in str(rollout_faults(scenario, boastful))) != plan.rollout_optimal
 
 
 def test_without_time_for_failures_the_plan_says_so():
