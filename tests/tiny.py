@@ -98,7 +98,7 @@ class _Enumeration:
         self.states = [(set(), set())]
         for kind, names in (
             ("links", [x.id for x in self.links]),
-            ("nodes", [n.id for n in scenario.nodes if not n.lan]),
+            ("nodes", [n.id for n in scenario.nodes]),
             ("srlgs", ["duct"]),
             ("pops", sorted({n.pop for n in scenario.nodes if n.pop})),
         ):

@@ -60,8 +60,7 @@ def as_planned(network: Network, plan: BackbonePlan) -> tuple[np.ndarray, np.nda
 
 def what_if_outages(scenario: Scenario, names: Iterable[str], *, further: bool) -> list[Outage]:
     """The named things down together. With `further`, also each of the scenario's single failures on top of that."""
-    kinds = dict.fromkeys((*SINGLE_FAILURES, "pops", "members"), "all")
-    every = scenario._derive(failures=kinds | {"nodes": [node.id for node in scenario.nodes]})  # LANs too
+    every = scenario._derive(failures=dict.fromkeys((*SINGLE_FAILURES, "pops", "members"), "all"))
     known = {outage.name: outage for outage in single_outages(every)}
     named = dict.fromkeys(full for name in names for full in _full_names(name, known))
     down = together([known[name] for name in named])

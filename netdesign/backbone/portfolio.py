@@ -103,7 +103,8 @@ class Portfolio:
             if isinstance(plugin, Method) and not plugin.suits_auto(self._job.network):
                 return None
             if unknown:
-                self._left_out.setdefault(unknown, []).append(made.name)
+                if _would_take_part(plugin, self._job.network):
+                    self._left_out.setdefault(unknown, []).append(made.name)
                 return None
             if reason := plugin.declines(self._job.network):
                 if made is BranchAndCut:
@@ -184,6 +185,14 @@ class Portfolio:
             preferring.run(task, run_search, resumes=True)
 
         return [lambda number=number: routine(number) for number in range(len(tasks))]  # type: ignore[misc]
+
+
+def _would_take_part(plugin: BackbonePlugin, network: Network) -> bool:
+    """Whether it is worth a note that a plugin does not understand the network."""
+    try:
+        return not plugin.declines(network)
+    except Exception:  # nothing is asked of it here, so this is no fault
+        return True
 
 
 def _hopeless(network: Network, seconds: float) -> bool:

@@ -88,9 +88,7 @@ def single_outages(scenario: Scenario) -> Iterator[Outage]:
             pops.setdefault(node.pop, []).append(number)
 
     yield from (Outage(f"link:{name}", [links[name]]) for name in _chosen(scenario.failures.links, links))
-    routers = [node.id for node in scenario.nodes if not node.lan]  # a LAN fails as a whole only where it is named
-    failing = routers if scenario.failures.nodes == "all" else _chosen(scenario.failures.nodes, nodes)
-    yield from (Outage(f"node:{name}", (), [nodes[name]]) for name in failing)
+    yield from (Outage(f"node:{name}", (), [nodes[name]]) for name in _chosen(scenario.failures.nodes, nodes))
     yield from (Outage(f"srlg:{name}", srlgs[name]) for name in _chosen(scenario.failures.srlgs, srlgs))
     yield from (Outage(f"pop:{name}", (), pops[name]) for name in _chosen(scenario.failures.pops, pops))
     for name in _chosen(scenario.failures.members, links):

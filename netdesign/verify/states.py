@@ -48,7 +48,7 @@ def _single_states(scenario: Scenario) -> Iterator[State]:
     failures = scenario.failures
     for name in _selected(failures.links, [link.name for link in scenario.links]):
         yield State(f"link:{name}", frozenset([name]))
-    for name in _selected(failures.nodes, [node.id for node in scenario.nodes if not node.lan]):
+    for name in _selected(failures.nodes, [node.id for node in scenario.nodes]):
         yield State(f"node:{name}", nodes=frozenset([name]))
     for name in _selected(failures.srlgs, sorted({srlg for link in scenario.links for srlg in link.srlgs})):
         yield State(f"srlg:{name}", frozenset(link.name for link in scenario.links if name in link.srlgs))

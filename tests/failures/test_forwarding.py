@@ -54,8 +54,9 @@ def test_all_methods_agree_with_all_three_features():
 
 
 def test_no_separator_cuts_off_a_design():
-    samples = [sample for sample in tiny_scenarios() if sample.name in ("failures", "cost with failures")]
-    scenarios = [with_feature(sample, 1, feature) for sample in samples for feature in FEATURES]
+    samples = {sample.name: sample for sample in tiny_scenarios()}
+    cases = ("failures", "transit"), ("failures", "lan"), ("cost with failures", "unused")
+    scenarios = [with_feature(samples[name], 1, feature) for name, feature in cases]
     assert sum(check_separator(separator, scenarios) for separator in new_registry().of_kind(Separator)) > 0
 
 

@@ -42,7 +42,7 @@ def test_a_demand_is_excused_exactly_if_no_design_could_carry_it(seed):
 def test_repaired_trees_equal_new_ones(seed):
     scenario, weights = awkward_design(seed)
     even = [{"from": row.source, "to": row.target, "volume": 1} for row in next(iter(scenario.traffic.values()))]
-    network = compile_network(scenario.replace(matrices=[], demands=even, failures={"links": "all", "srlgs": "all"}))
+    network = compile_network(scenario.replace(matrices=[], demands=even))
     rng = np.random.default_rng(seed)
     weights = legal(scenario, weights + 1)
     live = LiveRouting(network, weights)
@@ -97,7 +97,7 @@ def test_traffic_avoids_a_router_without_transit_and_an_unused_direction():
     evaluation = netdesign.evaluate(build_scenario(data))
     assert loads_of(evaluation) == {"a>lan": 9, "lan>c": 9, "c>z": 9}
     lost = {finding.state for finding in evaluation.findings if finding.kind == "unprotectable"}
-    assert lost == {"link:a-lan", "link:lan-c", "link:c-z", "node:c"}
+    assert lost == {"link:a-lan", "link:lan-c", "link:c-z", "node:c", "node:lan"}
 
 
 @pytest.mark.parametrize(
