@@ -19,6 +19,7 @@ from netdesign.network.operating_state import OperatingState
 from netdesign.network.states import Outage, States, build_states, outages, thinned_links
 from netdesign.network.stretch import least_sums, stretch_factors, with_stretch
 from netdesign.scenario import Scenario
+from netdesign.scenario.base import NEVER_USED
 from netdesign.scenario.size import check_backbone_size
 
 _CASES_KEPT = 2  # of failover: each is a copy of all traffic, and states are mostly read one after another
@@ -301,7 +302,7 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
         goal=scenario.goal,
         ecmp=scenario.routing.mode == "ecmp",
         symmetric=scenario.routing.symmetric,
-        max_weight=scenario.routing.max_weight,
+        max_weight=min(scenario.routing.max_weight, NEVER_USED - 1),
         max_changes=scenario.routing.max_changes,
         _built_failover=failover,
         _thinned=thinned_links(failures, len(links)),

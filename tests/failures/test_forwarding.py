@@ -10,6 +10,7 @@ import pytest
 
 import netdesign
 from netdesign.api.planning import new_registry
+from netdesign.network import compile_network
 from netdesign.scenario import build_scenario
 from netdesign.scenario.base import NEVER_USED
 from netdesign.sdk.backbone import Separator
@@ -166,6 +167,10 @@ def test_exports_state_the_weights_that_routers_have(campus_plan, tmp_path):
 
     netdesign.export_plan(campus_plan, tmp_path / "next.yaml", format="scenario")
     assert netdesign.evaluate(tmp_path / "next.yaml").directions == netdesign.evaluate(campus_plan).directions
+
+
+def test_no_plan_takes_a_direction_out_of_use():
+    assert compile_network(build_scenario(campus(routing={"max_weight": NEVER_USED}))).max_weight < NEVER_USED
 
 
 def test_a_demand_with_no_way_round_is_explained():
