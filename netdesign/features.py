@@ -72,12 +72,6 @@ def _has_failover(scenario: "Scenario") -> bool:
     return any(row.source_failover or row.target_failover for matrix in scenario.traffic.values() for row in matrix)
 
 
-def _has_unused_directions(scenario: "Scenario") -> bool:
-    from netdesign.scenario.base import NEVER_USED  # the scenario's package imports this module
-
-    return any(NEVER_USED in (link.weight or ()) for link in scenario.links)
-
-
 def _has_path_limits(scenario: "Scenario") -> bool:
     demands = (demand for matrix in scenario.traffic.values() for demand in matrix)
     return any(
@@ -105,7 +99,7 @@ _IS_USED: dict[Feature, Callable[["Scenario"], object]] = {
     Feature.CONSTRAINTS: lambda scenario: scenario.constraints,
     Feature.SAFE_ROLLOUT: lambda scenario: scenario.routing.safe_rollout,
     Feature.NO_TRANSIT: lambda scenario: any(not node.transit for node in scenario.nodes),
-    Feature.UNUSED_DIRECTIONS: _has_unused_directions,
+    Feature.UNUSED_DIRECTIONS: lambda scenario: any(link._has_unused_direction for link in scenario.links),
     Feature.LANS: lambda scenario: any(node.lan for node in scenario.nodes),
     Feature.COMBINED_FAILURES: lambda scenario: _selects(scenario.failures.pops, scenario.failures.maintenance),
     Feature.FAILOVER: _has_failover,

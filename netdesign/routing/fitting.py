@@ -103,7 +103,7 @@ class WeightFit:
         cases: list[dict[int, bool]] = [dict.fromkeys(np.flatnonzero(network.pinned).tolist(), False)]
         while cases:
             model, weights = self._model(ceiling, priced=least), np.arange(self.columns)
-            for arc in np.flatnonzero(np.repeat(network.drained, 2) & self.present):
+            for arc in np.flatnonzero(np.repeat(network.drained, 2) & self.present).tolist():
                 model.upper[self.column[arc]] = float(network.today[arc])
             changes = add_ties_to_today(model, network, weights[self.column], self.present[::2])
             for link in cases[-1].keys() & changes.keys():

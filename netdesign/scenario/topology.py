@@ -89,6 +89,10 @@ class Link(Model):
         """The id. Every link of a scenario has one."""
         return self.id or "-".join(self.ends)
 
+    @property
+    def _has_unused_direction(self) -> bool:
+        return NEVER_USED in (self.weight or ())
+
 
 def chosen_weights(link: Link) -> list[int]:
     """Today's weights of a link, less those that are no choice: out of a LAN, or of a direction that is never used."""

@@ -101,6 +101,8 @@ def _todays_design(scenario: Scenario, before: Baseline, traffic: Traffic) -> Ba
     return unbuilt.model_copy(update={"links": links, "idle_links": idle})
 
 
-def _last_resort(scenario: Scenario, link: Link) -> tuple[int, ...]:
+def _last_resort(scenario: Scenario, link: Link) -> tuple[int, int]:
     """The weights of a link that only the purchases bring into service."""
-    return tuple(scenario.routing.max_weight if fixed is None else fixed for fixed in fixed_weights(scenario, link))
+    most = scenario.routing.max_weight
+    forward, backward = (most if fixed is None else fixed for fixed in fixed_weights(scenario, link))
+    return forward, backward
