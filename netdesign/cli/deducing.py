@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from netdesign.cli.flags import Capacity, Failures, Json, Routing, flag, word
+from netdesign.cli.flags import Capacity, DefaultWeight, Failures, Json, Routing, flag, word
 from netdesign.cli.inputs import InputFile, Reading, named_files, read, reading_flags
 from netdesign.cli.outputs import check_output
 from netdesign.cli.progress import live_progress
@@ -45,7 +45,7 @@ def deduce(
     routing: Routing = None,
     failures: Failures = None,
     capacity: Capacity = None,
-    default_weight: Annotated[int | None, flag("The weight of links that have none.", metavar="W")] = None,
+    default_weight: DefaultWeight = None,
     as_json: Json = False,
     *,
     reading: Reading,

@@ -10,7 +10,7 @@ import typer
 
 from netdesign.activity import busy_with
 from netdesign.cli.failure_summary import print_failures
-from netdesign.cli.flags import Capacity, Failures, Growth, Json, Routing, flag, word
+from netdesign.cli.flags import Capacity, DefaultWeight, Failures, Growth, Json, Routing, flag, word
 from netdesign.cli.inputs import Reading, read, reading_flags
 from netdesign.cli.progress import live_progress
 from netdesign.cli.summary import print_busiest, print_drained
@@ -44,7 +44,7 @@ def evaluate(
     failures: Failures = None,
     capacity: Capacity = None,
     growth: Growth = None,
-    default_weight: Annotated[int | None, flag("The weight of links that have none.", metavar="W")] = None,
+    default_weight: DefaultWeight = None,
     all_rows: Annotated[bool, flag("Print every row, not just the worst.", "--all")] = False,
     as_json: Json = False,
     *,
@@ -61,7 +61,7 @@ def evaluate(
     if growth is not None:
         growth_factor(growth, note)
     with live_progress("reading the input"):
-        subject = _scenario_or_plan(file, reading)
+        subject = scenario_or_plan(file, reading)
         busy_with("routing the traffic")
         evaluation = run(
             subject,
@@ -83,7 +83,7 @@ def evaluate(
         _print_evaluation(evaluation, None if all_rows else _MOST_ROWS, what_if=bool(fail))
 
 
-def _scenario_or_plan(file: Path, reading: Reading) -> "Scenario | Plan":
+def scenario_or_plan(file: Path, reading: Reading) -> "Scenario | Plan":
     from netdesign.formats import save_scenario
     from netdesign.plan.file import is_plan_file, load_plan
 

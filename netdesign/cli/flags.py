@@ -32,6 +32,7 @@ Routing = Annotated[RoutingName | None, flag("One path for each demand, or equal
 Failures = Annotated[FailuresName | None, flag("What may fail, one at a time.")]
 Capacity = Annotated[float | None, flag("Give every link exactly this capacity, and install nothing.", metavar="C")]
 Growth = Annotated[str | None, flag("A factor on all traffic, such as 1.3, or a share to add: 30%.", metavar="FACTOR")]
+DefaultWeight = Annotated[int | None, flag("The weight of links that have none.", metavar="W")]
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A file that `netdesign plan` saved with -o.")]
 Json = Annotated[bool, flag("Print JSON.", "--json")]
 

@@ -6,8 +6,11 @@ from typing import Annotated
 
 import typer
 
-from netdesign.cli.flags import PlanFile, flag, word
-from netdesign.cli.outputs import FOREIGN, refuse_suffixes
+from netdesign.activity import busy_with
+from netdesign.cli.flags import Capacity, DefaultWeight, Failures, PlanFile, Routing, flag, word
+from netdesign.cli.inputs import Reading, named_files, read, reading_flags
+from netdesign.cli.outputs import FOREIGN, check_output, refuse_suffixes
+from netdesign.cli.progress import live_progress
 from netdesign.cli.terminal import note, say
 from netdesign.errors import InputError
 from netdesign.files import YAML
@@ -21,24 +24,45 @@ class ProtocolName(StrEnum):
     isis_narrow = "isis-narrow"
 
 
+@reading_flags
 def report(
-    file: PlanFile,
+    file: Annotated[Path, typer.Argument(metavar="FILE-OR-PLAN", help="A plan, or a network with today's weights.")],
     output: Annotated[
         Path | None,
-        flag("FILE.html, or FILE.svg for just the map. By default beside the plan.", "--output", "-o", metavar="FILE"),
+        flag("FILE.html, or FILE.svg for just the map. By default beside the input.", "--output", "-o", metavar="FILE"),
     ] = None,
     state: Annotated[
         str, flag("What the map shows at first: normal, worst, or a failure such as link:a-b.", metavar="NAME")
     ] = "normal",
+    routing: Routing = None,
+    failures: Failures = None,
+    capacity: Capacity = None,
+    default_weight: DefaultWeight = None,
+    *,
+    reading: Reading,
 ) -> None:
-    """Write a plan as an offline HTML page, or its map as SVG."""
+    """Write a plan, or a network as it is, as an offline page or map."""
     from netdesign.exporting.writing import keep_apart
+    from netdesign.plan.file import is_plan_file
     from netdesign.report import write_report
+    from netdesign.scenario.overrides import with_overrides
 
-    output = output or file.parent / f"{file.stem}.html"
+    named = file.resolve() if file.name in ("", "..") else file
+    output = output or named.parent / f"{named.stem}.html"
     keep_apart(output, file)  # first, as the advice on the suffix would not tell what was at stake
     refuse_suffixes(output, _NO_PAGES, "a report is HTML, or SVG for just the map; end the name in .html or .svg")
-    write_report(file, output, state=state)
+    if not is_plan_file(file):
+        check_output(output, named_files(file, reading))
+        with live_progress("reading the input"):
+            network = with_overrides(
+                read(file, reading), routing=word(routing), failures=word(failures), capacity=capacity
+            )
+            busy_with("routing the traffic")
+            write_report(network, output, state=state, default_weight=default_weight)
+    elif reading or (routing, failures, capacity, default_weight) != (None,) * 4:
+        raise InputError("a plan is reported as it was made, and takes only -o and --state; `evaluate` tries others")
+    else:
+        write_report(file, output, state=state)
     say(f"Wrote {output}")
 
 

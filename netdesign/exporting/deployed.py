@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netdesign.analysis.design import as_planned
+from netdesign.analysis.design import as_planned, as_today
 from netdesign.analysis.evaluation import Evaluation, Hop
 from netdesign.analysis.losses import Sites
 from netdesign.analysis.rollout import with_rollout_start
@@ -77,3 +77,22 @@ class Deployed:
                         arriving[head[arc]] = arriving.get(head[arc], 0) + share
                         hops.append(Hop(*names[arc], share))
                 yield network.nodes[source], network.nodes[target], volume[source], hops
+
+
+class InService(Deployed):
+    """Today's hardware and weights in the role of a plan that changes nothing. It may break any rule."""
+
+    def __init__(self, scenario: Scenario, default_weight: int | None) -> None:
+        self.scenario = scenario
+        self.network = network = compile_network(scenario)
+        self.weights, self.counts = as_today(network, default_weight)
+        cut_off = [
+            {"state": state.name, "from": network.nodes[source], "to": network.nodes[target]}
+            for state in network.operating_states
+            for target, source in zip(*self.evaluation._inspector.lost(state), strict=True)
+        ]
+        self.plan = BackbonePlan.model_validate({"status": "feasible", "unprotectable": cut_off})
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return Evaluation(self.routing, self.counts)

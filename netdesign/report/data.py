@@ -30,6 +30,7 @@ def page_data(view: PlanView, sections: Sequence[Section], state: str) -> dict[s
     for line in view.materials:
         bought[line.at, line.place].append(line)
     data = {
+        "isPlan": view.is_plan,
         "units": dict(view.units),
         "bands": [band._asdict() for band in BANDS],
         "nodes": [{"name": node.id, "bought": listed(bought["node", node.id])} for node in view.nodes],

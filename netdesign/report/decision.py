@@ -38,9 +38,9 @@ def decision(view: PlanView) -> Decision:
     cards = [*_cost_cards(view)]
     warnings, remarks = [], []
     if deployed := view.deployed:
-        cards += [_metrics_card(view, deployed), *_rollout_cards(view, deployed), *_delay_cards(deployed)]
-        cards += _load_cards(view, deployed)
-        warnings = [*_overloads(deployed), *rollout_warnings(deployed.plan)]
+        cards += [_metrics_card(view, deployed), *_rollout_cards(view, deployed), *delay_cards(deployed)]
+        cards += load_cards(view, deployed)
+        warnings = [*overloads(deployed, "the plan"), *rollout_warnings(deployed.plan)]
         beyond_help = " ".join(bottleneck_sentences(deployed.plan, deployed.scenario.units.traffic))
         delays = deployed.evaluation.delay
         arrows = "An arrow leads from today's figure to the plan's." if view.today else ""
@@ -72,7 +72,7 @@ def map_caption(view: PlanView, state: str) -> str:
 
 def map_cards(view: PlanView) -> list[Card]:
     """The figures beside a map that stands alone."""
-    cards = list(_cost_cards(view))
+    cards = list(_cost_cards(view)) if view.is_plan else []
     if view.deployed:
         cards.append(Card("Busiest link", percent(view.deployed.evaluation.utilization), ""))
     if view.failures:
@@ -145,7 +145,7 @@ def _rollout_cards(view: PlanView, deployed: Deployed) -> Iterator[Card]:
     yield Card("Worst roll-out step", percent(worst.intact), detail, alarm, "rollout")
 
 
-def _delay_cards(deployed: Deployed) -> Iterator[Card]:
+def delay_cards(deployed: Deployed) -> Iterator[Card]:
     delays = deployed.evaluation.delay
     if delays.intact.mean is None:
         return
@@ -157,7 +157,7 @@ def _delay_cards(deployed: Deployed) -> Iterator[Card]:
     yield Card(title, mean, f"intact; the worst pair {worst}", section="delay")
 
 
-def _load_cards(view: PlanView, deployed: Deployed) -> Iterator[Card]:
+def load_cards(view: PlanView, deployed: Deployed) -> Iterator[Card]:
     states = [("Busiest link", deployed.evaluation.states[0], "links")]
     today = [view.today.utilization] if view.today else []
     if view.failures:
@@ -179,8 +179,10 @@ def _load_cards(view: PlanView, deployed: Deployed) -> Iterator[Card]:
         yield Card("Most lost in one failure", percent(loss.share), detail, section="failures")
     if lost := deployed.plan.unprotectable:
         demands = counted(len({(row.source, row.target) for row in lost}), "demand")
-        failures = counted(len({row.state for row in lost}), "failure")
-        yield Card("Unprotectable", demands, f"in {failures}", alarm=True, section="unprotectable")
+        states = {row.state for row in lost}
+        failures = counted(len(states), "state" if "normal" in states else "failure")
+        title = "Unprotectable" if view.is_plan else "Cut off"
+        yield Card(title, demands, f"in {failures}", alarm=True, section="unprotectable")
 
 
 def _quality_cards(view: PlanView) -> Iterator[Card]:
@@ -196,12 +198,12 @@ def _quality_cards(view: PlanView) -> Iterator[Card]:
             yield Card(f"{verdict.title} gap", percent(gap), "at most this far from the best", section="quality")
 
 
-def _overloads(deployed: Deployed) -> Iterator[str]:
+def overloads(deployed: Deployed, cause: str) -> Iterator[str]:
     directions = deployed.evaluation.directions
     intact = {way.link for way in directions if way.utilization > FULL}
     in_failures = {way.link for way in directions if way.peak_utilization > FULL} - intact
     if intact:
-        yield f"Warning: the plan overloads {counted(len(intact), 'link')} in the intact network."
+        yield f"Warning: {cause} overloads {counted(len(intact), 'link')} in the intact network."
     if in_failures:
         links = counted(len(in_failures), "more link" if intact else "link")
-        yield f"Warning: the plan overloads {links} in some failure."
+        yield f"Warning: {cause} overloads {links} in some failure."

@@ -10,14 +10,15 @@ _MOST_PAIRS = 200  # keeps the page small; the CSV export has every demand
 
 
 def delay_section(view: PlanView, delays: Delays) -> Section:
+    shown = "Plan" if view.is_plan else "Value"
     planned = wording.overview(delays)
     today = wording.overview(delays.today or delays)
     rows = [(row.title, old.value, row.value, row.where) for old, row in zip(today, planned, strict=True)]
     columns: Columns = {
         wording.heading(delays): "text",
         "Today": "figure" if delays.today else None,
-        "Plan": "figure",
-        "Where in the plan": "text",
+        shown: "figure",
+        "Where in the plan" if view.is_plan else "Where": "text",
     }
     tables = [Table("delay", columns, rows), _stretched(view, delays, failures=False)]
     if view.failures:
@@ -49,7 +50,7 @@ def _stretched(view: PlanView, delays: Delays, *, failures: bool) -> Table:
         labelled("Volume", view.units.traffic): "number",
         labelled("Least", delays.unit): "number",
         labelled("Today", delays.unit): "number" if delays.today else None,
-        labelled("Plan", delays.unit): "number",
+        labelled("Plan" if view.is_plan else "Path", delays.unit): "number",
         "Stretch": "number",
         "In state": "state" if failures else None,
     }

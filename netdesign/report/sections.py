@@ -10,6 +10,7 @@ from netdesign.report.changes import comparison_section, rollout_section, weight
 from netdesign.report.delay import delay_section
 from netdesign.report.section import Columns, Section, Table, numbered, prose
 from netdesign.report.sites import access_section, materials_section
+from netdesign.report.today import findings_sections
 from netdesign.report.view import PlanView
 from netdesign.text import labelled, percent, some, state_words
 
@@ -23,16 +24,22 @@ def sections(view: PlanView) -> Iterator[Section]:
     if deployed := view.deployed:
         if deployed.plan.rollout:
             yield rollout_section(view, deployed)
-        yield comparison_section(view, deployed)
+        if view.is_plan:
+            yield comparison_section(view, deployed)
+        else:
+            yield from findings_sections(view, deployed)
         if deployed.evaluation.delay.intact.mean is not None:
             yield delay_section(view, deployed.evaluation.delay)
-        if view.failures:
+        if view.failures and (view.is_plan or view.has_traffic):
             yield _failures(view, deployed)
+            yield _unprotectable(view, deployed)
+        elif deployed.plan.unprotectable:
             yield _unprotectable(view, deployed)
         if view.worst_matrix:
             yield _matrices(view, deployed)
         yield _links(view, deployed)
-        yield _demands(view)
+        if view.has_traffic:
+            yield _demands(view)
     if view.levels:
         yield access_section(view)
 
@@ -72,7 +79,7 @@ def _failures(view: PlanView, deployed: Deployed) -> Section:
 
 
 def _unprotectable(view: PlanView, deployed: Deployed) -> Section:
-    title = "Unprotectable demands"
+    title = "Unprotectable demands" if view.is_plan else "Demands cut off"
     if not deployed.plan.unprotectable:
         text = "None. Every backbone demand keeps a path in every failure, unless one of its own ends has failed."
         return Section("unprotectable", title, text, [])
@@ -87,6 +94,8 @@ def _unprotectable(view: PlanView, deployed: Deployed) -> Section:
     columns: Columns = {"Failure": "state", "From": "node", "To": "node"}
     columns[labelled("Volume", view.units.traffic)] = "number"
     text = "These failures cut these demands off even if every candidate link is built. Only a new route can save them."
+    if not view.is_plan:
+        text = "These demands have no path over the links in service, in these states."
     return Section("unprotectable", title, text, [Table("unprotectable", columns, rows)])
 
 
@@ -127,7 +136,7 @@ def _links(view: PlanView, deployed: Deployed) -> Section:
         "Between": "ends",
         "Change": "text" if set(deployed.changes.values()) != {"kept"} else None,
         labelled("Capacity", view.units.traffic): "number",
-        "Weight today": "figure" if any(link.weight for link in view.links) else None,
+        "Weight today": "figure" if view.is_plan and any(link.weight for link in view.links) else None,
         "Weight": "figure",
         "Normal": "load",
         "Worst state": "load" if view.failures else None,

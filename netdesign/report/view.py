@@ -10,7 +10,7 @@ from netdesign.analysis.design import as_today
 from netdesign.analysis.evaluation import Evaluation, StateSummary
 from netdesign.backbone.solution import utilization
 from netdesign.errors import InputError
-from netdesign.exporting.deployed import Deployed
+from netdesign.exporting.deployed import Deployed, InService
 from netdesign.exporting.materials import Material, bill_of_materials
 from netdesign.plan import Plan
 from netdesign.report.section import names_its_ends, numbered
@@ -46,6 +46,8 @@ class PlanView:
 
     def __init__(self, plan: Plan, deployed: Deployed | None) -> None:
         self.plan, self.deployed, self.units = plan, deployed, plan.scenario.units
+        self.is_plan = not isinstance(deployed, InService)
+        """False for a network as it is today."""
         self.levels = plan.access.levels if plan.access and plan.access.found else ()
         self.links: tuple[Link, ...] = deployed.scenario.links if deployed else ()
         """The backbone's links, built or not."""
@@ -70,6 +72,10 @@ class PlanView:
     @cached_property
     def materials(self) -> list[Material]:
         return bill_of_materials(self.plan, self.deployed)
+
+    @cached_property
+    def has_traffic(self) -> bool:
+        return bool(self.deployed and self.deployed.network.ever_wanted.any())
 
     @cached_property
     def ends_column(self) -> str | None:
@@ -123,7 +129,7 @@ class PlanView:
     @cached_property
     def today(self) -> Evaluation | None:
         """The same traffic on today's hardware and weights, if the scenario gives them."""
-        if self.deployed is None:
+        if self.deployed is None or not self.is_plan:
             return None
         try:
             weights, counts = as_today(self.deployed.network, None)

@@ -80,7 +80,7 @@ def test_a_slip_in_the_output_costs_no_file(command, capsys):
     assert {file.name: file.read_text() for file in Path().iterdir()} == files
 
 
-@pytest.mark.parametrize("command", ["verify", "report", "export --format frr -o configs"])
+@pytest.mark.parametrize("command", ["verify", "export --format frr -o configs"])
 def test_a_scenario_in_place_of_a_plan(command, capsys):
     assert run(["init", "s.yaml"]) == 0
     assert run([*command.split(), "s.yaml"]) == 2

@@ -36,7 +36,7 @@ function aboutAccess() {
 function aboutState(view, routed) {
   if (!net) return aboutAccess();
   const lost = d3.sort(routed.lost, (demand) => -volumeOf(demand, routed.volumes));
-  const design = { plan: "As planned", today: "As it is today" }[view.design] ?? `After step ${view.design}`;
+  const design = { plan: "As planned", today: "As it is today" }[data.isPlan ? view.design : "today"] ?? `After step ${view.design}`;
   return {
     title: stateName(view.state) + (view.state > 0 ? " fails" : ""),
     body: [
@@ -79,7 +79,7 @@ function worstCase(link, arcs) {
   const arc = d3.greatest(arcs, used);
   const [state, matrix] = [net.peak.state[arc], net.peak.matrix[arc]];
   return [
-    heading("Worst case in the plan"),
+    heading(data.isPlan ? "Worst case in the plan" : "Worst case"),
     fact("Utilization", meter(used(arc))),
     fact("Load", traffic(net.peak.load[arc])),
     fact(state ? "Failure" : "State", jump(stateName(state), { state, design: "plan", matrix: "all", pick: { link } })),

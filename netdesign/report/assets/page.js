@@ -97,7 +97,7 @@ if (net) {
   offerChoices();
   const stated = net.demands.source.map((_, demand) => [...endsOf(demand), volumeOf(demand, net.demands.volume)]);
   const rows = stated.filter((row) => row[2]); // the others have traffic only after a failover
-  data.tables.demands.rows = rows.sort((one, other) => other[2] - one[2]);
+  if (data.tables.demands) data.tables.demands.rows = rows.sort((one, other) => other[2] - one[2]);
 }
 if (map) {
   listen(byId("map"));
