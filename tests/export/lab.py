@@ -15,6 +15,12 @@ PATIENCE = 120  # seconds; only a failing test waits this long
 
 _OSPF = "router ospf\n ospf router-id {address}\n timers throttle spf 0 20 100\n timers throttle lsa all 0\n timers lsa min-arrival 0\n"  # noqa: E501
 _ISIS = "router isis 1\n lsp-gen-interval 1\n spf-interval 1\n is-type level-2-only\n metric-style narrow\n net 49.0001.0000.0000.{number:04}.00\n"  # noqa: E501
+_NO_TRANSIT = {"ospf": " max-metric router-lsa administrative\n", "isis": " set-overload-bit\n"}
+_METRIC = {"ospf": "ip ospf cost", "isis": "isis metric"}
+_DUMP = {
+    "ospf": ["show ip ospf database router", "show ip ospf database network"],
+    "isis": ["show isis hostname", "show isis database detail"],
+}
 _ENABLE = {"ospf": ["ip ospf area 0"], "isis": ["ip router isis 1"]}
 _LINK = {
     "ospf": ["ip ospf network point-to-point", "ip ospf hello-interval 1", "ip ospf retransmit-interval 1"],
@@ -25,6 +31,8 @@ _LINK = {
         "isis csnp-interval 1",
     ],
 }
+# OSPF elects a LAN's designated router after one dead interval.
+_LAN = {"ospf": [*_LINK["ospf"][1:], "ip ospf dead-interval 6"], "isis": _LINK["isis"][1:]}
 
 
 def run(*command, stdin=None):
@@ -47,10 +55,18 @@ def why_not():
 
 
 class Lab(ExitStack):
-    """Routers that run the protocol on every link, with default metrics: all else must come from the export."""
+    """Routers that run the protocol on every link. A LAN is a bridge in a namespace of its own.
 
-    def __init__(self, scenario, protocol):
+    Their metrics are the defaults, so that all else must come from the export, unless the network is `in_service`.
+    """
+
+    def __init__(self, scenario, protocol, in_service=False):
         super().__init__()
+        self.scenario, self.in_service = scenario, in_service
+        self.lans = [node.id for node in scenario.nodes if node.lan]
+        self.routers = [node.id for node in scenario.nodes if not node.lan]
+        self.router_at = {}
+        """By the address of each interface."""
         self.protocol, self.links = protocol, {link.name: link for link in scenario.links}
         tag = uuid.uuid4().hex[:8]
         self.space = {node.id: f"netdesign-{tag}-{number}" for number, node in enumerate(scenario.nodes)}
@@ -67,22 +83,45 @@ class Lab(ExitStack):
             run("ip", "netns", "add", space)
             self.callback(run, "ip", "netns", "delete", space)
             self._ip(router, "link set lo up", f"address add {self.address[router]}/32 dev lo")
+        for lan in self.lans:
+            self._ip(lan, "link add segment type bridge", "link set segment up")
         for number, link in enumerate(self.links.values()):
             (here, there), (near, far) = link.ends, link.interfaces
             self._ip(here, f"link add {near} type veth peer name {far} netns {self.space[there]}")
-            for side, (router, interface) in enumerate(zip(link.ends, link.interfaces, strict=True), start=1):
-                self._ip(router, f"address add 198.51.100.{4 * number + side}/30 dev {interface}")
+            if there in self.lans:
+                self._ip(there, f"link set {far} master segment")
+                self._give(here, near, f"203.0.113.{32 * self.lans.index(there) + self.routers.index(here) + 1}", 27)
+            else:
+                self._give(here, near, f"198.51.100.{4 * number + 1}", 30)
+                self._give(there, far, f"198.51.100.{4 * number + 2}", 30)
         self.switch(self.links, "up")
-        for router in self.space:
+        for router in self.routers:
             self._daemon(router, "zebra", "no zebra nexthop kernel enable\n")
         self._await("zserv.api")
-        for number, router in enumerate(self.space, start=1):
-            text = (_OSPF if self.protocol == "ospf" else _ISIS).format(address=self.address[router], number=number)
-            for interface in ("lo", *self.link_at[router]):
-                lines = _ENABLE[self.protocol] + _LINK[self.protocol] * (interface != "lo")
-                text += "\n ".join([f"interface {interface}", *lines]) + "\n"
-            self._daemon(router, f"{self.protocol}d", text)
+        for router in self.routers:
+            self._daemon(router, f"{self.protocol}d", self._configuration(router))
         self._await(f"{self.protocol}d.vty")
+
+    def _give(self, router, interface, address, length):
+        self._ip(router, f"address add {address}/{length} dev {interface}")
+        self.router_at[address] = router
+
+    def _configuration(self, router):
+        protocol = self.protocol
+        process = _OSPF if protocol == "ospf" else _ISIS
+        text = f"hostname {router}\n" + process.format(
+            address=self.address[router], number=self.routers.index(router) + 1
+        )
+        if self.in_service:
+            text = text.replace("narrow", "wide") + _NO_TRANSIT[protocol] * (not self.scenario.node(router).transit)
+        text += "\n ".join(["interface lo", *_ENABLE[protocol]]) + "\n"
+        for interface, name in self.link_at[router].items():
+            link = self.links[name]
+            lines = _ENABLE[protocol] + (_LAN if link.ends[1] in self.lans else _LINK)[protocol]
+            if self.in_service:
+                lines.append(f"{_METRIC[protocol]} {link.weight[link.ends.index(router)]}")
+            text += "\n ".join([f"interface {interface}", *lines]) + "\n"
+        return text
 
     def _ip(self, router, *commands):
         run("ip", "-n", self.space[router], "-batch", "-", stdin="\n".join(commands) + "\n")
@@ -100,12 +139,27 @@ class Lab(ExitStack):
         self.callback(process.kill)
 
     def _await(self, socket):
-        _until(lambda: [router for router, space in self.space.items() if not (self.folder / space / socket).exists()])
+        until(lambda: [router for router in self.routers if not (self.folder / self.space[router] / socket).exists()])
+
+    def show(self, router, *commands):
+        """As a terminal would log it."""
+        home, prompt = self.folder / self.space[router], f"{router}# "
+        answers = (run("vtysh", "--vty_socket", home, "-c", command) for command in commands)
+        return (
+            "".join(f"{prompt}{command}\n{answer}" for command, answer in zip(commands, answers, strict=True)) + prompt
+        )
+
+    def dump(self, router):
+        return self.show(router, *_DUMP[self.protocol])
+
+    def named(self, name):
+        """The router with this name or router id."""
+        return next(router for router, address in self.address.items() if name in (router, address))
 
     def load(self, folder):
         """Load each router's file. FRR must accept every line."""
         for file in sorted(folder.glob("*.conf")):
-            answer = run("vtysh", "--vty_socket", self.folder / self.space[file.stem], "-f", file)
+            answer = run("vtysh", "--vty_socket", self.folder / self.space[self.named(file.stem)], "-f", file)
             assert "%" not in answer, answer
 
     def switch(self, links, how):
@@ -114,13 +168,17 @@ class Lab(ExitStack):
                 self._ip(router, f"link set {interface} {how}")
 
     def next_hops(self):
-        """{(router, destination): links}, from the kernels' forwarding tables."""
+        """{(router, destination): links}"""
+        return {pair: {self.link_at[pair[0]][port] for port, _ in hops} for pair, hops in self.routes().items()}
+
+    def routes(self):
+        """{(router, destination): {(interface, neighbour)}}, from the kernels' forwarding tables."""
         owner, found = {address: router for router, address in self.address.items()}, {}
-        for router, space in self.space.items():
-            for route in json.loads(run("ip", "-n", space, "-json", "route", "show") or "[]"):
+        for router in self.routers:
+            for route in json.loads(run("ip", "-n", self.space[router], "-json", "route", "show") or "[]"):
                 if route["dst"] in owner:
                     hops = route.get("nexthops", [route])
-                    found[router, owner[route["dst"]]] = {self.link_at[router][hop["dev"]] for hop in hops}
+                    found[router, owner[route["dst"]]] = {(hop["dev"], self.router_at[hop["gateway"]]) for hop in hops}
         return found
 
     def expect(self, wanted):
@@ -130,10 +188,10 @@ class Lab(ExitStack):
                 key: (found.get(key), wanted.get(key)) for key in found | wanted if found.get(key) != wanted.get(key)
             }
 
-        _until(differences)
+        until(differences)
 
 
-def _until(what_is_left):
+def until(what_is_left):
     end = time.monotonic() + PATIENCE
     while left := what_is_left():
         assert time.monotonic() < end, left

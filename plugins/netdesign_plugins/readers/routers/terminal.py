@@ -18,7 +18,7 @@ _OWN_LINE = re.compile(
     rf"""\s*(?:$
     | (?!Metric\s*:\s*(?:default\s)?\d*\)?\s*$|Attributes:|Speed:|Lifetime:|Checksum:.*Lifetime|VRF:|Local:)
       [A-Z(][\w ()'./-]{{2,40}}:(?:\s|$)                        # a label
-    | [^\s.]{{2}}\S*\.[0-9A-Fa-f]{{2}}(?:-[0-9A-Fa-f]{{2}}\s+[*\dS]\S*\s+\S+\s+\S|\s+Metric)  # an LSP, or a neighbour
+    | \S+\.[0-9A-Fa-f]{{2}}(?:-[0-9A-Fa-f]{{2}}\s*[*\dS\\]|\s+Metric)  # an LSP, or a neighbour
     | (?:Router|Network|Summary|ASBRSum|Extern|NSSA|Opaq\w+)[\s*]+\d | (?:bits|mask|id|attached)\s
     | \S+\sis\s(?:up|down|admin) | Logical\sinterface | Opaque\sLSA | {PROMPT}
     | (?:Router|Net|Summary|Type-\d+)\s.*Link\sStates | OSPF\s | IS-IS\s | (?:Tag|Area)\s\S+:$ | LSP\s?ID | \d+\sLSPs
