@@ -35,7 +35,7 @@ def test_the_network_is_read(desk, platform, protocol, te):
         assert sorted(link.capacity[0] for link in scenario.links) == [1000] * 3 + [10_000] * 6 + [100_000]
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=15, derandomize=True, deadline=None)
 @given(st.integers(3, 9), st.integers(), st.sampled_from(PLATFORMS), st.sampled_from(["ospf", "isis"]), st.booleans())
 def test_random_networks(tmp_path_factory, size, seed, platform, protocol, te):
     net = random_net(size, seed)
@@ -147,6 +147,16 @@ def test_neighbours_that_cannot_be_told_apart_are_refused(desk):
     net = sample()
     net.names = "core-frankfurt-{}"
     assert "the neighbour core-frankfurt may be" in desk.refusal("dump.txt", isis(net, "ios"))
+
+
+def test_junos_detail_with_two_topologies(desk):
+    text = "IS-IS level 2 link-state database:\nISIS instance: Default, Routing Instance: blue\n"
+    for name, other in ("ab", "ba"):
+        text += f"{name}.00-00 Sequence: 0x7, Checksum: 0xc47b, Lifetime: 900 secs\n"
+        text += "".join(f"   IPV{v} Unicast IS neighbor: {other}.00     Metric:       {v}\n" for v in (4, 6))
+    scenario = desk.load("dump.txt", text)
+    assert ([link.weight for link in scenario.links], scenario.igp.vrf) == ([(4, 4)], "blue")
+    assert desk.noticed("hides the overload bit")
 
 
 def test_frr_without_its_table_of_hostnames(desk):

@@ -79,6 +79,14 @@ def test_a_brief_table_gives_names_and_the_lower_speed_counts(desk):
     assert desk.noticed("the ends differ in speed")
 
 
+def test_rows_of_one_length_are_not_taken_for_a_wrapped_line(desk):
+    net = Net(2, [Segment({0: 10, 1: 10}), Segment({0: 20, 1: 20})])
+    rows = [f"{name:16}up      default         10.0.0.{host}/29" for name, host in (("west", 1), ("east", 9))]
+    ports = desk.write("a.txt", "\n".join(["Interface       Status  VRF         Addresses", *rows]))
+    links = desk.load("dump.txt", ospf(net, "frr"), interfaces=ports).links
+    assert [link.interfaces[0] for link in links] == ["west", "east"]
+
+
 @pytest.mark.parametrize(("given", "capacity", "unit"), [(None, 0, None), ("100", 100, None), ("10G", 10, "Gbit/s")])
 def test_the_default_capacity(desk, given, capacity, unit):
     scenario = desk.load("dump.txt", ospf(sample(), "frr"), default_capacity=given)

@@ -195,7 +195,8 @@ def test_from_the_routers_to_a_plan_and_back(protocol, tmp_path, monkeypatch, ca
         assert not deduced["contradictions"]
 
         netdesign(
-            "plan backbone live.yaml --demands traffic.csv --failures none --method search --work-limit 0.1 --threads 1 -o plan.json"
+            "plan backbone live.yaml --demands traffic.csv --failures none -o plan.json"
+            " --method search --work-limit 0.1 --threads 1"
         )
         netdesign("export plan.json --format mixed -o configurations")
         plan = load_plan("plan.json")

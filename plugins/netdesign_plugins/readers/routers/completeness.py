@@ -5,10 +5,11 @@ from collections import Counter
 from netdesign.sdk import InputError, Problem
 from netdesign.sdk.readers import counted, some
 from netdesign_plugins.readers.routers.commands import advice
-from netdesign_plugins.readers.routers.database import Vertex
+from netdesign_plugins.readers.routers.database import Advertisement, Vertex
 from netdesign_plugins.readers.routers.domains import Domain
 from netdesign_plugins.readers.routers.topology import Topology, lists
 
+_TO_THE_PROMPT = ", up to and with the next prompt"
 _MISSING_SHARE = 0.05  # a live database lacks a neighbour's LSA only for moments, or from a faulty router
 
 
@@ -30,9 +31,9 @@ def check_complete(domain: Domain, nodes: Topology) -> None:
         if (database.announced or 0) > (count := len(database.advertisements)):
             cause = f"the dump is cut: it counts {database.announced} {noun}s, and holds {count}"
             raise refuse(cause, database.file, database.line)
-        last = database.advertisements[-1] if database.advertisements else None
-        if last and not database.is_closed and not last.looks_finished and _lacks_neighbours(nodes, last.origin):
-            raise refuse(f"the dump is cut off in the {noun} of {nodes[last.origin].name}", last.file, last.line)
+        if database.advertisements and not database.is_closed and _is_cut(nodes, last := database.advertisements[-1]):
+            cause = f"the dump is cut off in the {noun} of {nodes[last.origin].name}"
+            raise refuse(cause, last.file, last.line, _TO_THE_PROMPT)
 
     missing = _missing(nodes)
     if protocol == "ospf" and any(lan.circuit for lan in missing) and not any(n.is_lan for n in nodes.values()):
@@ -42,15 +43,19 @@ def check_complete(domain: Domain, nodes: Topology) -> None:
     if missing and (open_ended or are_many):
         names = some(dict.fromkeys(f"a LAN of {vertex.name}" if vertex.circuit else vertex.name for vertex in missing))
         cause = f"the dump is cut off: {counted(len(missing), 'neighbour')} without an {noun} ({names})"
-        ending = "" if are_many else ", up to and with the next prompt"
+        ending = "" if are_many else _TO_THE_PROMPT
         raise refuse(cause, (open_ended or domain.first).file, None, ending)
 
 
-def _lacks_neighbours(nodes: Topology, vertex: Vertex) -> bool:
-    if vertex not in nodes:
+def _is_cut(nodes: Topology, last: Advertisement) -> bool:
+    """Whether the last advertisement of a file lacks neighbours that list it. An LSP does not state its length."""
+    vertex = last.origin
+    if vertex not in nodes or last.is_whole:
         return False
-    listing = (other for other, node in nodes.items() if vertex in node.adjacencies)
-    return not nodes[vertex].adjacencies or any(not lists(nodes, vertex, other) for other in listing)
+    lacking = sum(vertex in node.adjacencies and not lists(nodes, vertex, other) for other, node in nodes.items())
+    if not last.looks_finished:
+        return lacking > 0 or not nodes[vertex].adjacencies
+    return lacking > 1  # further fragments may be missing
 
 
 def _missing(nodes: Topology) -> list[Vertex]:

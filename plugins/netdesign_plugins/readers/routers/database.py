@@ -68,6 +68,8 @@ class Advertisement:
     addresses: list[str] = field(default_factory=list)
     damage: str | None = None
     """What shows that lines of it are missing."""
+    is_whole: bool = False
+    """It holds as much as its head announces."""
     looks_finished: bool = False
     """Its last line is one that usually comes after all adjacencies."""
 

@@ -107,7 +107,7 @@ class InterfaceParser(Parser):
 
     # Addresses and speeds
 
-    @rule(rf"(?:Internet [Aa]ddress is|inet) ({IP})(?:/(\d\d?))?", rf"Interface is unnumbered.*\(({IP})\)()")
+    @rule(rf"(?:Internet [Aa]ddress(?: is)?|inet) ({IP})(?:/(\d\d?))?", rf"Interface is unnumbered.*\(({IP})\)()")
     def _address(self, address: str, length: str | None) -> None:
         self._interface.addresses[address] = int(length) if length else None
 

@@ -9,7 +9,7 @@ from netdesign_plugins.readers.routers.parser import IP, NUMBER, Parser, bits_pe
 from netdesign_plugins.readers.routers.terminal import Log
 
 MARK = r"I[S-]+IS .{0,60}[Ll]evel[- ][12]\)? [Ll]ink[- ][Ss]tate [Dd]atabase"
-HOSTNAMES_MARK = r"(?:Level +)?System ID +(?:Dynamic )?[Hh]ostname"
+HOSTNAMES_MARK = r"System ID +(?:Dynamic )?[Hh]ostname"
 SYSTEM_ID = r"[0-9A-Fa-f]{4}\.[0-9A-Fa-f]{4}\.[0-9A-Fa-f]{4}"
 
 _OCTET = r"[0-9A-Fa-f]{2}"
@@ -55,6 +55,12 @@ class IsisParser(Parser):
     @rule(r"Tag (\S+):$")
     def _ios_process(self, process: str) -> None:
         self._process, self._platform = None if process == "null" else process, "ios"
+
+    @rule(r"ISIS instance: \S+ Routing Instance: (\S+)")
+    def _junos_routing_instance(self, vrf: str) -> None:
+        """It stands below the level."""
+        if self._database and not self._database.advertisements:
+            self._database.vrf = None if vrf == "master" else vrf
 
     @rule(r"IS-?IS (Process|Instance): *(\S+)(?:.* VRF: *(\S+))?")
     def _process_and_vrf(self, word: str, process: str, vrf: str | None) -> None:
@@ -130,6 +136,11 @@ class IsisParser(Parser):
             self._database.advertisements.append(self._lsp)
             self._database.is_closed = False
 
+    @rule(r"Header: LSP ID")
+    def _junos_more_follows(self) -> None:
+        if self._lsp:
+            self._lsp.looks_finished = False
+
     @rule(r"Checksum: \w+, Sequence: \w+, Attributes: 0x([0-9a-f]{1,2})")
     def _junos_attributes(self, attributes: str) -> None:
         if self._lsp and self._database:
@@ -141,7 +152,6 @@ class IsisParser(Parser):
         """They repeat the neighbours that stand above them, with more detail."""
         if self._lsp:
             self._lsp.adjacencies.clear()
-            self._lsp.looks_finished = False
 
     @rule(r"LSP generation remaining wait time")
     def _arista_own_lsp(self) -> None:
@@ -176,7 +186,7 @@ class IsisParser(Parser):
     def _junos_neighbour(self, name: str, circuit: str, metric: str) -> None:
         self._add(name, circuit, metric, None)
 
-    @rule(rf"{_NEIGHBOUR} +Metric *: *{_METRIC}")
+    @rule(rf"{_NEIGHBOUR} +Metric +: *{_METRIC}")
     def _further_neighbour(self, name: str, circuit: str, metric: str) -> None:
         if self._list_style:
             self._add(name, circuit, metric, self._list_style)
@@ -193,7 +203,7 @@ class IsisParser(Parser):
         self._adjacency = self._list_style = None
         self._has_details()
 
-    @rule(r"Metric: *\d+ +IS\b", r"(?:Extended Reachability|IS Reachability|Extended IS|IS [\w ]*[Nn]eighbor) *:")
+    @rule(r"Metric: *\d+ +IS\b", r"(?:Extended Reachability|IS Reachability|Extended IS|IS [\w ]*[Nn]eighbor) *[:(]")
     def _unreadable_neighbour(self) -> None:
         if self._lsp:
             raise self._unreadable()
@@ -259,21 +269,21 @@ class IsisParser(Parser):
     def _cisco_subnet(self, metric: str, address: str, length: str) -> None:
         self._subnet(address, length, metric)
 
-    @rule(rf"(?:(?:Extended )?IP(?: Reachability| prefix)?|Reachability) *: *{_PREFIX}[ (,]+Metric *: *{_METRIC}")
+    @rule(
+        rf"(?:(?:Extended )?IP(?: Reachability)?|Reachability) *: *{_PREFIX}[ (]+Metric *: *{_METRIC}",
+        rf"IP (?:IPV4 Unicast )?prefix: {_PREFIX} +Metric: *{_METRIC}",
+    )
     def _subnet(self, address: str, length: str, metric: str) -> None:
         self._adjacency = self._list_style = None
         if self._lsp:
             self._lsp.subnets[Subnet.around(address, int(length))] = int(metric)
-            self._lsp.looks_finished = "IP prefix" not in self.line or not self._shows_tlvs()
+            self._lsp.looks_finished = bool(self._lsp.adjacencies)
             self._has_details()
 
     @rule(r"Digest Offset", r"No queued transmissions")
     def _last_line(self) -> None:
         if self._lsp:
             self._lsp.looks_finished = True
-
-    def _shows_tlvs(self) -> bool:
-        return self._database is not None and not self._database.hides_overload
 
     def _has_details(self) -> None:
         if self._database:

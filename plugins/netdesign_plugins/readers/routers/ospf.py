@@ -171,14 +171,16 @@ class OspfParser(Parser):
                 lsa.damage = "ends before its links"
             elif self._links_read < self._links_due:
                 lsa.damage = f"announces {self._links_due} links, but {self._links_read} follow"
-            lsa.looks_finished = True
+            lsa.is_whole = lsa.damage is None
         elif self._kind == "network":
             if not lsa.subnets and self._platform == "junos":
                 return
             size = _NETWORK_LSA_BYTES + _BYTES_PER_ROUTER * len(lsa.adjacencies)
-            lsa.looks_finished = size == int(self._header.get("Length", 0))
+            lsa.is_whole = size == int(self._header.get("Length", 0))
         elif not lsa.te_links and not lsa.hostname and not lsa.withdrawn:
             return
+        else:
+            lsa.is_whole = True  # or it only lacks a bandwidth
         self._database.has_details = True
         self._database.advertisements.append(lsa)
 

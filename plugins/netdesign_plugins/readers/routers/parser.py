@@ -49,12 +49,18 @@ class Parser:
         self.is_iosxr = False
 
     def run(self) -> None:
-        find, by_group = self._any_rule.match, self._by_group
+        calls = {line: self._call_for(line) for line in set(self.log.lines)}  # most lines occur many times
         for number, line in enumerate(self.log.lines, 1):
-            if (found := find(line.strip())) and (group := found.lastindex):
+            if call := calls[line]:
                 self.number = number
-                method, inner = by_group[group]
-                method(self, *map(found.group, range(group + 1, group + 1 + inner)))
+                method, groups = call
+                method(self, *groups)
+
+    def _call_for(self, line: str) -> tuple[Callable[..., None], tuple[str | None, ...]] | None:
+        if not (found := self._any_rule.match(line.strip())) or not (group := found.lastindex):
+            return None
+        method, inner = self._by_group[group]
+        return method, tuple(map(found.group, range(group + 1, group + 1 + inner)))
 
     @property
     def line(self) -> str:

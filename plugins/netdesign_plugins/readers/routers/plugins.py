@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import ClassVar
 
@@ -21,6 +22,7 @@ from netdesign_plugins.readers.routers.terminal import Log, read_log
 from netdesign_plugins.readers.routers.topology import topology_of
 
 _OTHER_FORMATS = (".yaml", ".yml", ".json", ".xlsx", ".xlsm")
+_SEARCHED_BYTES = 4 * 2**20  # a log may start with a banner, a configuration or other commands
 _SHOW = r"[#>] ?sho?w?"  # a command that the router refused leaves nothing else to recognise
 
 
@@ -108,12 +110,12 @@ class InterfaceListing(Reader):
 
 
 def _has(source: Source, mark: str) -> bool:
-    """The whole file counts, as a log may start with a banner, a configuration or other commands."""
     if source.wanted or source.path.suffix.lower() in _OTHER_FORMATS:
         return False
     if source.path.suffix.lower() in (".csv", ".tsv"):
         return bool(re.search(mark, source.head))
-    return bool(re.search(mark, source.head) or re.search(mark.encode(), source.content.replace(b"\0", b"")))
+    start = source.content[:_SEARCHED_BYTES].replace(b"\0", b"")  # which also does for UTF-16
+    return bool(re.search(mark.encode(), start))
 
 
 def _databases(log: Log) -> tuple[list[Database], set[tuple[str, str]]]:
@@ -141,7 +143,10 @@ def _listings_in(path: Path, main: Source) -> Iterator[Listing]:
         yield from listings
         return
     files = [file for file in sorted(path.rglob("*")) if file.is_file() and not file.name.startswith(".")]
-    found = {file: _listings(read_log(Source(file))) if file.stat().st_size > 2 else [] for file in files}
+    found: dict[Path, list[Listing]] = {file: [] for file in files}
+    for file in files:
+        with suppress(InputError):  # such as an empty file, which is named below
+            found[file] = _listings(read_log(Source(file)))
     if not any(found.values()):
         raise InputError(Problem(cause, str(path)))
     if others := [file.name for file, listings in found.items() if not listings and file != main.path]:

@@ -56,6 +56,7 @@ def _only(interfaces: list[Interface]) -> Interface | None:
     """The last reading of the one interface that is meant. Brief tables shorten names, so they count last."""
     interfaces = [one for one in interfaces if one.is_up] or interfaces
     interfaces = [one for one in interfaces if not one.is_brief] or interfaces
+    interfaces.sort(key=lambda one: one.speed is not None)  # `show ip ospf interface` has none
     return interfaces[-1] if len({one.name for one in interfaces}) == 1 else None
 
 

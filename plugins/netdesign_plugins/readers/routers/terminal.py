@@ -17,16 +17,17 @@ _LSP_ID_ALONE = re.compile(r"\s*\S+\.[0-9A-Fa-f]{2}-[0-9A-Fa-f]{2}[\s*]*\\?\s*")
 _OWN_LINE = re.compile(
     rf"""\s*(?:$
     | (?!Metric\s*:\s*(?:default\s)?\d*\)?\s*$|Attributes:|Speed:|Lifetime:|Checksum:.*Lifetime|VRF:|Local:)
-      [A-Z(][\w ()'./-]{{2,40}}:(?:\s|$)                        # a label
-    | \S+\.[0-9A-Fa-f]{{2}}(?:-[0-9A-Fa-f]{{2}}\s*[*\dS\\]|\s+Metric)  # an LSP, or a neighbour
+      (?!\S*\.\w\w\s+Metric:)[A-Z(][\w ()'./-]{{2,40}}:(?:\s|$)  # a label
+    | \S+\.[0-9A-Fa-f]{{2}}(?:-[0-9A-Fa-f]{{2}}\s*[*\dS\\]|\s+Metric\s:)  # an LSP, or a neighbour
     | (?:Router|Network|Summary|ASBRSum|Extern|NSSA|Opaq\w+)[\s*]+\d | (?:bits|mask|id|attached)\s
     | \S+\sis\s(?:up|down|admin) | Logical\sinterface | Opaque\sLSA | {PROMPT}
     | (?:Router|Net|Summary|Type-\d+)\s.*Link\sStates | OSPF\s | IS-IS\s | (?:Tag|Area)\s\S+:$ | LSP\s?ID | \d+\sLSPs
     | \w+\s\(\d+\),\slength | Link\sconnected | \d+\s(?:minute|second)s?\s | (?:IP\s)?MTU\s\d | Internet\s | inet\s
-    | [A-Za-z]\S*\d\s.*\d\.\d+\.\d+\.\d  # a row in a table of interfaces
+    | [A-Za-z]\S*(?:\d\s|\s\s).*\d\.\d+\.\d+\.\d+[/\s]  # a row in a table of interfaces
     )""",
     re.VERBOSE,
 )
+_SAMPLE_SIZE = 1000
 _NARROWEST_TERMINAL = 40
 _UNWRAPPED_LINES = 3  # what the terminal program adds itself, such as the head of its log
 
@@ -40,7 +41,8 @@ class Log:
 
 def read_log(source: Source) -> Log:
     lines = _decoded(source).split("\n")
-    if sum(1 for line in lines if _CLOCK.match(line)) > len(lines) / 2:
+    sample = lines[:: 1 + len(lines) // _SAMPLE_SIZE]
+    if sum(1 for line in sample if _CLOCK.match(line)) > len(sample) / 2:
         lines = [line[clock.end() :] if (clock := _CLOCK.match(line)) else line for line in lines]
     lines = [_as_shown(line) if "\b" in line or "\r" in line or "--" in line else line for line in lines]
     if width := _wrapping_width(lines):
@@ -55,8 +57,10 @@ def _decoded(source: Source) -> str:
     """A banner or a description may be in any code page, and nothing that is read depends on it."""
     is_utf16 = source.content[:400].count(0) > len(source.content[:400]) / 3
     text = source.text if is_utf16 else source.content.decode("utf-8-sig", "replace")
-    text = _ESCAPE.sub("", text).replace("\xa0", " ")
-    return re.sub(r"\r+\n", "\n", text) if "\n" in text else text.replace("\r", "\n")
+    if any(character in text for character in "\x1b\x00\x07"):
+        text = _ESCAPE.sub("", text)
+    text = text.replace("\xa0", " ").replace("\r\n", "\n")
+    return text.replace("\r\n", "\n") if "\n" in text else text.replace("\r", "\n")
 
 
 def _as_shown(line: str) -> str:
@@ -80,7 +84,7 @@ def _wrapping_width(lines: list[str]) -> int | None:
         if width < _NARROWEST_TERMINAL or longer > _UNWRAPPED_LINES:
             break
         following = [after for line, after in pairwise(lines) if len(line) == width]
-        if count > longer and sum(map(_is_surely_a_rest, following)) > count / 3:
+        if count > longer and sum(len(line) < width and _is_surely_a_rest(line) for line in following) > count / 3:
             return width
         longer += count
     return None
