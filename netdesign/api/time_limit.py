@@ -26,6 +26,7 @@ _ROUTINGS_TO_FIRST_PLAN = 2
 _SECONDS_TO_LOAD_KERNELS = 0.7
 _SECONDS_TO_COMPILE_DEMAND = 1.5e-6
 _SECONDS_TO_SAVE_DEMAND = 2e-6
+_SECONDS_FOR_LOSSES_OF_DEMAND = 2.5e-6
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class Overheads:
         compiling = _SECONDS_TO_COMPILE_DEMAND * demands
         first_plan = _SECONDS_TO_LOAD_KERNELS + compiling + _ROUTINGS_TO_FIRST_PLAN * gate
         closing = check + _SECONDS_TO_SAVE_DEMAND * demands + compiling + _DELAYS * work.all_states
+        if any(kind not in ("none", ()) for kind in (scenario.failures.nodes, scenario.failures.pops)):
+            closing += _SECONDS_FOR_LOSSES_OF_DEMAND * demands
         return cls(slowness * first_plan, slowness * closing, slowness)
 
     def compiling(self, scenario: Scenario) -> float:

@@ -26,11 +26,12 @@ def print_failures(evaluation: "Evaluation", most: int | None) -> None:
     load_headings = ["Fullest in failures", *list(columns)[1:]]
 
     columns[">Cut off"] = [number(state.cut_off) for state in failures]
-    for heading, figures in {
+    if_any: dict[str, list[float]] = {
         labelled(">Their traffic", unit): [state.cut_off_volume for state in failures],
         ">Ties": [state.ties for state in failures],
         ">Limits broken": [state.limits_broken for state in failures],
-    }.items():
+    }
+    for heading, figures in if_any.items():
         if any(figures):
             columns[heading] = list(map(number, figures))
     if any(state.lost_share for state in failures):

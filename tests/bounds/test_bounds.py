@@ -160,6 +160,6 @@ def test_a_large_network_gets_a_certified_bound_from_little_work(plugin, section
 @pytest.mark.filterwarnings("error")
 def test_prices_that_have_vanished_give_no_row():
     network = new_task(random_network(0, 5, 7, **modules())).network
-    pool = Pool(network, Dimensioning(LinearModel(), network))
+    pool = Pool(network, Dimensioning(LinearModel(), network), rounds=True)
     pool.add(np.full((1, 2 * network.arcs), 1e-315), np.array([1e-312]))
     assert pool.size == 0

@@ -63,12 +63,14 @@ def test_verify_refuses_another_weight_and_traffic_on_it():
     assert "backbone: in state normal, the drained link ac carries traffic that has a way round" in drawn
 
 
-def test_exports_keep_the_weight_or_say_why_not(tmp_path):
+def test_exports_leave_it_alone_or_say_why_not(tmp_path):
     plan = netdesign.solve(square(), **QUICK)
     netdesign.export_plan(plan, tmp_path / "all", format="frr")
-    assert "ip ospf cost 65535" in (tmp_path / "all" / "A.conf").read_text()
+    configuration = (tmp_path / "all" / "A.conf").read_text()
+    assert "link ac to C is costed out, and is left as it is" in configuration
+    assert configuration.count("ip ospf cost") == 2
     netdesign.export_plan(plan, tmp_path / "steps", format="frr", steps=True)
-    assert not any("link ac" in file.read_text() for file in (tmp_path / "steps").rglob("*.conf"))
+    assert not any("interface of link ac" in file.read_text() for file in (tmp_path / "steps").rglob("*.conf"))
     with pytest.raises(netdesign.InputError, match="link ac is drained at the weight 65535"):
         netdesign.export_plan(plan, tmp_path / "narrow", format="frr", protocol="isis-narrow")
 

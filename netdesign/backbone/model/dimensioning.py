@@ -267,7 +267,7 @@ def fit_hardware(
     for state_class, arc in np.argwhere(peak > 0).tolist():
         room = hardware.room[state_class, arc]
         model.lower[room] = min(peak[state_class, arc] / hardware.traffic_unit, model.upper[room])
-    for arc in np.flatnonzero(routing.thinned_peak):
+    for arc in np.flatnonzero(routing.thinned_peak).tolist():
         room = hardware._thinned_room[arc]
         model.lower[room] = min(routing.thinned_peak[arc] / hardware.traffic_unit, model.upper[room])
     for link in np.flatnonzero(peak.reshape(2, -1, 2).any(axis=(0, 2))):
