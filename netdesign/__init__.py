@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from netdesign.analysis.delays import Delays, PairDelay, StateDelay
     from netdesign.analysis.evaluation import Direction, Evaluation, Finding, Hop, StateSummary
+    from netdesign.api.comparing import diff
     from netdesign.api.deducing import deduce
     from netdesign.api.evaluating import evaluate
     from netdesign.api.exporting import export_plan
     from netdesign.api.planning import solve, verify_plan
+    from netdesign.comparing.result import Change, Difference, Figures, MovedDemand
     from netdesign.deducing.result import Contradiction, Deduction, PeakUtilization
     from netdesign.errors import InputError, NetdesignError, PluginError, Problem, VerificationError
     from netdesign.formats import from_networkx, load, save_scenario
@@ -25,14 +27,18 @@ if TYPE_CHECKING:
 __all__ = [
     "AccessPlan",
     "BackbonePlan",
+    "Change",
     "Contradiction",
     "Deduction",
     "Delays",
+    "Difference",
     "Direction",
     "Evaluation",
+    "Figures",
     "Finding",
     "Hop",
     "InputError",
+    "MovedDemand",
     "NetdesignError",
     "PairDelay",
     "PeakUtilization",
@@ -49,6 +55,7 @@ __all__ = [
     "Sweep",
     "VerificationError",
     "deduce",
+    "diff",
     "evaluate",
     "export_plan",
     "from_networkx",
@@ -72,6 +79,8 @@ _HOMES = (
     "analysis.delays",
     "analysis.evaluation",
     "api.evaluating",
+    "comparing.result",
+    "api.comparing",
     "deducing.result",
     "api.deducing",
     "api.exporting",

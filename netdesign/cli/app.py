@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from netdesign.cli import checking, deducing, evaluating, inputs, planning, presenting, roadmap, sweeping
+from netdesign.cli import checking, comparing, deducing, evaluating, inputs, planning, presenting, roadmap, sweeping
 from netdesign.cli.streams import Forgiving
 from netdesign.cli.terminal import Exit, complain
 from netdesign.errors import InputError, NetdesignError
@@ -22,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in (planning, roadmap, checking, evaluating, deducing, presenting, sweeping, inputs):
+for commands in (planning, roadmap, checking, evaluating, comparing, deducing, presenting, sweeping, inputs):
     commands.register(app)
 
 
