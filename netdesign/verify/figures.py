@@ -96,4 +96,6 @@ def _purchase_faults(plan: BackbonePlan, inventory: Inventory) -> Iterator[str]:
         what = f"the purchase of {key[2]} at {key[1] or 'the network'}"
         if key in twice:
             yield f"{what} is listed more than once"
+        if key not in inventory.purchases and bought[key] == (0, 0):
+            yield f"{what} is listed, but there is none"
         yield from differs(f"{what} (units, cost)", bought.get(key, (0, 0)), inventory.purchases.get(key, (0, 0)))

@@ -17,7 +17,7 @@ from tests.preferences.enumeration import counted, enumerated_best, in_service
 QUICK = {"work_limit": 10, "threads": 1}
 
 
-@pytest.mark.parametrize("seed", [*range(16), 45])
+@pytest.mark.parametrize("seed", [*range(16), 45, 380])  # annealing alone misses the last two
 def test_the_plan_is_the_best_of_all_in_the_order_of_the_preferences(seed):
     scenario = in_service(seed)
     plan, best = netdesign.solve(scenario, **QUICK).backbone, enumerated_best(scenario)

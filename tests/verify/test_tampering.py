@@ -54,6 +54,7 @@ def test_the_untouched_plan_passes():
 @pytest.mark.parametrize(
     ("path", "value", "words"),
     [
+        ("backbone/purchases", [{"at": "node", "place": "Z", "component": "x", "units": 0, "cost": 0}], "is none"),
         ("scenario/demands/0/volume", 10.001, "carries 10.001"),
         ("scenario/load_groups", [{"name": "g", "states": "failures", "max": 0.7}], "in state link:A-B"),
         ("scenario/matrices", [{"name": "peak", "demands": [{"from": "B", "to": "C", "volume": 11}]}], "matrix peak"),
