@@ -18,7 +18,7 @@ RunBackbone = Callable[[Plan, Settings, OnPlan], Plan]
 _FIRST_SHARE = 0.35  # of a joint run, for the backbone of the cheapest access design
 _LAST_SHARE = 0.15  # for the backbone of the hubs that the search chooses
 _LEAST_SHARE = 0.05
-_HOPE = 1.01  # a short trial this near to the first plan's cost may beat it with more time
+_HOPE = 1.03  # a short trial this near to the first plan's cost may beat it with more time
 
 
 def with_best_hubs(
@@ -48,9 +48,11 @@ def with_best_hubs(
         last = replace(settings.scaled(max(_LEAST_SHARE, left)), start=start, on_notice=_not_of_the_start(settings))
         kept = best
         final = run_backbone(finalist, last, lambda current: on_plan(lambda: _better(current(), kept, goal)))
-        best = _better(_without_start_notices(final), kept, goal)
+        # Of two solves for the same hubs, the longer has the better bound.
+        best = _better(kept, final, goal) if finalist is first else _better(final, kept, goal)
     if total_cost(best) == math.inf:
         return _without_design(first, search, time.monotonic() - began - compilation.seconds)
+    best = best if best is first else _without_start_notices(best)
     return _with_notice(best, _outcome(first, best, search), settings)
 
 
@@ -81,7 +83,7 @@ def _is_unproved(plan: Plan) -> bool:
 
 
 def _is_of_the_start(notice: str) -> bool:
-    """The last solve starts from a trial, which the user knows nothing of."""
+    """Later solves start from trials, which the user knows nothing of."""
     return notice.startswith("the start")
 
 

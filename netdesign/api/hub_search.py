@@ -13,6 +13,7 @@ from netdesign.access.instance import Instance
 from netdesign.activity import busy_with
 from netdesign.api.fewest_changes import restricted
 from netdesign.backbone import solve_backbone
+from netdesign.backbone.kinds import Bound, Method
 from netdesign.backbone.tree.branch_and_cut import BranchAndCut
 from netdesign.errors import InputError
 from netdesign.plan import AccessPlan, BackbonePlan, Plan
@@ -26,7 +27,7 @@ from netdesign.text import counted, number, some
 _ACCESS_TURN = 1 / 60
 _FIRST_PLAN_TURN = 1 / 8
 """For a backbone that only has to exist. Most trials end far sooner, with a plan or a proof."""
-_PRICING_TURN = 1 / 16
+_PRICING_TURN = 1 / 24
 """For a backbone whose cost counts."""
 _FOR_A_CHEAPER_ONE = 1 / 8
 """Once a design has a backbone."""
@@ -176,11 +177,22 @@ class HubSearch:
     def _solve(self, scenario: Scenario) -> BackbonePlan:
         if (target := self._goal.target_utilization) is not None:
             scenario = restricted(scenario, target, scenario.routing.max_changes)
-        turn = self._turn(_PRICING_TURN) if self._goal.joint else replace(self._turn(_FIRST_PLAN_TURN), gap=1)
-        backbone = solve_backbone(scenario, turn, self._registry, explain=False)
+        turn, registry = self._pricing() if self._goal.joint else (self._turn(_FIRST_PLAN_TURN), self._registry)
+        backbone = solve_backbone(scenario, replace(turn, gap=0 if self._goal.joint else 1), registry, explain=False)
         stops_at_a_plan = backbone.found and not self._goal.joint
         self._count(turn, ended_early=stops_at_a_plan or backbone.status in ("optimal", "infeasible"))
         return backbone
+
+    def _pricing(self) -> tuple[Settings, Registry]:
+        """From the best backbone so far. Where the first solve ended without a proof, a trial does not try for one."""
+        turn, registry = self._turn(_PRICING_TURN), self._registry
+        best = min([self._first, *self.found[:1]], key=total_cost)
+        if total_cost(best) < math.inf:
+            turn = replace(turn, start=best)
+        can_search = turn.method == "auto" and any(method.name == "search" for method in registry.active(Method))
+        if can_search and self._first.backbone and self._first.backbone.status == "feasible":
+            return replace(turn, method="search"), registry.without(Bound)
+        return turn, registry
 
     def _keep(self, plan: Plan, on_better: Callable[[Plan], None]) -> None:
         assert plan.access is not None and plan.backbone is not None

@@ -8,8 +8,11 @@ import random
 import pytest
 
 import netdesign
+from netdesign.api.hub_search import total_cost
 from netdesign.cli.app import run
 from netdesign.scenario import build_scenario
+from netdesign.text import number
+from tests.data import ROOT
 
 QUICK = {"threads": 1, "work_limit": 20}
 
@@ -138,6 +141,15 @@ def test_both_searches_agree_with_enumeration(seed):
         return
     assert (plain.backbone.found, plain.access.objective) == (True, min(access for access, _ in designs))
     assert math.isclose(joint.access.objective + joint.backbone.objective, min(map(sum, designs)))
+
+
+def test_a_joint_plan_starts_from_the_very_plan_of_a_run_without():
+    file, notes = ROOT / "scenarios" / "dual-homing.yaml", []
+    plain = netdesign.solve(file, threads=1, work_limit=0.5, method="search")
+    joint = netdesign.solve(file, threads=1, work_limit=0.5, method="search", joint=True, on_notice=notes.append)
+    assert total_cost(joint) <= total_cost(plain)
+    assert joint.access.notices[-1] == notes[-1]
+    assert notes[-1].endswith(("than the first", f"came to {number(total_cost(plain))}"))
 
 
 def test_joint_needs_both_phases_and_a_cost():
