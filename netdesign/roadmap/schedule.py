@@ -14,10 +14,13 @@ from netdesign.conditions import Conditions
 from netdesign.network import Network
 from netdesign.network.multiples import common_unit
 from netdesign.roadmap.horizon import Course, Design, Horizon
+from netdesign.roadmap.solver import Solver
+from netdesign.roadmap.trimming import trimmed
 from netdesign.routing.loads import route
 from netdesign.solving.linear import LinearModel
 from netdesign.solving.task import Task
 
+_SHARE = 0.05  # of the time that is left, for one MIP
 _TRIES = 4  # the model does not know safe roll-outs or all of a plugin's rules, so the gate may refuse its answer
 _GAIN = 1e-6  # the share by which a total must be lower to count as lower
 _ROUNDING = 1e-9
@@ -28,8 +31,8 @@ Choices = Sequence[Sequence[Design]]
 
 
 class Scheduler:
-    def __init__(self, horizon: Horizon) -> None:
-        self._horizon = horizon
+    def __init__(self, horizon: Horizon, solver: Solver) -> None:
+        self._horizon, self._solver = horizon, solver
         self._peak = cache(self._routed)
         # Hardware that one year has no use for may be needed in another.
         most = np.max([with_hardware_limits(network).catalogue.most for network in horizon.networks], axis=0)
@@ -37,15 +40,31 @@ class Scheduler:
             replace(network, catalogue=replace(network.catalogue, most=most)) for network in horizon.networks
         ]
 
-    def cheapest(self, choices: Choices, task: Task, below: float = math.inf, *, idle_links: bool = False) -> Course:
+    def needed(self, year: int, design: Design, before: Design | None) -> Design:
+        """The design with no more hardware than its weights need in that year, on top of the one before."""
+        routing = route(self._networks[year - 1], design.weights, self._horizon.threads)
+        least = routing.network.catalogue.least if before is None else before.counts
+        return design.with_counts(trimmed(routing, design.counts, least))
+
+    def just_in_time(self, kept: Sequence[Design], target: Design, last: int) -> Course:
+        """After the years that are kept, the target's weights with each unit bought when it is first needed."""
+        before, designs = kept[-1] if kept else None, [target]
+        for year in range(last - 1, len(kept), -1):
+            designs.insert(0, self.needed(year, designs[0], before))
+        course = self._horizon.course([*kept, *designs])
+        return course if len(course) == last else Course()
+
+    def cheapest(self, choices: Choices, below: float = math.inf, *, idle_links: bool = False) -> Course:
         """A course through all the years of `choices` with a total under `below`, or else an empty one.
 
         `idle_links` lets a link be bought in a year whose weights leave it out, as a tight budget may require.
         """
-        usable = [self._usable(year, designs, task) for year, designs in enumerate(choices, start=1)]
+        usable = [self._usable(year, designs) for year, designs in enumerate(choices, start=1)]
         if not all(usable):
             return Course()
         model = _Model(self._horizon, self._networks, usable, idle_links)
+        solver = self._solver
+        task = solver.task(min(max(_SHARE * solver.left, solver.shortest), solver.left))
         for _ in range(_TRIES):
             if task.should_stop() or not (answer := model.solve(task, below * (1 - _GAIN))):
                 break
@@ -56,9 +75,9 @@ class Scheduler:
             model.forbid(chosen[max(len(course) - 1, 0) : len(course) + 1])
         return Course()
 
-    def _usable(self, year: int, designs: Sequence[Design], task: Task) -> list[tuple[Design, np.ndarray]]:
+    def _usable(self, year: int, designs: Sequence[Design]) -> list[tuple[Design, np.ndarray]]:
         distinct = {design.weights.tobytes(): design for design in designs}.values()
-        routed = ((design, self._peak(year, design)) for design in distinct if not task.should_stop())
+        routed = ((design, self._peak(year, design)) for design in distinct if self._solver.left)
         return [(design, peak) for design, peak in routed if peak is not None]
 
     def _routed(self, year: int, design: Design) -> np.ndarray | None:

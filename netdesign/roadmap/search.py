@@ -1,5 +1,6 @@
 """The search for the cheapest roadmap: the two simple methods, the bound, and moving purchases between years."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -11,7 +12,6 @@ from netdesign.roadmap.preferring import seek_preferences
 from netdesign.roadmap.schedule import Scheduler
 from netdesign.roadmap.solver import Solver
 from netdesign.scenario import Scenario
-from netdesign.solving.task import Task
 
 # Each stage's share of the time that is left when it begins. What a stage does not use goes to the later ones.
 _YEAR_AFTER_YEAR = 0.24
@@ -23,7 +23,6 @@ _IMPROVING = 0.68  # the rest is for the preferences
 
 _ROUNDS = 4  # of improvement, in the time for it; more follow if solves end early
 _LAST_YEAR_IN_ROUND = 0.6
-_SCHEDULING = 0.04  # of the time that is left, for one MIP over all years
 _FIRST_PLANS = 3  # the first pass gives each year at least so many times the shortest solve
 _PROVED = ("optimal", "infeasible")
 
@@ -32,7 +31,7 @@ class Search:
     def __init__(self, horizon: Horizon, found: Findings, solver: Solver, on_year: Callable[[], None]) -> None:
         """`on_year` is called when the best course has gained a year."""
         self._horizon, self._found, self._solver, self._on_year = horizon, found, solver, on_year
-        self._scheduler = Scheduler(horizon)
+        self._scheduler = Scheduler(horizon, solver)
         self._settled: dict[tuple, Design | None] = {}  # the trials that ended in a proof
         self._unsettled: set[tuple] = set()  # the others, since the last pass over all bases began
 
@@ -89,13 +88,13 @@ class Search:
         if found.is_impossible(year):
             return False
         if target:
-            self._schedule(found.best, target, year)
+            self._schedule(found.best, 0, target, year)
         if len(found.best) < year and target:
             found.consider(self._within(target, year, solver.left * _REACHING))
         if len(found.best) < year and year > 1 and (leap := self._leap(Course(), 0, year, solver.left * _REACHING)):
-            self._schedule(found.best, leap, year)
+            self._schedule(found.best, 0, leap, year)
         if len(found.best) < year and target:
-            self._schedule(found.best, target, year, idle_links=True)
+            self._schedule(found.best, 0, target, year, idle_links=True)
         tried = found.plans.get((year, found.best.at(year - 1)))
         if len(found.best) < year and not (tried and tried.status == "infeasible") and solver.has_time(solver.left):
             self._plan_year(found.best, solver.left * (1 if year == 1 else 2 * _REACHING))
@@ -113,7 +112,7 @@ class Search:
             target = self._relax(last, seconds)
         if target:
             found.last_year_first = found.consider(self._within(target, last, solver.left * _EARLIER_YEARS))
-            self._schedule(found.best, target, last)
+            self._schedule(found.best, 0, target, last)
 
     def _within(self, target: Design, last: int, seconds: float) -> Course:
         """Year after year, each buying only what the target has. A year that cannot, buys what it must."""
@@ -122,14 +121,18 @@ class Search:
         for year in range(1, last + 1):
             before = course.at(year - 1)
             ceiling = target.counts if before is None else np.maximum(target.counts, before.counts)
-            if year == last and len(whole := horizon.course([*course.designs, target.with_counts(ceiling)])) == last:
-                return whole
+            trimmed = horizon.course([*course.designs, self._scheduler.needed(year, target, before)])
+            if len(trimmed) == last:
+                return trimmed
             solver.begin(f"planning year {year} within year {last}")
             scenario = horizon.scenario(year, before)
             for attempt in (horizon.limited(scenario, max=ceiling), scenario):
                 share = max((solver.left - keep) / max(last - year, 1), solver.shortest)
-                if len(course) < year and (design := self._try(year, attempt, share, target)):
+                if design := self._try(year, attempt, share, trimmed.at(year) or target):
                     course = horizon.course([*course.designs, design])
+                course = max(course, trimmed, key=len)
+                if len(course) == year:
+                    break
             if len(course) < year:
                 break
         return course
@@ -201,9 +204,7 @@ class Search:
         hoped = sum(cost * price for cost, price in zip(horizon.terms.holding_costs(len(best)), prices, strict=True))
         if hoped >= best.total * (1 - SAME):
             return best
-        if since == len(best) - 1:
-            self._found.consider(horizon.course([*base.designs[:since], target]))
-        return self._schedule(base, target, len(best)) or self._found.best
+        return self._schedule(base, since, target, len(best)) or self._found.best
 
     def _leap(self, base: Course, since: int, year: int, seconds: float, start: Design | None = None) -> Design | None:
         scenario = self._horizon.leap(year, base.at(since), since)
@@ -223,24 +224,22 @@ class Search:
         if len(changed) < len(course):
             choices = [[*found.choices(course, earlier), design] for earlier in range(1, year)]
             choices += [[design], *([later] for later in course.designs[year:])]
-            changed = self._scheduler.cheapest(choices, self._scheduling(), course.total)
+            changed = self._scheduler.cheapest(choices, course.total)
         return found.consider(changed) if changed and changed.total < course.total else course
 
-    def _schedule(self, base: Course, target: Design, last: int, idle_links: bool = False) -> Course:
-        """The cheapest course that ends in the target's weights."""
-        choices = [[*self._found.choices(base, year), target] for year in range(1, last)]
-        course = self._scheduler.cheapest([*choices, [target]], self._scheduling(), idle_links=idle_links)
-        return self._found.consider(course)
+    def _schedule(self, base: Course, since: int, target: Design, last: int, idle_links: bool = False) -> Course:
+        """The cheapest course that ends in the target's weights. The target stands on the base's year `since`."""
+        found = self._found
+        greedy = found.consider(self._scheduler.just_in_time(base.designs[:since], target, last))
+        choices = [[*found.choices(base, year), target] for year in range(1, last)]
+        below = greedy.total if greedy else math.inf
+        return found.consider(self._scheduler.cheapest([*choices, [target]], below, idle_links=idle_links)) or greedy
 
     def _reschedule(self) -> None:
         best = self._found.best
         if not self._is_proved:
             choices = [self._found.choices(best, year) for year in range(1, len(best) + 1)]
-            self._found.consider(self._scheduler.cheapest(choices, self._scheduling(), best.total))
-
-    def _scheduling(self) -> Task:
-        solver = self._solver
-        return solver.task(min(max(_SCHEDULING * solver.left, solver.shortest), solver.left))
+            self._found.consider(self._scheduler.cheapest(choices, best.total))
 
     def _try(
         self, year: int, scenario: Scenario, seconds: float, start: Design | None, key: tuple | None = None

@@ -6,6 +6,9 @@ import random
 import pytest
 
 import netdesign
+from netdesign.roadmap.horizon import Course
+from netdesign.roadmap.schedule import Scheduler
+from netdesign.roadmap.search import Search
 from netdesign.scenario import build_scenario
 from tests import differential
 
@@ -76,3 +79,25 @@ def test_a_bundle_is_sized_for_the_loss_of_a_member():
     assert roadmap.runs_out == {"ab": 1}
     assert "member" in roadmap.years[0].reasons[0]
     assert "140.0%" in roadmap.years[0].reasons[0]
+
+
+def test_purchases_are_put_off_even_if_no_search_gets_anywhere(monkeypatch):
+    """As on a large network with a short limit: only the last year is solved, and no MIP over the years ends."""
+    monkeypatch.setattr(Search, "_try", lambda *_, **__: None)
+    monkeypatch.setattr(Scheduler, "cheapest", lambda *_, **__: Course())
+    parts = {
+        "wave": {"at": "link", "capacity": 100, "cost": 10, "uses": {"ports": 1}},
+        "card": {"at": "node", "cost": 1, "provides": {"ports": 2}},
+    }
+    scenario = build_scenario(
+        {
+            "nodes": ["A", "B"],
+            "links": [{"ends": ["A", "B"], "capacity": 100, "weight": 1}],
+            "demands": [{"from": "A", "to": "B", "volume": 40}],
+            "hardware": {"resources": {"ports": "node"}, "components": parts},
+            "failures": "none",
+            "load_groups": [{"name": "all", "max": 0.5}],
+        }
+    )
+    roadmap = netdesign.plan_roadmap(scenario, growth=2, years=3, threads=1)
+    assert roadmap.last_year_first == pytest.approx(12 + 22 / 1.08 + 32 / 1.08**2)  # 1, 3 and 6 waves
