@@ -42,7 +42,8 @@ def deduce_traffic(
     if not network.ecmp and (shares.normal.data < 1).any():
         notify("some pairs have several shortest paths, and are taken to split evenly as under --routing ecmp")
 
-    estimates, contradictions = [], []
+    estimates: list[Estimate] = []
+    contradictions: list[Contradiction] = []
     for number, (time, some) in enumerate(readings.items(), start=1):
         busy_with("fitting the counters" + f" of time {number} of {len(readings)}" * (len(readings) > 1))
         equations = equations_of(shares, some)

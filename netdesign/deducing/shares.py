@@ -84,7 +84,7 @@ class Shares:
 
         start = (np.arange(len(source)), tree_of * nodes + source)
         here = sparse.csr_array((np.ones(len(source)), start), (len(source), places))  # [demand, place]
-        visits = []
+        visits: list[sparse.coo_array] = []
         while here.nnz or not visits:
             visits.append(here.tocoo())
             here = here @ hop

@@ -179,8 +179,8 @@ def load_cards(view: PlanView, deployed: Deployed) -> Iterator[Card]:
         yield Card("Most lost in one failure", percent(loss.share), detail, section="failures")
     if lost := deployed.plan.unprotectable:
         demands = counted(len({(row.source, row.target) for row in lost}), "demand")
-        states = {row.state for row in lost}
-        failures = counted(len(states), "state" if "normal" in states else "failure")
+        cutting = {row.state for row in lost}
+        failures = counted(len(cutting), "state" if "normal" in cutting else "failure")
         title = "Unprotectable" if view.is_plan else "Cut off"
         yield Card(title, demands, f"in {failures}", alarm=True, section="unprotectable")
 

@@ -63,7 +63,7 @@ def test_without_a_table_the_links_have_the_counters(capsys):
     [
         "Busy hour\n\nSource;Destination;Out (Mbps);In (Mbps)\nams;bru;6000,0;1\nbru;ams;2000;1\nbru;par;4000;1\n",
         "Router,Interface,Out\nams,E1,3G\nams,e2,3000 Mbit/s\nbru,e3,4G\nbru,e1,\n",
-        "from,to,link,load\nams,bru,ams-bru-2,3\nbru,par,,4\nbru,ams,ams-bru,n/a\nTotal,,,7\n",
+        "from,to,link,load\nams,bru,ams-bru-2,3\nbru,par,,4\nbru,ams,ams-bru,n/a\npar,bru,,NaN\nTotal,,,7\n",
         "from,to,load\nams,bru,2.5\nams,bru,3.5\nbru,par,4\nbru,par,4\n",
         "time,from,to,load\n12:00:01,ams,bru,6\n12:00:01,bru,par,4\n",
         "from  to   load\nams   bru  6\nbru   par  4\n",

@@ -58,7 +58,8 @@ class MeasurementReader:
         for row in rows:
             for field in row.keys() & _AMOUNTS[section]:
                 try:
-                    row[field] = self._amount(row[field], unit)
+                    if not _is_nan(cell := row.pop(field)):
+                        row[field] = self._amount(cell, unit)
                 except ValueError as error:
                     problems.append(Problem(str(error), row.file, row.line, field))
         if problems:
@@ -91,7 +92,7 @@ class MeasurementReader:
                 raise InputError(Problem(f"expected a mapping with {_EXPECTED[section]}", section, number))
             for key in row.keys() - fields.keys():
                 raise InputError(Problem(unknown("key", str(key), fields), section, number))
-            known = {key: cell for key, cell in row.items() if cell is not None and not _is_nan(cell)}
+            known = {key: cell for key, cell in row.items() if cell is not None and cell == cell}  # NaN is not
             cells = ((key, str(cell) if fields[key].is_text else cell) for key, cell in known.items())
             rows.append(record(cells, section, number))
         return rows, None
@@ -204,5 +205,5 @@ def _is_float(cell: Any) -> bool:
 
 
 def _is_nan(cell: Any) -> bool:
-    """How a data frame marks an empty cell."""
-    return isinstance(cell, float) and math.isnan(cell)
+    """How a poller or a data frame marks a missing sample."""
+    return _is_float(cell) and math.isnan(float(cell))
