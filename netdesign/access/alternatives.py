@@ -125,6 +125,6 @@ def _has_traffic_at_sites(scenario: Scenario) -> bool:
 
 def _stages_serve_hardware(scenario: Scenario) -> bool:
     assert scenario.access is not None
-    offers = [*scenario.access.stages.values()]
-    offers += [offer for stages in scenario.access.levels[-1].sites.values() for offer in stages.values()]
-    return any(scenario.hardware.resources.get(name) == "node" for offer in offers for name in offer.provides or ())
+    own = (offer.provides or {} for stages in scenario.access.levels[-1].sites.values() for offer in stages.values())
+    offers = [*(stage.provides for stage in scenario.access.stages.values()), *own]
+    return any(scenario.hardware.resources.get(name) == "node" for offer in offers for name in offer)

@@ -117,9 +117,10 @@ def _without_design(first: Plan, search: HubSearch, seconds: float) -> Plan:
 
 def _outcome(first: Plan, best: Plan, search: HubSearch) -> str:
     assert first.access is not None and best.access is not None
-    tried, cheapest = f"tried {search.tried}", f"the cheapest access design found, with the hubs {hubs_of(first)},"
+    tried = f"tried {search.tried}"
     if best.access is first.access:
         return f"{tried}; none has a lower total cost than the first"
+    cheapest = f"the cheapest access design found (hubs {hubs_of(first)})"
     if total_cost(first) == math.inf:
         extra = number((best.access.objective or 0) - (first.access.objective or 0))
         return f"{tried}: {cheapest} got no backbone; this one costs {extra} more"

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -34,7 +33,7 @@ _FOR_A_CHEAPER_ONE = 1 / 8
 
 _LISTING_RATIO = 0.2  # in a joint search: time for the list of all designs, beside 1 for other hubs
 _LEAST_TURN = 0.2  # seconds
-_WORK_OF_A_PROOF = 0.02  # under a work limit, a turn that ends early counts as this much
+_WORK_PER_DESIGN = 0.02  # for what no solver counts, such as the hand-over
 _CHEAPER = 1 - 1e-6
 _MOST_NAMED = 8
 
@@ -79,7 +78,8 @@ class HubSearch:
         self._other_hubs = OtherHubs(instance, first.access, registry)
         self._by_cost = DesignsByCost(instance, first.access)
         self._listing_turn = _ACCESS_TURN
-        self._spent: Counter[str] = Counter()
+        self._spent = {"listing": 0.0, "hubs": 0.0}
+        """By source of designs."""
         self._work = 0.0
         """Of the current turn, under a work limit."""
         self._trials = {_key(backbone_scenario(first.scenario, first.access)): first}
@@ -93,8 +93,12 @@ class HubSearch:
         self._other_hubs.look_around(first.access, (first.backbone.objective or 0) * goal.joint)
 
     @property
+    def _used(self) -> float:
+        return sum(self._spent.values())
+
+    @property
     def share_used(self) -> float:
-        return self._spent.total() / self._limit
+        return self._used / self._limit
 
     @property
     def proved_none(self) -> bool:
@@ -119,13 +123,13 @@ class HubSearch:
         return [plan for plan in self._trials.values() if plan.backbone and plan.backbone.status == status]
 
     def run(self, on_better: Callable[[Plan], None]) -> None:
-        while self._spent.total() < self._end and not self._settings.cancelled():
+        while self._used < self._end and not self._settings.cancelled():
             if not (source := self._next_source()):
                 return
             best = f"; the best costs {number(self._best_value)}" if self._best_value < math.inf else ""
             busy_with(f"trying other hubs: {self.tried} so far{best}")
             began = time.monotonic()
-            self._work = 0.0
+            self._work = _WORK_PER_DESIGN
             with announcing_compilation(self._settings.on_notice) as compilation:
                 plan = self._try_listed() if source == "listing" else self._try_other_hubs()
             seconds = time.monotonic() - began - compilation.seconds
@@ -147,13 +151,11 @@ class HubSearch:
         access = self._by_cost.next(self._best_value * _CHEAPER, turn)
         if access is None and self._by_cost.has_more:
             self._listing_turn *= 2
-        self._count(turn, ended_early=access is not None)
-        return access and self._with_backbone(access)
+        return self._with_backbone(access) if access else None
 
     def _try_other_hubs(self) -> Plan | None:
         turn = replace(self._turn(_ACCESS_TURN), method=access_method(self._settings.method))
         access = self._other_hubs.next(turn)
-        self._count(turn, ended_early=False)
         if access is None or (access.objective or 0) >= self._best_value * _CHEAPER:
             return None
         if not self._goal.joint or self._best_value == math.inf:  # else only once its backbone has a price
@@ -178,10 +180,7 @@ class HubSearch:
         if (target := self._goal.target_utilization) is not None:
             scenario = restricted(scenario, target, scenario.routing.max_changes)
         turn, registry = self._pricing() if self._goal.joint else (self._turn(_FIRST_PLAN_TURN), self._registry)
-        backbone = solve_backbone(scenario, replace(turn, gap=0 if self._goal.joint else 1), registry, explain=False)
-        stops_at_a_plan = backbone.found and not self._goal.joint
-        self._count(turn, ended_early=stops_at_a_plan or backbone.status in ("optimal", "infeasible"))
-        return backbone
+        return solve_backbone(scenario, replace(turn, gap=0 if self._goal.joint else 1), registry, explain=False)
 
     def _pricing(self) -> tuple[Settings, Registry]:
         """From the best backbone so far. Where the first solve ended without a proof, a trial does not try for one."""
@@ -200,7 +199,7 @@ class HubSearch:
         if self._goal.joint:
             self._other_hubs.look_around(plan.access, plan.backbone.objective or 0)
         else:
-            self._end = min(self._end, self._spent.total() + _FOR_A_CHEAPER_ONE * self._limit)
+            self._end = min(self._end, self._used + _FOR_A_CHEAPER_ONE * self._limit)
         if self._value(plan) < self._best_value * _CHEAPER:
             self._best_value = self._value(plan)
             on_better(plan)
@@ -211,13 +210,14 @@ class HubSearch:
 
     def _turn(self, share: float) -> Settings:
         """Quiet settings for one solve."""
-        allowance = max(_LEAST_TURN, min(share * self._limit, self._end - self._spent.total()))
+        allowance = max(_LEAST_TURN, min(share * self._limit, self._end - self._used))
         own = self._settings
         quiet = Settings(seed=own.seed, threads=own.threads, method=own.method, cancelled=own.cancelled)
-        return replace(quiet, time_limit=allowance, work_limit=own.work_limit and allowance, seeks_preferences=False)
+        quiet = replace(quiet, seeks_preferences=False, on_work=self._count)
+        return replace(quiet, time_limit=allowance, work_limit=own.work_limit and allowance)
 
-    def _count(self, turn: Settings, ended_early: bool) -> None:
-        self._work += _WORK_OF_A_PROOF if ended_early else turn.work_limit or 0
+    def _count(self, work: float) -> None:
+        self._work += work
 
 
 def _key(scenario: Scenario) -> str:

@@ -35,6 +35,8 @@ class Settings:
     on_notice: Callable[[str], None] = lambda _: None
     on_plan: Callable[[Callable[[], Phase]], None] = lambda _: None
     """Called at each better plan, from any thread, with a way to get the phase as it then stands."""
+    on_work: Callable[[float], None] = lambda _: None
+    """Hears of all counted work, for a caller that shares one limit among several solves."""
     cancelled: Callable[[], bool] = lambda: False
     """Whether the user has asked to stop. Every stage then ends with what it has."""
     start: Plan | None = None

@@ -57,6 +57,7 @@ class SharedState(Generic[Solution]):
 
     def spend(self, work: float) -> None:
         self._work += work
+        self.settings.on_work(work)
 
     @property
     def bound(self) -> float:

@@ -36,6 +36,7 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     links = {link.name: link for link in scenario.links if link.ends[0] in nodes and link.ends[1] in nodes}
     srlgs = [srlg for link in links.values() for srlg in link.srlgs]
     failures = dict(scenario.failures)
+    known_by_kind: dict[str, Collection[str | None]]
     known_by_kind = {"nodes": list(nodes), "srlgs": srlgs, "pops": [node.pop for node in nodes.values()]}
     known_by_kind |= {kind: list(links) for kind in ("links", "members", "maintenance")}
     for kind, known in known_by_kind.items():
