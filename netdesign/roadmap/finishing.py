@@ -6,6 +6,7 @@ from importlib.metadata import version
 
 from netdesign.analysis.rollout import with_rollout
 from netdesign.api.certificates import checked
+from netdesign.api.phases import with_losses
 from netdesign.api.planning import _design_faults
 from netdesign.backbone.result.describe import baseline, full_plan
 from netdesign.backbone.solve import todays_routing
@@ -77,7 +78,7 @@ class Finisher:
             backbone=backbone,
         )
         check = partial(_design_faults, registry=self._solver.registry)
-        plan, faults = checked(plan, check, self._solver.settings.on_notice)
+        plan, faults = checked(with_losses(plan), check, self._solver.settings.on_notice)
         if faults:
             heading = f"the plan for year {year} failed the independent check:"
             raise VerificationError("\n".join([heading, *faults[:_MOST_FAULTS]]))
