@@ -48,6 +48,10 @@ class Design:
         """For the gate, which brings `plan` up to date."""
         return Design(self.weights.tobytes() + counts.tobytes(), self.weights, counts, self.plan)
 
+    def with_weights(self, weights: np.ndarray) -> "Design":
+        """Likewise."""
+        return Design(weights.tobytes() + self.counts.tobytes(), weights, self.counts, self.plan)
+
 
 @dataclass(frozen=True)
 class Course:
@@ -99,18 +103,22 @@ class Horizon:
         """With `min` or `max` on each item."""
         return with_units(scenario, self.today, **limits)
 
-    def leap(self, year: int, before: Design | None, since: int) -> Scenario:
-        """A year planned directly on the design of the year `since`, with the budgets of all years after that."""
+    def leap(self, year: int, before: Design | None, since: int, *, all_changes: bool = False) -> Scenario:
+        """A year planned directly on the design of the year `since`, with the budgets of all years after that.
+
+        With `all_changes`, it has their `max_changes` as well.
+        """
         carried = self.on_top_of(before, self.networks[year - 1].scenario)
+        if all_changes and carried.routing.max_changes:
+            carried = with_routing(carried, max_changes=carried.routing.max_changes * (year - since))
         return with_budget(carried, self.terms.joint_budget(since + 1, year))
 
     def relaxation(self, year: int) -> Scenario:
         """A problem from today, for which this year's design of every valid roadmap is a valid plan."""
-        scenario = self.leap(year, None, 0)
+        scenario = self.leap(year, None, 0, all_changes=True)
         if year == 1:
             return scenario
-        changes = scenario.routing.max_changes
-        scenario = with_routing(scenario, max_changes=changes and changes * year, safe_rollout=False)
+        scenario = with_routing(scenario, safe_rollout=False)
         if self._stretch_shifts:
             scenario = without_stretch(scenario)
         return scenario._derive(constraints=())  # a plugin's rule may speak of what is installed

@@ -29,8 +29,7 @@ def plan_hubs(scenarios: Sequence[Scenario], solver: Solver) -> Hubs:
     for last in range(len(scenarios), 0, -1):
         solver.begin(f"planning the hubs for year {last}")
         sized = _for_largest_needs(scenarios[:last])
-        plan = solver.plan(sized, "access", solver.left * _SHARE).access
-        assert plan is not None
+        plan = solver.hubs(sized, solver.left * _SHARE)
         if plan.found:
             plans = [plan if own is sized else kept_design(own, plan) for own in scenarios[:last]]
             also = "" if sized is scenarios[last - 1] else ", and for any larger need of an earlier year,"

@@ -56,7 +56,10 @@ class Job:
                 output.save_plans(finisher.plan(found, year) for year in range(1, len(found.best) + 1))
 
         Search(horizon, found, solver, keep).run()
-        shortfall = found.shortfall(solver.settings.cancelled()) or hubs.shortfall
+        shortfall = found.shortfall(solver.settings.cancelled())
+        if shortfall and shortfall.status == "infeasible" and hubs.plans:
+            shortfall = shortfall._replace(cause=f"with the hubs as they are planned, {shortfall.cause}")
+        shortfall = shortfall or hubs.shortfall
         if not found.best:
             return self._without_years(shortfall)
         return self._with_years(found, horizon, finisher, shortfall)

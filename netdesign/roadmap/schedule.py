@@ -14,6 +14,7 @@ from netdesign.conditions import Conditions
 from netdesign.network import Network
 from netdesign.network.multiples import common_unit
 from netdesign.roadmap.horizon import Course, Design, Horizon
+from netdesign.roadmap.phasing import phased_in
 from netdesign.roadmap.solver import Solver
 from netdesign.roadmap.trimming import trimmed
 from netdesign.routing.loads import route
@@ -46,13 +47,23 @@ class Scheduler:
         least = routing.network.catalogue.least if before is None else before.counts
         return design.with_counts(trimmed(routing, design.counts, least))
 
-    def just_in_time(self, kept: Sequence[Design], target: Design, last: int) -> Course:
-        """After the years that are kept, the target's weights with each unit bought when it is first needed."""
-        before, designs = kept[-1] if kept else None, [target]
-        for year in range(last - 1, len(kept), -1):
-            designs.insert(0, self.needed(year, designs[0], before))
+    def way_to(self, target: Design, last: int, before: Design | None, since: int) -> list[Design]:
+        """Designs for the years after `since` that end in the target, and keep to `max_changes`."""
+        if not self._horizon.today.max_changes or since == last - 1:
+            return [target] * (last - since)
+        return [*phased_in(self._horizon, before, since, target, last, self._task()), target]
+
+    def just_in_time(self, kept: Sequence[Design], way: Sequence[Design]) -> Course:
+        """After the years that are kept, the way's weights, with each unit bought when it is first needed."""
+        before, designs = kept[-1] if kept else None, [way[-1]]
+        for year, design in reversed(list(enumerate(way[:-1], start=len(kept) + 1))):
+            designs.insert(0, self.needed(year, design.with_counts(designs[0].counts), before))
         course = self._horizon.course([*kept, *designs])
-        return course if len(course) == last else Course()
+        return course if len(course) == len(kept) + len(way) else Course()
+
+    def _task(self) -> Task:
+        solver = self._solver
+        return solver.task(min(max(_SHARE * solver.left, solver.shortest), solver.left))
 
     def cheapest(self, choices: Choices, below: float = math.inf, *, idle_links: bool = False) -> Course:
         """A course through all the years of `choices` with a total under `below`, or else an empty one.
@@ -63,8 +74,7 @@ class Scheduler:
         if not all(usable):
             return Course()
         model = _Model(self._horizon, self._networks, usable, idle_links)
-        solver = self._solver
-        task = solver.task(min(max(_SHARE * solver.left, solver.shortest), solver.left))
+        task = self._task()
         for _ in range(_TRIES):
             if task.should_stop() or not (answer := model.solve(task, below * (1 - _GAIN))):
                 break

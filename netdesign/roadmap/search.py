@@ -71,8 +71,7 @@ class Search:
         if self._solver.settings.cancelled():
             return course
         self._solver.begin(f"planning year {year}")
-        plan = self._solver.plan(self._horizon.scenario(year, before), "backbone", seconds).backbone
-        assert plan is not None
+        plan = self._solver.plan(self._horizon.scenario(year, before), seconds, f"year {year}, first pass")
         found.plans[year, before] = plan
         if year == 1:
             found.note_relaxation(year, plan)
@@ -207,7 +206,8 @@ class Search:
         return self._schedule(base, since, target, len(best)) or self._found.best
 
     def _leap(self, base: Course, since: int, year: int, seconds: float, start: Design | None = None) -> Design | None:
-        scenario = self._horizon.leap(year, base.at(since), since)
+        """From today it has one year's changes, since the relaxation has tried those of all years."""
+        scenario = self._horizon.leap(year, base.at(since), since, all_changes=since > 0)
         return self._try(year, scenario, seconds, start, key=(year, since, base.at(since)))
 
     def _put_off(self, course: Course, year: int, since: int, seconds: float) -> Course:
@@ -230,8 +230,10 @@ class Search:
     def _schedule(self, base: Course, since: int, target: Design, last: int, idle_links: bool = False) -> Course:
         """The cheapest course that ends in the target's weights. The target stands on the base's year `since`."""
         found = self._found
-        greedy = found.consider(self._scheduler.just_in_time(base.designs[:since], target, last))
-        choices = [[*found.choices(base, year), target] for year in range(1, last)]
+        way = self._scheduler.way_to(target, last, base.at(since), since)
+        greedy = found.consider(self._scheduler.just_in_time(base.designs[:since], way))
+        ahead = [*base.designs[:since], *way]
+        choices = [[*found.choices(base, year), ahead[year - 1], target] for year in range(1, last)]
         below = greedy.total if greedy else math.inf
         return found.consider(self._scheduler.cheapest([*choices, [target]], below, idle_links=idle_links)) or greedy
 

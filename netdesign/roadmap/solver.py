@@ -3,15 +3,15 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal
 
 from netdesign.activity import busy_with
-from netdesign.api.phases import Request, run_phases
+from netdesign.api.phases import Request, _run, run_phases
+from netdesign.api.replanning import plan_backbone
 from netdesign.backbone import solve_backbone
 from netdesign.backbone.kinds import Bound
 from netdesign.backbone.result.finishing import LEAST_SECONDS
 from netdesign.interrupts import Interrupts
-from netdesign.plan import BackbonePlan, Plan, Progress
+from netdesign.plan import AccessPlan, BackbonePlan, Plan, Progress
 from netdesign.registry import Registry
 from netdesign.scenario import Scenario
 from netdesign.solving.kernels import Compilation
@@ -41,6 +41,7 @@ class Solver:
         self.figures: Callable[[], tuple[float | None, float | None]] = lambda: (None, None)
         """The best total and the bound, for the progress line."""
         self._interrupts, self._compilation, self._on_progress = interrupts, compilation, on_progress
+        self._told: set[str] = set()
         self._began, self._work, self._solves, self._stage = time.monotonic(), 0.0, 0, ""
 
     @property
@@ -71,10 +72,28 @@ class Solver:
         self._work += seconds
         return allowance(seconds, counts_work=self.counts_work, cancelled=self.settings.cancelled)
 
-    def plan(self, scenario: Scenario, phase: Literal["access", "backbone"], seconds: float) -> Plan:
-        """As `netdesign plan` makes it, but not yet verified."""
-        request = Request(phase, self._settings(seconds), self.registry, interrupts=self._interrupts)
-        return run_phases(scenario, request)
+    def hubs(self, scenario: Scenario, seconds: float) -> AccessPlan:
+        request = Request("access", self._settings(seconds), self.registry, interrupts=self._interrupts)
+        plan = run_phases(scenario, request).access
+        assert plan is not None
+        return plan
+
+    def plan(self, scenario: Scenario, seconds: float, label: str) -> BackbonePlan:
+        """As `netdesign plan backbone` makes it, but not yet verified. Its notices get the label, if they are new."""
+
+        def notify(text: str) -> None:
+            if text not in self._told:
+                self._told.add(text)
+                self.settings.on_notice(f"{label}: {text}")
+
+        def whole(backbone: BackbonePlan) -> Plan:
+            return Plan(scenario=scenario, backbone=backbone)
+
+        settings = replace(self._settings(seconds), on_notice=notify)
+        request = Request("backbone", settings, self.registry, interrupts=self._interrupts)
+        return _run(
+            BackbonePlan, lambda own: plan_backbone(scenario, None, own, self.registry), settings, whole, request
+        )
 
     def trial(
         self,

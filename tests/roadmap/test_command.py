@@ -185,6 +185,13 @@ def test_hubs_are_planned_for_the_last_year_and_kept(roadmap, tmp_path, capsys, 
     assert all(plan.access.levels[0].stages == {"A": "large", "B": "large"} for plan in plans(tmp_path))
 
 
+def test_a_single_hub_needs_no_backbone(roadmap, tmp_path):
+    sections = with_hubs(2000)
+    sections["access"]["levels"][0]["connections"][1]["to"] = "A"
+    assert roadmap(*DOUBLING, **sections) == 0
+    assert spending(tmp_path) == [0, 0, 0]
+
+
 def test_hubs_serve_a_peak_before_the_last_year():
     today = line(**with_hubs(700))
     forecasts = [today.replace(demands=[{"from": "a", "to": "b", "volume": volume}]) for volume in (300, 100)]
@@ -220,7 +227,7 @@ def test_hubs_serve_a_peak_before_the_last_year():
 def test_bad_input_is_refused_before_any_solve(roadmap, tmp_path, capsys, monkeypatch, flags, cause):
     for name, row in (("good", "A,B,1"), ("stranger", "A,C,1"), ("zero", "A,B,0")):
         (tmp_path / f"{name}.csv").write_text(f"from,to,volume\n{row}\n")
-    monkeypatch.delattr(Solver, "plan")
+    monkeypatch.delattr(Solver, "begin")
     assert roadmap(*flags.split()) == 2
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
