@@ -156,10 +156,11 @@ def _by_root(
 ) -> tuple[Demand, ...]:
     groups: dict[tuple[_End, _End], list[Demand]] = {}
     for demand in demands:
-        if demand.volume and demand.source != demand.target:
+        if demand.volume and (demand.source != demand.target or _can_come_apart(demand, roots)):
             start = _end(demand.source, demand.source_failover, roots[demand.source], inside)
             finish = _end(demand.target, demand.target_failover, roots[demand.target], inside)
-            if start != finish:  # traffic within one root stays if a failure can pull its ends apart
+            # Traffic within one root stays if a failure can pull its ends apart.
+            if start != finish or len(start[1] or ()) > 1:
                 groups.setdefault((start, finish), []).append(demand)
     summed = []
     for (source, source_failover), (target, target_failover) in sorted(groups, key=_in_order):
@@ -174,6 +175,11 @@ def _by_root(
             Demand(source=source, target=target, volume=sum(row.volume for row in rows), **failover, **limits)
         )
     return tuple(summed)
+
+
+def _can_come_apart(demand: Demand, roots: dict[str, _Root]) -> bool:
+    """For a demand from a place to itself."""
+    return demand.source in roots and bool(demand.source_failover or demand.target_failover)
 
 
 def _in_order(ends: tuple[_End, _End]) -> tuple[str, str, str]:

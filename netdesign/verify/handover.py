@@ -93,11 +93,12 @@ def _merged(
     merged: dict[tuple, dict[str, Any]] = {}
     defaulted = set()
     for demand in demands:
-        if demand.volume == 0 or demand.source == demand.target:
+        movable = demand.source in kept and (demand.source_failover or demand.target_failover)
+        if demand.volume == 0 or (demand.source == demand.target and not movable):
             continue
         source, target = roots(demand.source)[0], roots(demand.target)[0]
         moves = failover(demand.source, demand.source_failover), failover(demand.target, demand.target_failover)
-        if source != target or moves[0] != moves[1]:
+        if source != target or moves[0] != moves[1] or len(moves[0] or ()) > 1:
             ends = source, target, repr(moves)
             empty = {"from": source, "to": target, "from_failover": moves[0], "to_failover": moves[1], "volume": 0}
             row = merged.setdefault(ends, empty)

@@ -48,6 +48,17 @@ def test_needs_follow_from_the_demands_and_demands_are_summed_by_root():
     assert rows == [("up", "x", 8, None), ("x", "y", 6, 2)]
 
 
+@pytest.mark.parametrize("to_failover", [["y"], ["x", "y"]])
+def test_traffic_within_a_backbone_router_is_kept_if_its_failure_pulls_the_ends_apart(to_failover):
+    data = two_hubs().to_data()
+    own = {"from": "up", "to": "up", "volume": 6, "from_failover": ["x", "y"], "to_failover": to_failover}
+    scenario = build_scenario(data | {"demands": [*data["demands"], own]})
+    plan = solve(scenario, no_plugins=True)
+    backbone = backbone_scenario(scenario, plan)
+    assert [row for row in backbone.demands if row.source == row.target] == [scenario.demands[-1]]
+    assert backbone == checker.backbone_scenario(scenario, plan)
+
+
 def test_what_a_stage_has_left_is_there_for_the_backbone():
     scenario = two_hubs(needs={"a": {"ports": 1}, "b": {"ports": 2}, "c": {"ports": 4}})
     backbone = backbone_scenario(scenario, solve(scenario, no_plugins=True))
