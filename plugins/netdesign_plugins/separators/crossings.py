@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from netdesign import sdk
-from netdesign.sdk.backbone import Network, Separator, cut_arcs, cut_traffic, node_cuts
+from netdesign.sdk.backbone import Network, Separator, cut_traffic, node_cuts
 
 _MOST_OPERATIONS = 10**9
 
@@ -17,10 +17,11 @@ class Crossings:
         affordable = _MOST_OPERATIONS // (len(network.state_names) * len(network.nodes) ** 2)
         sides = node_cuts(network, min(most, affordable))
         sides, states = np.concatenate([sides, ~sides]), range(len(network.state_names))
-        self.arcs = cut_arcs(network, sides, 0).astype(float)
-        """[cut, arc]: 1 if the arc leaves the side. The second half of the cuts is the first, reversed."""
         self.alive = np.array([network.alive(state) for state in states])
-        """[state, arc]"""
+        """[state, arc]. A drained link may be alive in a failure only."""
+        leaves = sides[:, network.graph.tail] & ~sides[:, network.graph.head]
+        self.arcs = (leaves & self.alive.any(axis=0)).astype(float)
+        """[cut, arc]: 1 if the arc leaves the side. The second half of the cuts is the first, reversed."""
         self.traffic = np.array([cut_traffic(network, sides, state) for state in states])
         """[state, cut]"""
 
