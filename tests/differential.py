@@ -144,16 +144,25 @@ def _least_delay(scenario, links, source, target):
     return nx.single_source_dijkstra_path_length(graph, source, weight="delay").get(target)
 
 
+def _must_be_idle(scenario, link):
+    """Whether it is costed out, and has a way round in the intact network."""
+    if not link.drained or not 65535 <= min(link.weight) < NEVER_USED:
+        return False
+    ordinary = [x for x in scenario.links if _in_service(scenario, x) and max(x.weight or [1]) < min(link.weight)]
+    return _least_delay(scenario, ordinary, *link.ends) is not None
+
+
 def _spelled_out(data):
     """The same scenario with all path limits on the demands, which is where the enumeration reads them."""
     scenario, data = build_scenario(data), copy.deepcopy(data)
-    in_service = [link for link in scenario.links if _in_service(scenario, link)]
+    links = [link for link in scenario.links if not _must_be_idle(scenario, link)]
+    in_service = [link for link in links if _in_service(scenario, link)]
     for row in _all_demands(data):
         ends = row["from"], row["to"]
         for key in ("max_hops", "max_hops_on_failure"):
             row.setdefault(key, data["routing"].get(key))
         if stretch := data["routing"].get("max_stretch"):
-            least = _least_delay(scenario, in_service, *ends) or _least_delay(scenario, scenario.links, *ends) or 99
+            least = _least_delay(scenario, in_service, *ends) or _least_delay(scenario, links, *ends) or 99
             row["max_delay"] = min(row.get("max_delay", 99), stretch * least)
     return build_scenario(data)
 
@@ -187,10 +196,7 @@ def _settings(rng, method, scenario):
     return settings
 
 
-def judge(seed, cases=CASES_PER_SEED, always=()):
-    """`always` names features that the scenario is to have, and not only by chance."""
-    rng, verdict = random.Random(f"differential {seed}"), Verdict()
-    data = _features(rng, seed)
+def _with_newer_features(data, seed, always):
     optional = {"drained": _drain_a_link, "failover": with_failover, "maintenance": with_maintenance}
     optional |= {"transit": refuse_transit, "lan": add_a_lan, "unused": close_a_direction}
     optional["members"] = _fail_members
@@ -198,6 +204,13 @@ def judge(seed, cases=CASES_PER_SEED, always=()):
         own = random.Random(f"{name} {seed}")
         if own.random() < 0.2 or name in always:
             add(own, data)
+    return data
+
+
+def judge(seed, cases=CASES_PER_SEED, always=()):
+    """`always` names features that the scenario is to have, and not only by chance."""
+    rng, verdict = random.Random(f"differential {seed}"), Verdict()
+    data = _with_newer_features(_features(rng, seed), seed, always)
     optimum = _enumerated(data)
     exhaustive = data["routing"]["max_weight"] <= 3
     results, earlier = [], None

@@ -6,7 +6,6 @@ import numpy as np
 
 from netdesign.network.graph import DELAY_ROUNDING, NORMAL, arc_hops
 from netdesign.network.network import Network
-from netdesign.network.stretch import least_sums
 
 
 class DelayMeasure(NamedTuple):
@@ -31,8 +30,7 @@ def least_delays(network: Network, per_arc: np.ndarray | None = None) -> np.ndar
 
     `per_arc` stands in for the links' delays. A pair with no path at all has infinity.
     """
-    in_service = network.built(network.catalogue.installed)
-    return least_sums(network.graph, network.graph.delay if per_arc is None else per_arc, in_service, network.candidate)
+    return network._least_sums(network.graph.delay if per_arc is None else per_arc)
 
 
 def binding_stretch(network: Network) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netdesign.network.reach import parts
+from netdesign.network.reach import reach
 from netdesign.scenario.base import NEVER_USED
 from netdesign.scenario.topology import DRAINED_WEIGHTS
 
@@ -23,15 +23,15 @@ def costed_out(network: "Network") -> np.ndarray:
     links, ends = network.scenario.links, network.graph.tail.reshape(-1, 2)
     weights = np.array([link.weight or (0, 0) for link in links], int).reshape(-1, 2)
     lowest, highest = weights.min(axis=1), weights.max(axis=1)
-    passable = np.array([node.transit for node in network.scenario.nodes], bool)[ends].all(axis=1)  # [link]
-    out = network.drained & passable & (lowest >= min(DRAINED_WEIGHTS)) & (highest < NEVER_USED)
+    out = network.drained & (lowest >= min(DRAINED_WEIGHTS)) & (lowest < NEVER_USED)
     if not out.any():
         return np.broadcast_to(False, (len(network.state_names), len(links)))
 
-    ordinary = network.always_built & passable & ~network.drained & (highest < lowest[out].min())
-    part = parts(network.graph, np.repeat(ordinary, 2) & ~network.states.down)  # [state, node]
-    bypassed = np.zeros((len(part), len(links)), bool)
-    bypassed[:, out] = part[:, ends[out, 0]] == part[:, ends[out, 1]]
+    ordinary = network.always_built & ~network.drained & (highest < lowest[out].min())
+    ways_round = reach(network.graph, np.repeat(ordinary, 2) & ~network.states.down)
+    states = np.arange(len(network.state_names))
+    bypassed = np.zeros((len(states), len(links)), bool)
+    bypassed[:, out] = ways_round.joined(states[:, None], ends[out, 0], ends[out, 1])
     return bypassed
 
 

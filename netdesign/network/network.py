@@ -180,6 +180,11 @@ class Network:
     def _costed_out(self) -> np.ndarray:
         return costed_out(self)
 
+    def _least_sums(self, per_arc: np.ndarray) -> np.ndarray:
+        """[target, source]: what stretch is measured against. A drained link that must be idle is not in service."""
+        allowed = ~self._costed_out[0]
+        return least_sums(self.graph, per_arc, self.built(self.catalogue.installed) & allowed, self.candidate & allowed)
+
     @cached_property
     def highest_weights(self) -> np.ndarray:
         """[arc]: `max_weight`, or the weight of a drained link."""
@@ -310,5 +315,5 @@ def compile_network(scenario: Scenario, failures: Sequence[Outage] | None = None
     )
     if network._max_stretch is None:
         return network
-    least_delay = least_sums(graph, graph.delay, network.built(catalogue.installed), candidate)
+    least_delay = network._least_sums(graph.delay)
     return replace(network, traffic=with_stretch(network.traffic, network._max_stretch, least_delay))

@@ -34,7 +34,10 @@ class OperatingState:
 
     @property
     def alive(self) -> np.ndarray:
-        """[arc]: the usable arcs of candidate links that work, other than drained ones that must carry nothing here."""
+        """[arc]: the usable arcs of candidate links that work, other than drained ones that must carry nothing here.
+
+        So a drained link can be alive in a failure, though it is not in the normal state.
+        """
         network = self._network
         return np.repeat(network.candidate & ~network._costed_out[self.number], 2) & ~self.down & network.graph.usable
 

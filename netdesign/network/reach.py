@@ -17,7 +17,7 @@ class Reach(NamedTuple):
     onward: np.ndarray
     """The other pairs of labels with a path, sorted, each as `the source's x part.size + the target's`."""
 
-    def joined(self, row: int, source: int | np.ndarray, target: int | np.ndarray) -> np.ndarray:
+    def joined(self, row: int | np.ndarray, source: int | np.ndarray, target: int | np.ndarray) -> np.ndarray:
         """Whether there is a path from the source to the target."""
         start, end = self.part[row, source], self.part[row, target]
         if not len(self.onward):

@@ -78,7 +78,8 @@ def _go_on() -> None:
 
 def lengths_towards(state: OperatingState, weights: np.ndarray, target: int | np.ndarray) -> np.ndarray:
     """[arc] or, for several targets, [target, arc]: infinity for an arc that traffic to the target cannot take."""
-    barred = state.alive & ~state.towards(target)
+    head = state._network.graph.head  # not by `state.towards`: routers do take a drained link that is the shorter way
+    barred = ~state.transit[head] & (head != np.asarray(target)[..., None])
     return np.where(barred, np.inf, state.lengths(weights))
 
 

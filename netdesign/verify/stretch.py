@@ -4,15 +4,19 @@ import numpy as np
 
 from netdesign.scenario import Link, Scenario
 from netdesign.verify.distances import least_lengths
+from netdesign.verify.drained import bypassed_links
 from netdesign.verify.hardware import could_be_built, in_service
 from netdesign.verify.reach import usable_directions
+from netdesign.verify.states import State
 
 
 def stretch_limits(scenario: Scenario, factors: np.ndarray) -> np.ndarray:
     """[target, source]: the delays that factors[target, source] allow. An infinite factor allows any."""
-    least = _least_delays(scenario, [link for link in scenario.links if in_service(scenario, link)])
+    idle = {name for name, (bypassed,) in bypassed_links(scenario, [State("normal")]).items() if bypassed}
+    links = [link for link in scenario.links if link.name not in idle]
+    least = _least_delays(scenario, [link for link in links if in_service(scenario, link)])
     if (apart := np.isinf(least)).any():
-        candidates = [link for link in scenario.links if could_be_built(scenario, link)]
+        candidates = [link for link in links if could_be_built(scenario, link)]
         least[apart] = _least_delays(scenario, candidates)[apart]
 
     limited = np.isfinite(factors)

@@ -5,6 +5,8 @@ import pytest
 import netdesign
 from netdesign.formats.assembly.review import remarks
 from netdesign.scenario import build_scenario
+from netdesign.sdk.testing import check_separator
+from netdesign_plugins.separators import Connectivity, CutSets
 from tests.differential import judge
 
 QUICK = {"work_limit": 1, "threads": 1}
@@ -47,6 +49,71 @@ def test_it_is_the_last_resort():
     assert plan.backbone.links["ac"].peak_load == (90, 0)
     assert plan.backbone.links["ac"].peak_state[0] == "link:ad+node:B"
     assert netdesign.verify_plan(plan) == []
+
+
+@pytest.mark.parametrize("separator", [Connectivity, CutSets])
+def test_cuts_count_on_it_in_the_failures_that_need_it(separator):
+    """A second line on `ab` and on `old` survives all. No design needs the dear `new`."""
+    links = [
+        {"id": "ab", "ends": ["A", "B"], "capacity": 10},
+        {"id": "old", "ends": ["A", "B"], "capacity": 10, "weight": 65535, "drained": True},
+        {"id": "new", "ends": ["A", "B"], "components": {"line": {"cost": 9}}},
+    ]
+    data = {"nodes": ["A", "B"], "links": links, "demands": [{"from": "A", "to": "B", "volume": 15}]}
+    data["hardware"] = {"components": {"line": {"at": "link", "capacity": 10, "cost": 1, "max": 2}}}
+    check_separator(separator, [build_scenario(data | {"failures": {"links": "all"}})])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"nodes": [{"id": "A", "transit": False}, *"BCD"]}, {"drained": {"weight": [65535, 16777215]}}],
+    ids=["without transit", "half unused"],
+)
+def test_it_stays_idle_beside_the_rules_of_forwarding(changes):
+    plan = netdesign.solve(square(**changes), **QUICK)
+    assert (plan.backbone.status, plan.backbone.objective) == ("optimal", pytest.approx(0.45))
+    assert netdesign.verify_plan(plan) == []
+    raised = {name: link.model_copy(update={"weight": (40000, 40000)}) for name, link in plan.backbone.links.items()}
+    raised["ac"] = plan.backbone.links["ac"]
+    drawn = plan.model_copy(update={"backbone": plan.backbone.model_copy(update={"links": raised})})
+    assert netdesign.evaluate(drawn).loads()["ac"] == (90, 0)
+    assert any("the drained link ac carries traffic" in fault for fault in netdesign.verify_plan(drawn))
+
+
+def test_a_way_through_a_router_without_transit_is_no_way_round():
+    nodes = ["A", {"id": "B", "transit": False}, "C", {"id": "D", "transit": False}]
+    plan = netdesign.solve(square(nodes=nodes), **QUICK)
+    assert plan.backbone.links["ac"].load == (90, 0)
+    assert netdesign.verify_plan(plan) == []
+
+
+def with_delays(**routing):
+    """The drained link takes 1, the way by B takes 2, and the wider one by D takes 4."""
+    data = square().to_data()
+    for link in data["links"]:
+        link["delay"] = 2 if "D" in link["ends"] else 1
+    return build_scenario(data | {"routing": routing})
+
+
+@pytest.mark.parametrize(("stretch", "optimum"), [(1, 0.9), (2, 0.45)])
+def test_stretch_is_not_measured_against_it(stretch, optimum):
+    plan = netdesign.solve(with_delays(max_stretch=stretch), **QUICK)
+    assert (plan.backbone.status, plan.backbone.objective) == ("optimal", pytest.approx(optimum))
+    assert netdesign.evaluate(plan).delay.stretched()[0].stretch == stretch
+    assert netdesign.verify_plan(plan) == []
+
+
+def test_the_reason_for_no_plan_names_it():
+    too_slow = netdesign.solve(with_delays(max_delay=1.5), **QUICK).backbone
+    assert too_slow.reason.endswith("a delay of 2; drained links that have a way round carry nothing (ac)")
+
+    # Each way round has room for one of the two demands, but single paths to C cannot part at A.
+    demands = [{"from": "A", "to": "C", "volume": 150}, {"from": "E", "to": "C", "volume": 100}]
+    data = square(load_groups=[{"name": "all", "max": 1}]).to_data()
+    data["nodes"].append("E")
+    data["links"].append({"ends": ["E", "A"], "capacity": 100})
+    too_full = netdesign.solve(build_scenario(data | {"demands": demands}), **QUICK).backbone
+    assert too_full.reason.startswith("the traffic does not fit while links are drained")
 
 
 def with_weights(plan, **weights):

@@ -38,8 +38,16 @@ def evident_cause(task: BackboneTask) -> str | None:
             own = (thinned if network.bundles.states[state.number] else ceiling)[state.state_class]
             cause = cause or _thin_cut(network, state, sides, own)
             cause = cause or (None if network.ecmp else _wide_demand(network, state, own))
+        cause = cause and cause + _idle_links(network, state)
         task.spend(1e-4 + 1e-8 * len(sides) * network.arcs)
     return cause
+
+
+def _idle_links(network: Network, state: OperatingState) -> str:
+    """The drained links that a cause has left out, as the end of its sentence."""
+    idle = np.flatnonzero(network._costed_out[state.number] & ~state.down[::2])
+    names = _listed([network.links[link] for link in idle])
+    return f"; drained links that have a way round carry nothing ({names})" if names else ""
 
 
 def _when(state: OperatingState) -> str:

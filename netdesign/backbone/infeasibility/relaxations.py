@@ -17,6 +17,7 @@ Solve = Callable[[Scenario, Settings], BackbonePlan]
 _LIMITS = ("max_hops", "max_delay", "max_hops_on_failure", "max_delay_on_failure", "max_stretch")
 _MOST_NAMED = 4
 _NO_LIMIT = 1e9
+_UNDRAINED = {"drained": False, "pinned": False}
 
 
 def probable_cause(scenario: Scenario, settings: Settings, solve: Solve) -> str:
@@ -109,6 +110,10 @@ def _relaxations(base: Scenario) -> Iterator[tuple[str, str, Scenario]]:
     if _limited_pairs(base):
         cause = f"{_limit_words(base)} cannot all be met within the capacity: there are plans without them"
         yield "limits", cause, _limiting(base, [])
+    if any(link.drained for link in base.links):
+        links = [link.model_copy(update=_UNDRAINED) if link.drained else link for link in base.links]
+        cause = "the traffic does not fit while links are drained: there are plans that put them back in service"
+        yield "drained", cause, base._derive(links=links)
     if any(group.max != base.load_groups[-1].max for group in base.load_groups):
         cause = "the load groups' `max` cannot be met: there are plans without it"
         yield "groups", cause, base._derive(load_groups=base.load_groups[-1:])
