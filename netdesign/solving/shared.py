@@ -95,6 +95,7 @@ class SharedState(Generic[Solution]):
             self._preferred = None
             for prover, bound in list(self._bounds.items()):
                 self._believable(prover, bound)
+            self._history = [_with_bound_at_most(objective, entry) for entry in self._history]
             self._record(source)
             if self.describe:
                 self.settings.on_plan(partial(self._snapshot, self.describe))
@@ -241,6 +242,14 @@ class SharedState(Generic[Solution]):
                     for name in sorted({*self.counts, *self.errors})
                 },
             }
+
+
+def _with_bound_at_most(objective: float, entry: Progress) -> Progress:
+    """A bound that is still believed can be above a later plan by a solver's rounding, such as 1e-16 above 0."""
+    if entry.bound is None or entry.bound <= objective:
+        return entry
+    gap = None if entry.objective is None else _gap(entry.objective, objective)
+    return entry.model_copy(update={"bound": objective, "gap": gap})
 
 
 def _gap(objective: float, bound: float) -> float:

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from netdesign.sdk import IncrementalLP, LinearModel, Row
+from netdesign.solving.settings import Settings
+from netdesign.solving.shared import SharedState
 from netdesign.solving.task import allowance
 
 
@@ -81,3 +83,11 @@ def test_the_three_solvers_agree_and_the_culprits_alone_are_infeasible(seed):
         assert model([rows[at] for at in warm.culprits()]).solve(task()).status == "infeasible"
     else:
         assert [highs.bound, scip.bound] == pytest.approx([point.sum()] * 2, abs=1e-7)
+
+
+def test_a_bound_that_is_rounding_noise_does_not_stay_above_the_plan():
+    shared = SharedState(Settings(work_limit=1))
+    shared.improve("dear", 4.0, "search")
+    shared.prove(8e-16, "tree")
+    shared.improve("free", 0.0, "search")
+    assert [(entry.bound, entry.gap) for entry in shared.outcome()["history"]] == [(0, 1), (0, 1), (0, 0)]
