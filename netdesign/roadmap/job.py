@@ -71,7 +71,7 @@ class Job:
             overheads = Overheads.of(horizon.networks[-1].scenario, solver.settings.threads)
             closing = horizon.years * (ordering + _CLOSINGS_PER_YEAR * overheads.closing) if horizon.years > 1 else 0
             solver.limit -= min(closing + _WRITING, _MOST_RESERVED * solver.limit)
-            solver.shortest += overheads.first_plan
+            solver.shortest = max(solver.shortest, overheads.first_plan)
 
     def _without_years(self, shortfall: Shortfall | None) -> Roadmap:
         return Roadmap(

@@ -145,7 +145,7 @@ class _Model:
             model.lower[room] = max(model.lower[room], loads.min())
             if np.ptp(loads):
                 model.add_row([room, *chosen], [1, *(loads.min() - loads)], lower=loads.min())
-        loaded = peaks.any(axis=1).reshape(len(peaks), -1, 2).any(axis=2)  # [choice, link]
+        loaded = peaks.max(axis=1).reshape(len(peaks), -1, 2).max(axis=2) > 0  # [choice, link]
         for link in np.flatnonzero(loaded.any(axis=0)):
             model.add_row([hardware.built[link], *chosen], [1, *(-1.0 * loaded[:, link])], lower=0)
 

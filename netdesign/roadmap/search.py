@@ -23,7 +23,7 @@ _IMPROVING = 0.68  # the rest is for the preferences
 
 _ROUNDS = 4  # of improvement, in the time for it; more follow if solves end early
 _LAST_YEAR_IN_ROUND = 0.6
-_FIRST_PLANS = 3  # the first pass gives each year at least so many times the shortest solve
+_FIRST_PLANS = 2  # the first pass gives each year at least so many times the shortest solve
 _PROVED = ("optimal", "infeasible")
 
 

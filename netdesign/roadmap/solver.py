@@ -110,7 +110,7 @@ class Solver:
             seconds = max(seconds - LEAST_SECONDS, seconds / 2)  # its last touches come on top of its limit
         settings = replace(
             self._settings(seconds),
-            start=start and Plan(scenario=scenario, backbone=start),
+            start=Plan(scenario=scenario, backbone=start) if start else None,
             seeks_preferences=preferences,
             on_notice=lambda _: None,
         )

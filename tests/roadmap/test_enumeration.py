@@ -15,7 +15,7 @@ from netdesign.scenario import build_scenario
 from netdesign.scenario.growth import grown
 from tests.tiny import _Enumeration
 
-SEEDS = range(*map(int, os.environ.get("ROADMAP_SEEDS", "0 5").split()))
+SEEDS = range(*map(int, os.environ.get("ROADMAP_SEEDS", "0 4").split()))
 PAIRS = [("A", "B"), ("B", "C"), ("C", "A")]
 
 

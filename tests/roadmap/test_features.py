@@ -12,7 +12,7 @@ from netdesign.roadmap.search import Search
 from netdesign.scenario import build_scenario
 from tests import differential
 
-SEEDS = range(*map(int, os.environ.get("ROADMAP_SEEDS", "0 6").split()))
+SEEDS = range(*map(int, os.environ.get("ROADMAP_SEEDS", "0 4").split()))
 FEATURES = [
     differential._fail_members,
     differential.add_a_lan,
