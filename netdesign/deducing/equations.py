@@ -102,9 +102,6 @@ def equations_of(shares: Shares, readings: list[Reading]) -> Equations:
     )
     measurable = sparse.vstack([shares.normal, sent, received], format="csr")
 
-    def rows_of(reading: Reading) -> tuple[int, ...]:
-        return reading.arcs or (arcs + reading.head if reading.tail == OUTSIDE else arcs + nodes + reading.tail,)
-
-    entries = np.array([(number, row) for number, each in enumerate(readings) for row in rows_of(each)]).T
+    entries = np.array([(number, row) for number, each in enumerate(readings) for row in each.rows(arcs, nodes)]).T
     chosen = sparse.csr_array((np.ones(entries.shape[1]), tuple(entries)), (len(readings), measurable.shape[0]))
     return Equations(shares, readings, chosen @ measurable)

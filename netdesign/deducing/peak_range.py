@@ -16,7 +16,8 @@ from netdesign.deducing.shares import ROUNDING, Shares
 _EFFORT_ABOVE, _EFFORT_BELOW = 9.0, 5.0
 _WORK_PER_STATE, _WORK_PER_TREE_AND_ARC, _WORK_PER_SHARE = 3e-3, 6e-8, 3e-7
 _WORK_PER_SHARE_READ = 2e-8
-_FEW_READINGS, _MORE_READINGS = 24, 300
+_FEW_READINGS, _SOME_READINGS, _MORE_READINGS = 24, 60, 300
+_LOOSE = 2  # times the estimated load
 _WHOLE_LP = 150_000  # entries, up to which an LP has all readings
 _NEW_FUNCTIONS = 12  # of state and arc, in each round of the lower bound
 _CLOSE = 1 + 1e-6
@@ -56,8 +57,11 @@ class PeakRange:
 
     def at_most(self) -> float:
         """Always refine the highest bound, until it is final or the effort is spent. The highest then holds for all."""
+        if any(np.isinf(polytope.most).any() for polytope in self._polytopes):
+            return np.inf
         effort = Effort(_EFFORT_ABOVE * len(self._polytopes) ** 0.5)
-        highest = [self._highest_loads(polytope) for polytope in self._polytopes]
+        highest = [polytope.highest_loads() for polytope in self._polytopes]
+        self._tighten_unmeasured(highest, effort)
         queue = list(self._state_bounds(highest))
         heapq.heapify(queue)
         waiting: dict[tuple[int, int], list[tuple[float, int]]] = {}  # by time and state: bounds and arcs, rising
@@ -75,13 +79,22 @@ class PeakRange:
         self.is_tight &= queue[0].stage == _Stage.FINAL
         return float(-queue[0].negated_bound)
 
-    def _highest_loads(self, polytope: Polytope) -> np.ndarray:
-        """[arc]: in the intact network."""
-        highest = self._shares.normal @ polytope.most
-        for reading, high in zip(polytope.estimate.equations.readings, polytope.estimate.high.tolist(), strict=True):
-            for arc in reading.arcs:
-                highest[arc] = min(highest[arc], high)
-        return highest
+    def _tighten_unmeasured(self, highest: list[np.ndarray], effort: Effort) -> None:
+        """An LP for each arc without a counter whose bound is loose, as that would count in every state."""
+        capacity, loose = self._network.capacity(self._counts), []
+        for time, polytope in enumerate(self._polytopes):
+            likely = self._shares.normal @ polytope.estimate.volume
+            is_loose = polytope.estimate.equations.unmeasured & (highest[time] > _LOOSE * likely)
+            slack = utilization(highest[time] - likely, capacity)
+            loose += [(slack[arc], time, arc) for arc in np.flatnonzero(is_loose).tolist()]
+
+        reserve = effort.left / 2
+        for _, time, arc in sorted(loose, reverse=True):
+            if effort.left <= reserve:
+                break
+            polytope, shares = self._polytopes[time], self._shares_on(0, arc)
+            bound = -polytope.least_maximum(-shares, polytope.telling(shares, _SOME_READINGS), effort).bound
+            highest[time][arc] = min(highest[time][arc], bound)
 
     def _state_bounds(self, highest: list[np.ndarray]) -> Iterator[_Open]:
         """Traffic that met no failed arc stays where it is. So no arc gains more than the failed ones carried."""
@@ -115,7 +128,7 @@ class PeakRange:
         shares = self._shares_on(top.state, top.arc)
         if not shares.nnz:
             return top._replace(negated_bound=0.0, stage=_Stage.FINAL)
-        if not capacity or np.isinf(polytope.most[shares.indices]).any():
+        if not capacity:
             return top._replace(stage=_Stage.FINAL)
 
         if top.stage == _Stage.ARCS:

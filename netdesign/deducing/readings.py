@@ -29,6 +29,10 @@ class Reading:
     file: str | None = None
     line: int | None = None
 
+    def rows(self, arcs: int, nodes: int) -> tuple[int, ...]:
+        """What it sums, in a list of all arcs, then what each node sends, and then what each receives."""
+        return self.arcs or (arcs + self.head if self.tail == OUTSIDE else arcs + nodes + self.tail,)
+
 
 class _Mismatch(Exception):
     """A row names nothing in the network."""

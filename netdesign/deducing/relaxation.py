@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 from netdesign.deducing.estimate import Estimate
 
 _ROUNDING = 1e-9  # of the terms of a bound
+_BALANCE_ROUNDS = 5  # each carries a bound one node further along links without counters
 _MOST_ITERATIONS = 20_000
 # In the units of `Effort`, of which a core does two or three in a second.
 _WORK_PER_LP = 4e-3
@@ -48,6 +49,30 @@ class Polytope:
         entries, most = self.matrix.tocoo(), np.full(self.matrix.shape[1], np.inf)
         np.minimum.at(most, entries.col, self.estimate.high[entries.row] / entries.data)
         return most
+
+    def highest_loads(self) -> np.ndarray:
+        """[arc]: in the intact network. An arc without a counter carries at most what the balance at its ends leaves.
+
+        Each node's totals count as two more arcs, from and to the outside.
+        """
+        equations = self.estimate.equations
+        shares, graph = equations.shares, equations.shares.network.graph
+        nodes, arcs = len(shares.network.nodes), len(graph.tail)
+        inside, outside = np.arange(nodes), np.full(nodes, nodes)
+        tail, head = np.concatenate([graph.tail, outside, inside]), np.concatenate([graph.head, inside, outside])
+        totals = (np.bincount(end, self.most, nodes) for end in (shares.source, shares.target))
+        high = np.concatenate([shares.normal @ self.most, *totals])
+        low = np.zeros(len(high))
+        for reading, least, most in zip(equations.readings, self.estimate.low, self.estimate.high, strict=True):
+            rows = list(reading.rows(arcs, nodes))
+            high[rows] = np.minimum(high[rows], most)
+            low[rows] = least if len(rows) == 1 else 0
+
+        for _ in range(_BALANCE_ROUNDS):
+            for end, other in ((tail, head), (head, tail)):
+                spare = np.bincount(other, high, nodes + 1) * (1 + _ROUNDING) - np.bincount(end, low, nodes + 1)
+                high = np.minimum(high, low + spare[end])
+        return high[:arcs]
 
     def telling(self, shares: sparse.csr_array, count: int) -> np.ndarray:
         """The readings that say most about shares[any, pair]: those whose traffic is most alike."""

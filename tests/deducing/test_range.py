@@ -136,3 +136,13 @@ def test_traffic_that_nothing_measures_has_no_upper_limit():
     assert found.peak_utilization.at_most == np.inf
     assert found.to_data()["peak_utilization"]["at_most"] is None
     assert found.unmeasured == 1
+
+
+def test_with_no_lp_a_missing_counter_is_bounded_by_the_balance_at_its_ends(monkeypatch):
+    monkeypatch.setattr(peak_range, "_EFFORT_ABOVE", 0)
+    truth = network(2, 10, 17).replace(failures="none")
+    counters, totals = measure(truth)
+    fullest = max(netdesign.evaluate(truth).directions, key=lambda way: way.utilization)
+    others = [row for row in counters if (row["link"], row["from"]) != (fullest.link, fullest.source)]
+    at_most = netdesign.deduce(truth, others, totals).peak_utilization.at_most
+    assert fullest.utilization <= at_most < fullest.utilization * 1.001
