@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint
+.PHONY: install demo test quick lint reference
 
 install: .venv/installed
 
@@ -21,6 +21,12 @@ demo: install
 
 test: .venv/dev-installed
 	$(BIN)/python -m pytest -n auto --dist worksteal
+
+quick: .venv/dev-installed
+	$(BIN)/python -m pytest -n auto --dist worksteal tests/routing tests/verify tests/release/test_compatibility.py tests/backbone/test_differential.py
+
+reference: .venv/dev-installed
+	$(BIN)/python -m tests.release.reference
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
