@@ -1,5 +1,6 @@
 """Signals as a request to stop, so that no plan is lost to an exception at an arbitrary line."""
 
+import atexit
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -68,7 +69,11 @@ def counting_signals(signals: Iterable[int] = (signal.SIGINT,)) -> Iterator[Inte
 
 
 def run_to_the_end(program: Callable[[], int], interrupted: int) -> int:
-    """The exit status of a whole program, for which every stop signal is a Ctrl-C. Afterwards they are ignored."""
+    """The exit status of a whole program, for which every stop signal is a Ctrl-C.
+
+    They are ignored while the interpreter shuts down, and from here on if one has come. Otherwise they are restored,
+    since a caller may catch the exit and go on, and its child processes would inherit the deafness.
+    """
     with counting_signals(STOP_SIGNALS) as interrupts:
         try:
             interrupts.always = True
@@ -76,6 +81,13 @@ def run_to_the_end(program: Callable[[], int], interrupted: int) -> int:
             interrupts.always = False
         except KeyboardInterrupt:
             interrupts.always, status = False, interrupted
-        for number in STOP_SIGNALS:
-            signal.signal(number, signal.SIG_IGN)
+        if interrupts.count:
+            _ignore_signals()
+        elif threading.current_thread() is threading.main_thread():
+            atexit.register(_ignore_signals)
     return status
+
+
+def _ignore_signals() -> None:
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)

@@ -82,7 +82,8 @@ def export_plan(
 
 
 def _kind(format: str, registry: Registry, *, steps: bool) -> type[Exporter]:
-    formats = {kind.format or kind.name: kind for kind in [Mixed, *reversed(registry.of_kind(Exporter))]}
+    kinds: list[type[Exporter]] = [Mixed, *reversed(registry.of_kind(Exporter))]  # of two with one name, the later wins
+    formats = {kind.format or kind.name: kind for kind in kinds}
     if format not in formats:
         wrong = f"{unknown('format', format, formats)} (there are {', '.join(sorted(formats))})"
         raise InputError(map(Problem, [wrong, *registry.failures]))

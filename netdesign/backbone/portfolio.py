@@ -65,9 +65,9 @@ class Portfolio:
     def _prepare_all(self, compilation: Compilation) -> None:
         """Compile or load all kernels. On a first run, a second process takes the largest meanwhile."""
         plugins = [plugin for plugin in (self.named or self._tree, *self._plugins) if plugin]
-        late = [plugin for plugin in plugins if plugin._compile_apart]
+        late = [plugin for plugin in plugins if type(plugin)._compile_apart]
         has_spare_core = min(self._settings.threads, available_cores()) > 1
-        with compilation.meanwhile(late[0]._compile_apart if late and has_spare_core else None):
+        with compilation.meanwhile(type(late[0])._compile_apart if late and has_spare_core else None):
             warm_up(failures=len(self._job.network.state_names) > 1)
             for plugin in plugins:
                 if plugin not in late:

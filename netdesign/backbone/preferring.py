@@ -111,5 +111,5 @@ def _takes_a_search_of_its_own(task: BackboneTask) -> bool:
     return (
         "intact" in order
         or network.scenario.slack > 0
-        or ("changes" in order and network.today.any() and network.max_changes is None)
+        or ("changes" in order and bool(network.today.any()) and network.max_changes is None)
     )

@@ -20,9 +20,9 @@ class Bundles:
         self._network = network
         self.thinned = thinned
         """[state, link]: whether the state takes a member out of the link, should it have several."""
-        self.links: np.ndarray = thinned.any(axis=0)
+        self.links = np.asarray(thinned.any(axis=0))
         """[link]: whether some state thins it."""
-        self.states: np.ndarray = thinned.any(axis=1)
+        self.states = np.asarray(thinned.any(axis=1))
         """[state]: whether it thins some link."""
 
         stated = np.array([link.members for link in network.scenario.links], int)

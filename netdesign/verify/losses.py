@@ -50,7 +50,7 @@ def _figure_faults(
     where, total = f"in state {loss.state}", traffic + cut
     if sorted(loss.sites) != sorted(sites):
         yield f"the sites lost {where} are stated as {list(loss.sites)}, but are {sorted(sites)}"
-    names = reader.matrices if len(reader.matrices) > 1 else [None]
+    names: list[str | None] = [*reader.matrices] if len(reader.matrices) > 1 else [None]
     if loss.matrix not in names or total[matrix := names.index(loss.matrix)] < total.max() * (1 - _ROUNDING):
         yield f"the matrix that loses most {where} is stated as {loss.matrix}, but is {names[total.argmax()]}"
         return

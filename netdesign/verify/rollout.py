@@ -119,7 +119,7 @@ def _order_below(
     if tries < len(steps) or worst_after(frozenset(steps)) >= limit:
         return None
     seen: set[frozenset[Step]] = set()
-    waiting = [(step,) for step in reversed(steps)]
+    waiting: list[tuple[Step, ...]] = [(step,) for step in reversed(steps)]
     while waiting and len(seen) < tries:
         order = waiting.pop()
         if (made := frozenset(order)) in seen:

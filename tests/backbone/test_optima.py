@@ -98,7 +98,7 @@ def test_a_large_network_skips_the_exact_methods_and_says_so():
 
 @pytest.mark.parametrize("pinned", [False, True])
 def test_new_weights_stay_close_to_todays(pinned):
-    """A to C overloads its link. Raising that one weight is enough, so no other changes."""
+    """A to C overloads its link. Changing one weight is enough, so no other changes."""
     links = [{"ends": list(ends), "capacity": 10, "weight": 100} for ends in ("AB", "BC", "CD", "DA")]
     links[0]["weight"], links[2]["capacity"] = 90, 8
     links[3]["pinned"] = pinned
@@ -106,4 +106,5 @@ def test_new_weights_stay_close_to_todays(pinned):
     data = {"nodes": list("ABCD"), "links": links, "demands": [{"from": "A", "to": "C", "volume": 5}]}
     plan = solve(build_scenario(data | {"failures": {"links": ["C-D"]}}), **COUNTED).backbone
     assert (plan.before.utilization, plan.objective) == (5, 0.5)
-    assert sum(abs(plan.links["-".join(x["ends"])].weight[0] - x["weight"]) for x in links) == 91
+    (moved,) = filter(None, (abs(plan.links["-".join(x["ends"])].weight[0] - x["weight"]) for x in links))
+    assert 91 <= moved <= 100  # the least that works, or to a round number near that

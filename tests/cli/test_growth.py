@@ -4,6 +4,8 @@ import pytest
 
 import netdesign
 from netdesign.cli.app import run
+from netdesign.scenario import build_scenario
+from netdesign.scenario.growth import grown
 
 LINE = "nodes: [A, B]\nlinks: [{ends: [A, B], capacity: 110, weight: 1}]\ndemands: [{from: A, to: B, volume: 100}]\n"
 
@@ -40,3 +42,18 @@ def test_a_bad_growth_is_refused(line, capsys, command, growth):
 def test_a_factor_that_looks_like_a_share_gets_a_note(line, capsys, growth):
     assert run(["evaluate", line, "--growth", growth]) == 0
     assert "to add 30%, write 30%" in capsys.readouterr().err
+
+
+def test_growth_scales_every_matrix_and_the_traffic_that_access_nodes_need():
+    def rows(volume):
+        return [{"from": "A", "to": "B", "volume": volume}]
+
+    access = {
+        "needs": {"A": {"traffic": 20, "ports": 1}},
+        "stages": {"hub": {"cost": 1, "provides": {"traffic": 99, "ports": 9}}},
+        "levels": [{"name": "core", "sites": {"B": ["hub"]}, "connections": [{"from": "A", "to": "B"}]}],
+    }
+    data = {"nodes": ["A", "B"], "demands": rows(100), "matrices": [{"name": "night", "demands": rows(10)}]}
+    larger = grown(build_scenario(data | {"access": access}), 1.1)
+    assert (larger.demands[0].volume, larger.matrices[0].demands[0].volume) == (110, 11)
+    assert larger.access.needs["A"] == {"traffic": 22, "ports": 1}

@@ -71,11 +71,17 @@ def send(number=signal.SIGINT):
 
 
 def whole_program(program):
-    """As the `netdesign` command runs it, which leaves the signals ignored."""
+    """As the `netdesign` command runs it, which ignores further signals once it was interrupted."""
     before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
     status = run_to_the_end(program, 130)
     assert {signal.signal(number, handler) for number, handler in before.items()} == {signal.SIG_IGN}
     return status
+
+
+def test_a_command_that_was_not_interrupted_leaves_the_signals_as_they_were():
+    before = [signal.getsignal(number) for number in STOP_SIGNALS]
+    assert run_to_the_end(lambda: 0, 130) == 0
+    assert [signal.getsignal(number) for number in STOP_SIGNALS] == before
 
 
 def files():

@@ -124,7 +124,7 @@ class Judge:
     def used(self, weights):
         """Utilization by (state class, link, direction); None if the weights break a routing rule."""
         routed = self.paths.route(weights)
-        return routed and {key: load / self.scenario.links[key[1]].capacity[key[2]] for key, load in routed[0]}
+        return routed and {key[:3]: load / self.scenario.links[key[1]].capacity[key[2]] for key, load in routed[0]}
 
     def objective(self, weights):
         if (used := self.used(weights)) is None:

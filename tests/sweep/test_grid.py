@@ -6,7 +6,6 @@ import netdesign
 from netdesign.cli.app import run
 from netdesign.scenario import build_scenario
 from netdesign.sweep.grid import variants
-from netdesign.sweep.worker import _grown
 from tests.data import ROOT
 
 FILE = ROOT / "scenarios" / "five-node.yaml"
@@ -26,13 +25,6 @@ def test_paths_reach_entries_by_name_and_win_over_fixed_flags():
     assert [link.capacity for link in changed.links[:2]] == [(40, 10), (0, 0)]
     assert (changed.hardware.components["100G"].cost, changed.hardware.budget) == (7, 99)
     assert changed.routing.mode == "single-path"
-
-
-def test_growth_scales_every_matrix_and_the_traffic_that_access_nodes_need():
-    data = {"demands": [{"volume": 100}], "matrices": [{"demands": [{"volume": 10}]}]}
-    grown = _grown(data | {"access": {"needs": {"Ulm": {"traffic": 20, "ports": 1}}}}, 1.1)
-    assert (grown["demands"], grown["matrices"][0]["demands"]) == ([{"volume": 110}], [{"volume": 11}])
-    assert grown["access"]["needs"]["Ulm"] == {"traffic": 22, "ports": 1}
 
 
 def test_a_run_is_known_by_all_that_bears_on_its_result():

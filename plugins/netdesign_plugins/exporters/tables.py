@@ -14,6 +14,11 @@ from netdesign.sdk.exporters import Export, Exporter, visible
 Rows = Iterator[Sequence[str | float | None]]
 
 
+class _CsvOptions(Options):
+    states: Literal["normal", "all"] = "normal"
+    """The operating states for which paths.csv has rows."""
+
+
 class Csv(Exporter):
     """Weights, loads, failures, paths, delay, the bill of materials and the access trees, as CSV."""
 
@@ -21,9 +26,7 @@ class Csv(Exporter):
     suffix = ".csv"
     has_steps = True
 
-    class Options(Options):
-        states: Literal["normal", "all"] = "normal"
-        """The operating states for which paths.csv has rows."""
+    Options = _CsvOptions
 
     def export(self, job: Export) -> str | dict[str, str]:
         on_backbone: dict[str, Callable[[Export], Rows]]

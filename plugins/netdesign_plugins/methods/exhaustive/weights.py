@@ -18,7 +18,7 @@ def weight_choices(network: Network, built: np.ndarray, highest: int) -> Choices
     """Today's weights, and all up to `highest`. built[choice, link] has the sets of links that can be built."""
     values, choices = range(1, highest + 1), []
     for link, (forward, backward) in enumerate(network.today.reshape(-1, 2).tolist()):
-        pairs = [(w, w) for w in values] if network.one_weight[link] else list(itertools.product(values, repeat=2))
+        pairs = [(w, w) for w in values] if network.one_weight[link] else list(itertools.product(values, values))
         may_stay = 0 < max(forward, backward) <= network.max_weight and (forward == backward or not network.symmetric)
         if network.pinned[link]:
             pairs = [(forward, backward)]
