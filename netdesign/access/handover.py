@@ -82,8 +82,8 @@ def roots_of(scenario: Scenario, access: AccessPlan) -> dict[str, _Root]:
     above = {site: _Root(site) for site in access.levels[-1].stages}
     sites, homed = dict(above), dict[str, _Root]()
     for index, level in reversed(list(enumerate(access.levels))):
-        homed |= _following(level.direct, level.backups, above)
-        above = _following(level.parents, level.backups, above)
+        homed |= _following(level.direct, level.backups_of(direct=True), above)
+        above = _following(level.parents, level.backups_of(direct=False), above)
         if index:
             sites = above | sites
     return sites | homed | above | {node.id: _Root(node.id) for node in scenario.nodes if node.backbone}
@@ -115,11 +115,9 @@ def _unused_resources(scenario: Scenario, access: AccessPlan) -> dict[str, dict[
         own = passed = {node: need.get(resource, 0.0) for node, need in needs.items()}
         for level, plan in zip(section.levels, access.levels, strict=True):
             load = dict.fromkeys(plan.stages, 0.0)
-            for amounts, homes in ((passed, plan.parents), (own, plan.direct)):
-                for member, site in homes.items():
+            for amounts, homes, direct in ((passed, plan.parents, False), (own, plan.direct, True)):
+                for member, site in (*homes.items(), *plan.backups_of(direct).items()):
                     load[site] += amounts[member]
-                    if member in plan.backups:
-                        load[plan.backups[member]] += amounts[member]
             passed = {}
             for site, amount in load.items():
                 rule = level.per_site.get(site, level)

@@ -133,13 +133,14 @@ class Instance:
         """By rank (parent, backup) and member: the site that it hangs on today, or -1."""
         fee, paid = np.zeros(len(self.names)), np.zeros(len(self.names), bool)
         for level, sites, below in zip(self.levels, self._sites, (self._demand_nodes, *self._sites), strict=False):
-            for children, listed, rule, today in (
-                (below, level.connections, level.connect, level.today.parents),
-                (self._demand_nodes, level.direct, level.connect_direct, level.today.direct),
+            for children, listed, rule, direct in (
+                (below, level.connections, level.connect, False),
+                (self._demand_nodes, level.direct, level.connect_direct, True),
             ):
                 joined_today = []
-                for rank, homed in enumerate((today, level.today.backups)):
-                    for name in homed.keys() & today.keys() & children.keys():
+                today = level.today.direct if direct else level.today.parents
+                for rank, homed in enumerate((today, level.today.backups_of(direct))):
+                    for name in homed.keys() & children.keys():
                         member = children[name]
                         homes[rank, member], fee[member] = sites[homed[name]], level.change_cost.homing
                         paid[member] = level.today.paid
@@ -173,11 +174,11 @@ class Instance:
             sites = np.flatnonzero(here & (design.stage >= 0))
             arriving = used[here[problem.parent[used]]]
             homes: dict[bool, dict[str, str]] = {True: {}, False: {}}
-            backups: dict[str, str] = {}
+            backups: dict[bool, dict[str, str]] = {True: {}, False: {}}
             for connection in arriving:
                 child = problem.child[connection]
-                homed = backups if is_backup[connection] else homes[bool(problem.level[child] == index - 1)]
-                homed[names[child]] = names[problem.parent[connection]]
+                homed = backups if is_backup[connection] else homes
+                homed[bool(problem.level[child] == index - 1)][names[child]] = names[problem.parent[connection]]
             cost = LevelCost(
                 stages=self._stage_price[design.stage[sites]].sum(),
                 connections=self._fixed_cost[self._order[arriving]].sum(),
@@ -192,7 +193,8 @@ class Instance:
                     stages={names[site]: self.stage_names[design.stage[site]] for site in sites},
                     parents=homes[True],
                     direct=homes[False],
-                    backups=backups,
+                    backups=backups[False] | backups[True],
+                    direct_backups={node: site for node, site in backups[False].items() if node in backups[True]},
                     loads={names[site]: dict(zip(self.resources, load[site].tolist(), strict=True)) for site in sites},
                     cost=cost,
                 )

@@ -54,8 +54,8 @@ def read_design(instance: Instance, start: AccessPlan) -> tuple[Design, list[str
                 stage[site] = found[0]
             else:
                 gone.append(f"stage {built!r} at {name!r}")
-        for below, homes in ((index - 1 if position else -1, plan.parents), (-1, plan.direct)):
-            backups = [(1, name, home) for name, home in plan.backups.items() if name in homes]
+        for below, homes, direct in ((index - 1 if position else -1, plan.parents, False), (-1, plan.direct, True)):
+            backups = [(1, name, home) for name, home in plan.backups_of(direct).items()]
             if backups and problem.homing[index] == 1:
                 gone.append(f"dual homing on level {plan.name!r}")
                 backups = []

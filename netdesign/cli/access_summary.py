@@ -41,16 +41,21 @@ def _costs(access: AccessPlan, unit: str | None) -> None:
         kinds = ", ".join(f"{count} x {stage}" for stage, count in Counter(plan.stages.values()).most_common(4))
         details = {
             "stages": f"stages ({kinds}{', ...' * (len(set(plan.stages.values())) > 4)})",
-            "connections": f"connections ({len(plan.parents) + len(plan.direct) + len(plan.backups)})",
+            "connections": f"connections ({_children(plan).total()})",
         }
         rows += [(plan.name, details.get(item, item), number(cost)) for item, cost in plan.cost or () if cost]
     say()
     table(("Level", "Item", labelled(">Cost", unit)), [*rows, ("Total", "", number(access.objective))])
 
 
+def _children(plan: LevelPlan) -> Counter[str]:
+    homings = plan.parents, plan.direct, plan.backups, plan.direct_backups
+    return Counter(site for homes in homings for site in homes.values())
+
+
 def _sites(section: Access, level: Level, plan: LevelPlan, above: LevelPlan | None) -> None:
-    children = Counter([*plan.parents.values(), *plan.direct.values(), *plan.backups.values()])
-    upwards = {"Hangs on": above.parents, "Backup": above.backups} if above else {}
+    children = _children(plan)
+    upwards = {"Hangs on": above.parents, "Backup": above.backups_of(direct=False)} if above else {}
     upwards = {heading: homes for heading, homes in upwards.items() if homes}
     rows = []
     for site, stage in plan.stages.items():
@@ -85,7 +90,9 @@ def _changes(section: Access, access: AccessPlan) -> Iterator[str]:
             if member in now and now[member] != (plan.name, site)
         ]
         backups = [
-            f"{member} ({site})" for member, site in plan.backups.items() if site != level.today.backups.get(member)
+            f"{member} ({site})"
+            for direct in (False, True)
+            for member, site in sorted(plan.backups_of(direct).items() - level.today.backups_of(direct).items())
         ]
         restaged = [site for site in before if after.get(site, before[site]) != before[site]]
         for verb, items in (

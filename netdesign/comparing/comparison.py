@@ -178,7 +178,8 @@ def _access(old: Side, new: Side) -> Iterator[Change]:
     chosen: list[dict[tuple[str, str], str]] = [{}, {}]  # by place and what
     for own, plan in zip(chosen, plans, strict=True):
         for level in plan.levels:
-            choices = {"stage": level.stages, "site": level.parents | level.direct, "backup": level.backups}
+            backups = level.backups | level.direct_backups
+            choices = {"stage": level.stages, "site": level.parents | level.direct, "backup": backups}
             own |= {(name, f"{level.name} {what}"): value for what, by in choices.items() for name, value in by.items()}
     before, after = chosen
     for key in after | before:

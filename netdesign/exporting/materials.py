@@ -41,7 +41,7 @@ def _access(section: Access, access: AccessPlan) -> Iterator[Material]:
         for item, cost in chosen.cost or ():
             if cost and item != "stages":
                 left -= cost
-                homings = len(chosen.parents) + len(chosen.direct) + len(chosen.backups)
+                homings = sum(map(len, (chosen.parents, chosen.direct, chosen.backups, chosen.direct_backups)))
                 units = homings if item == "connections" else None
                 yield Material("access", "level", level.name, (), f"{item} ({level.name})", units, cost)
     if abs(left) > 1e-6 * (access.objective or 1):  # a plan need not break its cost down

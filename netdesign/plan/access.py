@@ -1,6 +1,7 @@
 """The result of the access phase."""
 
 from netdesign.plan.phase import OPTIMALITY_GAP, Certificate, Phase
+from netdesign.scenario.access import WithBackups
 from netdesign.scenario.base import Amount, Id, Model
 
 
@@ -13,7 +14,7 @@ class LevelCost(Model):
     changes: float = 0
 
 
-class LevelPlan(Model):
+class LevelPlan(Model, WithBackups):
     name: Id
     stages: dict[Id, Id]
     """The stage of each open site."""
@@ -23,6 +24,8 @@ class LevelPlan(Model):
     """The site on this level of each demand node that passes the levels below."""
     backups: dict[Id, Id] = {}
     """With `homing: 2`: the second site on this level of each member of `parents` and `direct`."""
+    direct_backups: dict[Id, Id] = {}
+    """For a place that is in both: the second site of its demand node. `backups` has that of its site."""
     loads: dict[Id, dict[Id, float]] | None = None
     """What each open site carries, by resource."""
     cost: LevelCost | None = None

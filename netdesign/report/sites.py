@@ -80,7 +80,8 @@ def access_section(view: PlanView) -> Section:
     above: dict[str, str] = {}
     backups: dict[str, str] = {}
     for rules, level in reversed(list(zip(section.levels, view.levels, strict=True))):
-        children = Counter([*level.parents.values(), *level.direct.values(), *level.backups.values()])
+        homings = level.parents, level.direct, level.backups, level.direct_backups
+        children = Counter(site for homes in homings for site in homes.values())
         for site, stage in level.stages.items():
             own = rules.sites[site][stage].provides
             provides, load = section.stages[stage].provides if own is None else own, (level.loads or {}).get(site, {})
@@ -142,6 +143,8 @@ def _access_changes(section: Access, levels: Sequence[LevelPlan]) -> Iterator[tu
             for member, site in today.items():
                 if planned.get(member, site) != site:
                     yield "rehome", level.name, member, site, planned[member]
-        for member, site in level.backups.items():
-            if site != (before := rules.today.backups.get(member, "")):
-                yield "new backup", level.name, member, before, site
+        for direct in (False, True):
+            todays = rules.today.backups_of(direct)
+            for member, site in level.backups_of(direct).items():
+                if site != todays.get(member):
+                    yield "new backup", level.name, member, todays.get(member, ""), site

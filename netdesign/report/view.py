@@ -62,11 +62,10 @@ class PlanView:
         """The places on the map."""
         self.number = numbered(node.id for node in self.nodes)
         self.homings = [
-            Homing(self.number[member], self.number[site], index, index > 0 and homes is level.parents)
+            Homing(self.number[member], self.number[site], index, index > 0 and not direct)
             for index, level in enumerate(self.levels)
-            for homes in (level.parents, level.direct)
-            for member, parent in homes.items()
-            for site in dict.fromkeys((parent, level.backups.get(member, parent)))
+            for direct, homes in ((False, level.parents), (True, level.direct))
+            for member, site in (*homes.items(), *level.backups_of(direct).items())
         ]
 
     @cached_property

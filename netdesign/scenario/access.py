@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -61,13 +61,31 @@ class Passing(Model):
     """The factor on the rest; 1 if absent."""
 
 
-class Today(Model):
+class WithBackups:
+    """For the models that say who hangs where on one level."""
+
+    if TYPE_CHECKING:
+        parents: dict[Id, Id]
+        direct: dict[Id, Id]
+        backups: dict[Id, Id]
+        direct_backups: dict[Id, Id]
+
+    def backups_of(self, direct: bool) -> dict[str, str]:
+        """The second sites of the members of `parents` or, if `direct` is true, of those that are homed directly."""
+        if not direct:
+            return {member: site for member, site in self.backups.items() if member in self.parents}
+        own = {node: site for node, site in self.backups.items() if node not in self.parents}
+        return {node: site for node, site in (own | self.direct_backups).items() if node in self.direct}
+
+
+class Today(Model, WithBackups):
     """What is in place on a level, in the terms of a plan."""
 
     stages: dict[Id, Id] = {}
     parents: dict[Id, Id] = {}
     direct: dict[Id, Id] = {}
     backups: dict[Id, Id] = {}
+    direct_backups: dict[Id, Id] = {}
     paid: bool = True
     """Keeping a stage or a connection saves its `cost`. False suits rents."""
 
@@ -142,7 +160,7 @@ class _Checker:
             yield from self._sites(at, level)
             yield from self._passing(at, level, top=index == len(names) - 1)
             yield from self._homing(at, index)
-            yield from self._todays_backups((*at, "today", "backups"), level)
+            yield from self._todays_backups((*at, "today"), level)
             if level.homing > 1:
                 yield from self._second_sites(at, index)
             key = "direct" if index else "parents"
@@ -232,16 +250,19 @@ class _Checker:
 
     def _todays_backups(self, at: Location, level: Level) -> Faults:
         today = level.today
-        if today.backups and level.homing == 1:
-            yield at, "backups need `homing: 2` on this level"
-            return
-        for member, site in today.backups.items():
-            yield from self._known((*at, member), _site_of(level), site, level.sites)
-            homes = [homes[member] for homes in (today.parents, today.direct) if member in homes]
-            if not homes:
-                yield (*at, member), f"{member!r} has a backup, but is in neither `today.parents` nor `today.direct`"
-            elif site in homes:
-                yield (*at, member), f"{member!r} hangs on {site!r} already; its backup must be another site"
+        for key, homes, absent in (
+            ("backups", today.direct | today.parents, "neither `today.parents` nor `today.direct`"),
+            ("direct_backups", today.direct, "no entry of `today.direct`"),
+        ):
+            if getattr(today, key) and level.homing == 1:
+                yield (*at, key), "backups need `homing: 2` on this level"
+                continue
+            for member, site in getattr(today, key).items():
+                yield from self._known((*at, key, member), _site_of(level), site, level.sites)
+                if member not in homes:
+                    yield (*at, key, member), f"{member!r} has a backup, but is in {absent}"
+                elif site == homes[member]:
+                    yield (*at, key, member), f"{member!r} hangs on {site!r} already; its backup must be another site"
 
     def _second_sites(self, at: Location, index: int) -> Faults:
         """Whether dual homing has two sites for each member that depends on this level."""
@@ -272,7 +293,7 @@ class _Checker:
         rule, today = (level.connect_direct, level.today.direct) if direct else (level.connect, level.today.parents)
         reach = {member: self._by_rule(member, level, rule) if rule else set() for member in members}
         pairs = [(row.source, row.target) for row in (level.direct if direct else level.connections)]
-        pairs += [(member, site) for member, site in level.today.backups.items() if member in today]
+        pairs += level.today.backups_of(direct).items()
         for member, site in (*pairs, *today.items()):
             if member in reach:
                 reach[member].add(site)

@@ -69,21 +69,23 @@ def _arrivals(
     section: Access, plan: LevelPlan, index: int, needs: dict[str, Amounts], loads: list[dict[str, Amounts]]
 ) -> Iterator[tuple[str, str, Amounts, bool]]:
     """Member, site, flow and directness of each connection into a level."""
-    for member, site in plan.parents.items():
+    for member, site in (*plan.parents.items(), *plan.backups_of(direct=False).items()):
         flow = _passed(section.levels[index - 1], member, loads[index - 1][member]) if index else needs[member]
         yield member, site, flow, False
-        if member in plan.backups:
-            yield member, plan.backups[member], flow, False
-    for member, site in plan.direct.items():
+    for member, site in (*plan.direct.items(), *plan.backups_of(direct=True).items()):
         yield member, site, needs[member], True
-        if member in plan.backups:
-            yield member, plan.backups[member], needs[member], True
 
 
 def todays_sites(level: Level, member: str, direct: bool) -> list[str]:
     """The sites of a level that a member hangs on today."""
-    homes = level.today.direct if direct else level.today.parents
-    return [homed[member] for homed in (homes, level.today.backups) if member in homes and member in homed]
+    today = level.today
+    homes = today.direct if direct else today.parents
+    if member not in homes:
+        return []
+    backup = today.direct_backups.get(member) if direct else None
+    if backup is None and not (direct and member in today.parents):
+        backup = today.backups.get(member)
+    return [homes[member]] if backup is None else [homes[member], backup]
 
 
 def passing_rules(level: Level, site: str) -> tuple[Amounts, Amounts]:
@@ -113,7 +115,8 @@ def _shape_faults(section: Access, access: AccessPlan, needs: dict[str, Amounts]
                 yield f"{site!r} is not a site of {where}"
             elif stage not in level.sites[site]:
                 yield f"site {site!r} of {where} may not take the stage {stage!r}"
-        for member, site in (*plan.parents.items(), *plan.direct.items(), *plan.backups.items()):
+        homings = plan.parents, plan.direct, plan.backups, plan.direct_backups
+        for member, site in (pair for homes in homings for pair in homes.items()):
             if site not in plan.stages:
                 yield f"{member!r} hangs on {site!r}, which is not open on {where}"
         yield from _backup_faults(level, plan)
@@ -128,15 +131,20 @@ def _shape_faults(section: Access, access: AccessPlan, needs: dict[str, Amounts]
 def _backup_faults(level: Level, plan: LevelPlan) -> Iterator[str]:
     where = f"level {level.name!r}"
     if level.homing == 1:
-        yield from (f"{member!r} has a backup on {where}, which has no dual homing" for member in plan.backups)
+        protected = plan.backups | plan.direct_backups
+        yield from (f"{member!r} has a backup on {where}, which has no dual homing" for member in protected)
         return
-    for member, site in (*plan.parents.items(), *plan.direct.items()):
-        if member not in plan.backups:
-            yield f"{member!r} has no backup on {where}"
-        elif plan.backups[member] == site:
-            yield f"{member!r} has {site!r} as both its parent and its backup on {where}"
+    for direct, homes in ((False, plan.parents), (True, plan.direct)):
+        backups = plan.backups_of(direct)
+        for member, site in homes.items():
+            if member not in backups:
+                yield f"{member!r} has no backup on {where}"
+            elif backups[member] == site:
+                yield f"{member!r} has {site!r} as both its parent and its backup on {where}"
     for member in plan.backups.keys() - plan.parents.keys() - plan.direct.keys():
         yield f"{member!r} has a backup on {where}, but does not hang on it"
+    for member in plan.direct_backups.keys() - (plan.parents.keys() & plan.direct.keys()):
+        yield f"{member!r} is in `direct_backups` of {where}, but not in both `parents` and `direct`"
 
 
 class _Audit:

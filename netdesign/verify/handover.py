@@ -65,12 +65,12 @@ def roots_in_turn(scenario: Scenario, access: AccessPlan, name: str) -> list[str
     if scenario.node(name).backbone:
         return [name]
     levels = list(enumerate(access.levels))
-    homes = [(0, access.levels[0].parents), *((index, plan.direct) for index, plan in levels)]
-    starts = [
-        (index, [homed[name], access.levels[index].backups.get(name, homed[name])])
-        for index, homed in homes
-        if name in homed
-    ]
+    first = access.levels[0]
+    starts = [(0, [first.parents[name], first.backups.get(name, first.parents[name])])] if name in first.parents else []
+    for index, plan in levels:
+        if name in plan.direct:
+            backup = plan.direct_backups.get(name, plan.backups.get(name, plan.direct[name]))
+            starts.append((index, [plan.direct[name], backup]))
     starts += [(index, [name]) for index, plan in reversed(levels) if name in plan.stages]
     if not starts:
         raise InputError(f"{name!r} has traffic but no way into the backbone")

@@ -45,6 +45,31 @@ def facility_location(path):
     return build_scenario({"nodes": sites + nodes, "access": access})
 
 
+def three_hubs(**level):
+    """a and b have the parent x, and different backups. c has the parent y."""
+    homes = [("a", "x", 1), ("a", "y", 2), ("b", "x", 1), ("b", "z", 2), ("c", "y", 1), ("c", "z", 2)]
+    connections = [{"from": node, "to": site, "cost": cost} for node, site, cost in homes]
+    core = {"name": "core", "homing": 2, "sites": {site: ["hub"] for site in "xyz"}, "connections": connections}
+    return {
+        "nodes": list("abcxyz"),
+        "links": [{"ends": list(ends)} for ends in ("xy", "xz", "yz")],
+        "demands": [{"from": "a", "to": "b", "volume": 25}, {"from": "a", "to": "c", "volume": 5}],
+        "hardware": {"components": {"line": {"at": "link", "capacity": 10, "cost": 1}}},
+        "failures": {"nodes": "all"},
+        "access": {"stages": {"hub": {"cost": 10, "provides": {"traffic": 60}}}, "levels": [core | level]},
+    }
+
+
+def site_and_direct():
+    """The town p passes the lower level, whose site at p serves q."""
+    homes = [("p", "x", 1), ("p", "y", 2)], [("p", "x", 1), ("p", "z", 2)]
+    uplinks, direct = ([{"from": one, "to": site, "cost": cost} for one, site, cost in rows] for rows in homes)
+    lower = {"name": "lower", "sites": {"p": ["hub"]}, "connections": [{"from": "q", "to": "p"}]}
+    data = three_hubs(connections=uplinks, direct=direct)
+    data["access"]["levels"].insert(0, lower)
+    return data | {"nodes": list("pqxyz"), "demands": [{"from": "p", "to": "q", "volume": 25}]}
+
+
 def random_scenario(seed, nodes=4, sites=3):
     """One to three levels, with each feature of the format present by chance."""
     rng = random.Random(seed)
@@ -134,9 +159,10 @@ def dual_homed(scenario, seed):
                 rows += [{"from": member, "to": site, "cost": rng.randint(0, 20)} for site in new]
             today = level.get("today", {})
             homes = today.get("direct", {}) | today.get("parents", {})
-            twice = today.get("direct", {}).keys() & today.get("parents", {}).keys()
-            others = {member: rng.choice(sites) for member in homes if member not in twice}
-            today["backups"] = {member: site for member, site in others.items() if site != homes[member]}
+            twice = {node: site for node, site in today.get("direct", {}).items() if node in today.get("parents", {})}
+            for key, homed in (("backups", homes), ("direct_backups", twice)):
+                others = {member: rng.choice(sites) for member in homed}
+                today[key] = {member: site for member, site in others.items() if site != homed[member]}
         for stages in level["sites"].values():
             for name, own in stages.items():
                 provides = own["provides"] or access["stages"][name].get("provides", {})
@@ -154,7 +180,7 @@ def enumerated_optimum(scenario):
         level = levels[index]
         rule = level.connect_direct if direct else level.connect
         parent = (level.today.direct if direct else level.today.parents).get(member)
-        today = {parent, level.today.backups.get(member)} - {None} if parent else set()
+        today = {parent, level.today.backups_of(direct).get(member)} - {None} if parent else set()
         length = {site: distance_km(scenario.node(member), scenario.node(site)) for site in level.sites}
         offers = dict.fromkeys(sorted(today), (0, {}))
         if rule:

@@ -9,23 +9,8 @@ import netdesign
 from netdesign.access import backbone_scenario
 from netdesign.cli.app import run
 from netdesign.scenario import build_scenario
-from tests.access.instances import dual_homed, random_scenario, solve
+from tests.access.instances import dual_homed, random_scenario, site_and_direct, solve, three_hubs
 from tests.data import ROOT
-
-
-def three_hubs(**level):
-    """a and b have the parent x, and different backups. c has the parent y."""
-    homes = [("a", "x", 1), ("a", "y", 2), ("b", "x", 1), ("b", "z", 2), ("c", "y", 1), ("c", "z", 2)]
-    connections = [{"from": node, "to": site, "cost": cost} for node, site, cost in homes]
-    core = {"name": "core", "homing": 2, "sites": {site: ["hub"] for site in "xyz"}, "connections": connections}
-    return {
-        "nodes": list("abcxyz"),
-        "links": [{"ends": list(ends)} for ends in ("xy", "xz", "yz")],
-        "demands": [{"from": "a", "to": "b", "volume": 25}, {"from": "a", "to": "c", "volume": 5}],
-        "hardware": {"components": {"line": {"at": "link", "capacity": 10, "cost": 1}}},
-        "failures": {"nodes": "all"},
-        "access": {"stages": {"hub": {"cost": 10, "provides": {"traffic": 60}}}, "levels": [core | level]},
-    }
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +41,17 @@ def test_a_backup_under_the_same_root_is_no_way_out():
     scenario = build_scenario(data)
     rows = backbone_scenario(scenario, solve(scenario, no_plugins=True)).demands
     assert [(row.source_failover, row.target_failover, row.volume) for row in rows] == [(None, ("z",), 30)]
+
+
+def test_a_place_has_one_backup_as_a_site_and_another_as_a_demand_node(tmp_path):
+    plan = netdesign.solve(build_scenario(site_and_direct()), threads=1, work_limit=5)
+    core = plan.access.levels[1]
+    assert (core.backups, core.direct_backups) == ({"p": "y"}, {"p": "z"})
+    (row,) = backbone_scenario(plan.scenario, plan.access).demands
+    assert (row.source_failover, row.target_failover) == (("z",), ("y",))
+    plan.save(tmp_path / "plan.json")
+    assert run(["export", str(tmp_path / "plan.json"), "--format", "scenario", "-o", str(tmp_path / "next.yaml")]) == 0
+    assert netdesign.solve(tmp_path / "next.yaml", "access").access.objective == 0
 
 
 def test_failover_to_a_hub_that_stays_closed_is_left_out():

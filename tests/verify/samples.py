@@ -5,7 +5,7 @@ from functools import cache
 
 import netdesign
 from netdesign.scenario import build_scenario
-from tests.access.instances import random_scenario
+from tests.access.instances import random_scenario, site_and_direct
 from tests.data import ROOT
 
 STORED = ROOT / "tests" / "release" / "stored"
@@ -72,6 +72,7 @@ SOLVED = {
     "one demand": (one_demand(), {"failures": "none"}),
     "purchases": (one_demand(hardware=with_hardware()["hardware"]), {"failures": "links"}),
     "access": (with_direct_homing(), {}),
+    "two backups of one place": (site_and_direct(), {}),
     "access prices": (random_scenario(13).to_data(), {}),  # its certificate has every kind of price
 }
 NAMES = [*SOLVED, *(file.name for file in sorted(STORED.glob("*.json")))]

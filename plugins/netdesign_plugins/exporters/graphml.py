@@ -35,8 +35,8 @@ class GraphMl(Exporter):
             fields = _fields(link=way.link, layer="backbone", **{name: getattr(way, name) for name in figures})
             graph.add_edge(visible(way.source), visible(way.target), next(keys), change=job.changes[way.link], **fields)
         for tier in plan.access.levels if plan.access else ():
-            for homes in (tier.parents, tier.direct, tier.backups):
-                fields = _fields(layer="access", level=tier.name, backup=homes is tier.backups or None)
+            for number, homes in enumerate((tier.parents, tier.direct, tier.backups, tier.direct_backups)):
+                fields = _fields(layer="access", level=tier.name, backup=True if number > 1 else None)
                 for member, site in homes.items():
                     if member != site:
                         graph.add_edge(visible(member), visible(site), next(keys), **fields)

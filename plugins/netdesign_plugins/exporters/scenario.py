@@ -58,4 +58,4 @@ def _build_access(data: dict[str, Any], plan: Plan) -> None:
                 "direct": level.direct,
             }
             if level.backups:
-                row["today"]["backups"] = level.backups
+                row["today"] |= {"backups": level.backups, "direct_backups": level.direct_backups}

@@ -127,8 +127,9 @@ def _access(job: Export) -> Rows:
     yield "level", "member", "site", "stage", "direct", *["backup"] * is_dual
     for level in levels:
         for direct, homes in (("no", level.parents), ("yes", level.direct)):
+            backups = level.backups_of(direct == "yes")
             for member, site in homes.items():
-                yield level.name, member, site, level.stages[site], direct, *[level.backups.get(member)] * is_dual
+                yield level.name, member, site, level.stages[site], direct, *[backups.get(member)] * is_dual
 
 
 def _steps(job: Export, undo: bool = False) -> Rows:
