@@ -115,8 +115,8 @@ def _shape_faults(section: Access, access: AccessPlan, needs: dict[str, Amounts]
                 yield f"{site!r} is not a site of {where}"
             elif stage not in level.sites[site]:
                 yield f"site {site!r} of {where} may not take the stage {stage!r}"
-        homings = plan.parents, plan.direct, plan.backups, plan.direct_backups
-        for member, site in (pair for homes in homings for pair in homes.items()):
+        every_homing = plan.parents, plan.direct, plan.backups, plan.direct_backups
+        for member, site in (pair for homes in every_homing for pair in homes.items()):
             if site not in plan.stages:
                 yield f"{member!r} hangs on {site!r}, which is not open on {where}"
         yield from _backup_faults(level, plan)
