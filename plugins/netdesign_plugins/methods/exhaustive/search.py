@@ -12,13 +12,15 @@ from netdesign_plugins.methods.exhaustive.hardware import Hardware, all_hardware
 from netdesign_plugins.methods.exhaustive.weights import Choices, distinct_weights, trial_count, weight_choices
 
 _MOST_NODES, _MOST_LINKS = 6, 8
-_MOST_TRIALS, _MOST_ROUTINGS = 20_000, 2_500  # where that is all there is, and the annealer is spared
+_MOST_TRIALS, _MOST_ROUTINGS = 100_000, 3_000  # where that is all there is, and the annealer is spared
+_MOST_SPLIT_TRIALS = 20_000  # under ECMP with failures, where far fewer of them share a routing
 _SOME_TRIALS, _SOME_ROUTINGS = 5_000, 400  # where the annealer has to follow
 _HIGHEST_LISTED = 12
 _SMALL_WEIGHTS = (3, 2)
 _TRIES = 4  # choices of hardware for one routing, if a constraint refuses the best
 _MOST_REFUSALS = 60
-_SECONDS_PER_TRIAL, _SECONDS_PER_CHOICE = 2e-6, 1e-7
+_SECONDS_PER_TRIAL = 5e-7  # in one operating state
+_SECONDS_PER_CHOICE = 1e-7
 _ROUNDING = 1e-10  # as at the gate
 _DIGITS = 9  # figures that agree in so many are equal
 
@@ -47,14 +49,17 @@ def try_every_design(task: BackboneTask) -> bool:
 
 
 def _try_listed(task: BackboneTask) -> bool:
-    network = task.network
+    network, preferences = task.network, task.preferences
+    if task.preferred and not preferences.precedes(preferences.floor, preferences.figures(task.preferred)):
+        return False
     hardware = all_hardware(network, task.ceiling if network.objective.counts_cost else math.inf)
     if hardware is None:
         return False
     choices, complete = _weights_to_try(network, hardware.built)
-    if not complete and (network.fixed_hardware or trial_count(choices) > _SOME_TRIALS):
+    seconds = _SECONDS_PER_TRIAL * trial_count(choices) * len(network.state_names)
+    if seconds > task.remaining or (not complete and trial_count(choices) > _SOME_TRIALS):
         return False
-    task.spend(_SECONDS_PER_TRIAL * trial_count(choices))
+    task.spend(seconds)
     weights, changes = distinct_weights(network, choices, hardware.built)
     # These rules tell apart designs that are taken for the same here.
     complete &= not network.scenario.constraints and not network.scenario.routing.safe_rollout
@@ -75,7 +80,8 @@ def _weights_to_try(network: Network, built: np.ndarray) -> tuple[Choices, bool]
     """All weights or else small ones, and whether they are all."""
     if network.max_weight <= _HIGHEST_LISTED:
         choices = weight_choices(network, built, network.max_weight)
-        if trial_count(choices) <= _MOST_TRIALS:
+        splits_often = network.ecmp and len(network.state_names) > 1
+        if trial_count(choices) <= (_MOST_SPLIT_TRIALS if splits_often else _MOST_TRIALS):
             return choices, True
     for highest in _SMALL_WEIGHTS:
         choices = weight_choices(network, built, min(highest, network.max_weight))

@@ -10,15 +10,18 @@ from netdesign.sdk.backbone import Network
 
 _CLOSED = 1e12  # the length of a link that is not built: more than that of any path
 
-Choices = list[list[tuple[int, int]]]
+Choices = list[list[tuple[int, ...]]]
 """For each link, the weights of its two arcs that are tried; 0 where it is not built."""
 
 
 def weight_choices(network: Network, built: np.ndarray, highest: int) -> Choices:
     """Today's weights, and all up to `highest`. built[choice, link] has the sets of links that can be built."""
-    values, choices = range(1, highest + 1), []
+    values = range(1, highest + 1)
+    choices: Choices = []
     for link, (forward, backward) in enumerate(network.today.reshape(-1, 2).tolist()):
-        pairs = [(w, w) for w in values] if network.one_weight[link] else list(itertools.product(values, values))
+        pairs = list(itertools.product(values, repeat=2))
+        if network.one_weight[link]:
+            pairs = [(weight, weight) for weight in values]
         may_stay = 0 < max(forward, backward) <= network.max_weight and (forward == backward or not network.symmetric)
         if network.pinned[link]:
             pairs = [(forward, backward)]
