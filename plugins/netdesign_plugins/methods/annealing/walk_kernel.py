@@ -6,7 +6,7 @@ from netdesign.sdk import hot_kernel, inline_kernel
 from netdesign.sdk.kernels import CUT_OFF, STEPS, Change, copy_tree, reroute
 from netdesign_plugins.methods.annealing.evaluation_kernel import evaluate
 from netdesign_plugins.methods.annealing.exchange_kernel import IDLE, exchange_links
-from netdesign_plugins.methods.annealing.hardware_kernel import THINNED, Goal, LinkOptions, Parts, capacity_in
+from netdesign_plugins.methods.annealing.hardware_kernel import NO_LOAD, THINNED, Goal, LinkOptions, Parts, capacity_in
 from netdesign_plugins.methods.annealing.moves_kernel import (
     Rules,
     count_changes,
@@ -54,8 +54,9 @@ def _measure_utilization(
     for arc in range(len(utilization)):
         capacity = options.fixed[arc] + options.capacity[chosen[arc >> 1]]
         load = peak[0, arc] if intact_only else max(peak[0, arc], peak[1, arc])
-        utilization[arc] = load / (capacity + NO_CAPACITY)
-        if len(peak) > THINNED and not intact_only:
+        # Rounding noise over no capacity would make an unbuilt link look used, and no exchange would open it.
+        utilization[arc] = load / (capacity + NO_CAPACITY) if load > NO_LOAD else 0.0
+        if len(peak) > THINNED and not intact_only and peak[THINNED, arc] > NO_LOAD:
             left = capacity_in(options, chosen[arc >> 1], THINNED, arc)
             utilization[arc] = max(utilization[arc], peak[THINNED, arc] / (left + NO_CAPACITY))
 
