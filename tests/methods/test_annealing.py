@@ -48,7 +48,8 @@ def test_only_exchanges_lead_from_one_ring_to_the_cheapest(exchanges):
     rules = move_rules(network, 65534, 0.0)._replace(exchanges=exchanges, least_degree=2)
     walker = Walker(network)
     walker.start(rules, ring, -1, np.inf)
-    walker.advance(rules, Tuning(1, 1.0, 0.0, 10.0, 0.8), 0.004, 10**7, 0)
+    # One long call, in which rounding noise builds up. Screening would need the failures ranked anew.
+    walker.advance(rules, Tuning(1, 1.0, 0.0, 10.0, screening=0.0), 0.004, 10**7, 0)
     cheapest = min(map(cost, itertools.permutations(range(1, 7))))
     assert (walker.walk.best.evaluation[0] == cheapest) == bool(exchanges)
 
