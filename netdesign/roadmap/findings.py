@@ -10,6 +10,7 @@ from netdesign.roadmap.result import Shortfall
 SAME = 1e-9
 """Totals and prices closer than this share are equal."""
 _BOUND_ERROR = 1e-5  # the share that a solver's tolerances may add to a bound
+_MOST_RIVALS = 8  # each holds the loads of all its years
 _RECENT_CHOICES = 4  # of the designs found for a year, so many are offered to the MIP over all years
 
 
@@ -17,6 +18,8 @@ class Findings:
     def __init__(self, horizon: Horizon) -> None:
         self._horizon = horizon
         self.best = Course()
+        self.rivals: list[Course] = []
+        """Courses within the slack of the best, for the preferences to choose from."""
         self.year_after_year = Course()
         self.last_year_first = Course()
         self.plans: dict[tuple[int, Design | None], BackbonePlan] = {}
@@ -31,6 +34,9 @@ class Findings:
         is_cheaper = len(course) == len(self.best) and course.total < self.best.total * (1 - SAME)
         if is_cheaper or len(course) > len(self.best):
             self.best = course
+        ceiling = self.best.total * (1 + self._horizon.today.scenario.slack) * (1 + SAME)
+        rivals = (other for other in (*self.rivals, course) if len(other) == len(self.best) and other.total <= ceiling)
+        self.rivals = list({other.designs: other for other in rivals}.values())[-_MOST_RIVALS:]
         return course
 
     def note_design(self, year: int, plan: BackbonePlan) -> Design:

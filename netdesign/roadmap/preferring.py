@@ -1,6 +1,6 @@
 """With each year's hardware settled, the weights that the operator prefers."""
 
-from netdesign.backbone.preferences import Preferences
+from netdesign.backbone.preferences import Figures, Preferences
 from netdesign.plan import BackbonePlan
 from netdesign.roadmap.findings import SAME, Findings
 from netdesign.roadmap.horizon import Course, Horizon
@@ -12,6 +12,10 @@ def seek_preferences(horizon: Horizon, found: Findings, solver: Solver) -> None:
     scenario, last = horizon.today.scenario, len(found.best)
     simple = (found.total_of(course) for course in (found.year_after_year, found.last_year_first))
     ceiling = min([found.best.total * (1 + scenario.slack), *(total for total in simple if total is not None)])
+    for rival in found.rivals:
+        is_preferred = Preferences(horizon.today).precedes(_summed_figures(rival), _summed_figures(found.best))
+        if is_preferred and rival.total <= ceiling * (1 + SAME):
+            found.best = rival
     for year in range(1, last + 1) if scenario.prefer else ():
         course, own = found.best, found.best.designs[year - 1]
         # A solve never ends above its start, so the slack takes one without.
@@ -26,6 +30,11 @@ def seek_preferences(horizon: Horizon, found: Findings, solver: Solver) -> None:
                 limited = horizon.limited(horizon.scenario(year, course.at(year - 1)), **limits)
                 plan = solver.trial(limited, seconds, start, preferences=True)
                 found.best = _preferred(horizon, course, year, plan, ceiling)
+
+
+def _summed_figures(course: Course) -> Figures:
+    each = (Preferences(solution.routing.network).figures(solution) for solution in course.solutions)
+    return Figures(*map(sum, zip(*each, strict=True)))
 
 
 def _preferred(horizon: Horizon, course: Course, year: int, plan: BackbonePlan, ceiling: float) -> Course:

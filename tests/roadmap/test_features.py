@@ -2,14 +2,20 @@
 
 import os
 import random
+from types import SimpleNamespace
 
 import pytest
 
 import netdesign
-from netdesign.roadmap.horizon import Course
+from netdesign.api.planning import new_registry
+from netdesign.roadmap.findings import Findings
+from netdesign.roadmap.horizon import Course, Horizon
+from netdesign.roadmap.preferring import seek_preferences
 from netdesign.roadmap.schedule import Scheduler
 from netdesign.roadmap.search import Search
+from netdesign.roadmap.terms import Terms
 from netdesign.scenario import build_scenario
+from netdesign.scenario.growth import grown
 from tests import differential
 
 SEEDS = range(*map(int, os.environ.get("ROADMAP_SEEDS", "0 4").split()))
@@ -101,3 +107,34 @@ def test_purchases_are_put_off_even_if_no_search_gets_anywhere(monkeypatch):
     )
     roadmap = netdesign.plan_roadmap(scenario, growth=2, years=3, threads=1)
     assert roadmap.last_year_first == pytest.approx(12 + 22 / 1.08 + 32 / 1.08**2)  # 1, 3 and 6 waves
+
+
+@pytest.mark.parametrize(("slack", "spending"), [(0.07, [0, 10]), (0.09, [10, 0])])
+def test_the_slack_is_spent_on_the_roadmap_with_fewer_changes(slack, spending):
+    """Two changes put the wave off by a year, which saves 8%."""
+    scenario = build_scenario(
+        {
+            "nodes": ["A", "B"],
+            "links": [
+                {"id": "used", "ends": ["A", "B"], "capacity": 100, "weight": 1},
+                {"id": "idle", "ends": ["A", "B"], "capacity": 100, "weight": 2, "components": []},
+            ],
+            "demands": [{"from": "A", "to": "B", "volume": 80}],
+            "hardware": {"components": {"wave": {"at": "link", "capacity": 300, "cost": 10}}},
+            "routing": {"mode": "ecmp"},
+            "slack": slack,
+            "failures": "none",
+        }
+    )
+
+    horizon = Horizon([grown(scenario, 2), grown(scenario, 4)], Terms(0.08, 0, (None, None)), new_registry(), 1)
+
+    def design(idle_weight, waves):
+        links = {"used": {"weight": (1, 1), "components": {"wave": waves}}, "idle": {"weight": (idle_weight,) * 2}}
+        return horizon.design(netdesign.BackbonePlan(status="feasible", links=links))
+
+    found = Findings(horizon)
+    for designs in ([design(2, 1), design(2, 1)], [design(1, 0), design(2, 1)]):
+        assert len(found.consider(horizon.course(designs))) == 2
+    seek_preferences(horizon, found, SimpleNamespace(left=0, shortest=1, has_time=lambda _: False))
+    assert [solution.objective for solution in found.best.solutions] == spending
