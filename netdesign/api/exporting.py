@@ -15,8 +15,10 @@ from netdesign.exporting.protocols import LIMITS, Protocol, misfit, refitted
 from netdesign.exporting.routers.commands import requests_in
 from netdesign.exporting.routers.igp import protocol_for
 from netdesign.exporting.routers.mixed import Mixed
+from netdesign.exporting.routers.vendor import RouterExporter
 from netdesign.exporting.steps import check_rollout
 from netdesign.exporting.writing import check_output, keep_apart, write_folder
+from netdesign.features import Feature, uses
 from netdesign.files import StrPath, write_atomically
 from netdesign.plan import Plan, load_plan
 from netdesign.registry import Plugin, Registry, last_error
@@ -52,6 +54,7 @@ def export_plan(
     exporter = _exporter(kind, registry, plan.scenario, options or {})
     protocol = _protocol(exporter, protocol, plan.scenario, notify)
     require_valid(plan, registry, source)
+    _warn_of_fixed_weights(exporter, plan.scenario, notify)
     deployed, limits = deployed_backbone(plan), LIMITS[protocol] if protocol else None
     if steps:
         check_rollout(deployed, limits)
@@ -112,6 +115,20 @@ def _protocol(
     elif named and protocol != named:
         notify("the routers are narrow, and the export keeps to that; `--option metric_style=wide` changes it")
     return protocol
+
+
+def _warn_of_fixed_weights(exporter: Exporter, scenario: Scenario, notify: Callable[[str], None]) -> None:
+    """One that writes metrics by itself may take a LAN for a router, or overwrite a metric that must stay."""
+    if exporter.protocol is None or isinstance(exporter, RouterExporter | Mixed):
+        return
+    features = (Feature.LANS, Feature.UNUSED_DIRECTIONS, Feature.DRAINED)
+    if unheard_of := [
+        feature for feature in features if feature not in exporter.understands and uses(scenario, feature)
+    ]:
+        notify(
+            f"exporter {exporter.name!r} does not understand {' or '.join(unheard_of)}: "
+            "check what it writes for those before you load it"
+        )
 
 
 def require_valid(plan: Plan, registry: Registry, source: Path | None, rollout_effort: float = math.inf) -> None:

@@ -36,7 +36,7 @@ class Run:
     changes: int | None = None
     """Links that get a weight other than today's."""
     sites: tuple[str, ...] = ()
-    """The open sites of each access level or, without an access phase, the nodes that have a built link."""
+    """The open sites of each access level or, without an access phase, the routers that have a built link."""
     links: tuple[str, ...] = ()
     seconds: float | None = field(default=None, compare=False)
     note: str | None = None
@@ -81,7 +81,7 @@ def run_of(values: dict[str, Any], plan: Plan, path: Path, resumed: bool) -> Run
     if not all(phase.found for phase in phases):
         return Run(values, status, path, seconds=seconds, note=phases[-1].reason, resumed=resumed)
     links = [link for link in plan.scenario.links if backbone and link.name in backbone.links]
-    sites = [end for link in links for end in link.ends]
+    sites = [end for link in links for end in link.ends if not plan.scenario.node(end).lan]
     if access:
         named = len(access.levels) > 1
         sites = [site + f" ({level.name})" * named for level in access.levels for site in level.stages]

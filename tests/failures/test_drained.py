@@ -5,6 +5,8 @@ import pytest
 import netdesign
 from netdesign.formats.assembly.review import remarks
 from netdesign.scenario import build_scenario
+from netdesign.sdk import FIRST_RELEASE, Feature
+from netdesign.sdk.exporters import Exporter
 from netdesign.sdk.testing import check_separator
 from netdesign_plugins.separators import Connectivity, CutSets
 from tests.differential import judge
@@ -140,6 +142,29 @@ def test_exports_leave_it_alone_or_say_why_not(tmp_path):
     assert not any("interface of link ac" in file.read_text() for file in (tmp_path / "steps").rglob("*.conf"))
     with pytest.raises(netdesign.InputError, match="link ac is drained at the weight 65535"):
         netdesign.export_plan(plan, tmp_path / "narrow", format="frr", protocol="isis-narrow")
+
+
+def test_an_exporter_of_metrics_that_does_not_know_it_gets_a_note(tmp_path):
+    class Metrics(Exporter):
+        name, protocol = "metrics", "ospf"
+
+        def export(self, job):
+            return str([way.weight for way in job.evaluation.directions])
+
+    class Aware(Metrics):
+        name, understands = "aware", FIRST_RELEASE | {Feature.DRAINED}
+
+    plan, notes = netdesign.solve(square(), **QUICK), []
+    for kind in (Metrics, Aware):
+        netdesign.export_plan(plan, tmp_path / "x", format=kind.name, plugins=[kind], on_notice=notes.append)
+    assert [note.partition(":")[0] for note in notes] == ["exporter 'metrics' does not understand drained links"]
+
+
+def test_graphml_keeps_it_and_the_buildings(tmp_path):
+    plan = netdesign.solve(square(nodes=[{"id": "A", "pop": "west"}, *"BCD"]), **QUICK)
+    again = netdesign.load(*netdesign.export_plan(plan, tmp_path / "a.graphml", format="graphml"))
+    assert [link.name for link in again.links if link.drained] == ["ac"]
+    assert again.node("A").pop == "west"
 
 
 def test_the_weight_alone_gets_a_note():

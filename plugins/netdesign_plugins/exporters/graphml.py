@@ -28,11 +28,13 @@ class GraphMl(Exporter):
         for node in plan.scenario.nodes:
             level, stage = stages.get(node.id, (None, None))
             fields = _fields(label=node.id, lon=node.lon, lat=node.lat, level=level, stage=stage)
-            fields |= _fields(lan=node.lan or None, transit=None if node.transit else False)
+            fields |= _fields(pop=node.pop, lan=node.lan or None, transit=None if node.transit else False)
             graph.add_node(visible(node.id), backbone=node.id in core, **fields)
+        drained = {link.name for link in plan.scenario.links if link.drained}
         for way in job.evaluation.directions if plan.backbone else ():
             figures = "weight", "capacity", "load", "utilization", "peak_load", "peak_utilization", "peak_state"
             fields = _fields(link=way.link, layer="backbone", **{name: getattr(way, name) for name in figures})
+            fields |= _fields(drained=way.link in drained or None)
             graph.add_edge(visible(way.source), visible(way.target), next(keys), change=job.changes[way.link], **fields)
         for tier in plan.access.levels if plan.access else ():
             for number, homes in enumerate((tier.parents, tier.direct, tier.backups, tier.direct_backups)):
