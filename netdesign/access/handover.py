@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from netdesign.access.instance import access_of, needs_of
 from netdesign.errors import InputError, Problem
+from netdesign.network.failover import heirs_of
 from netdesign.plan.access import AccessPlan
 from netdesign.scenario import Demand, Node, Scenario
 from netdesign.scenario.rules import Routing
@@ -49,7 +50,9 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
     _require_roots(scenario, roots)
     unused = _unused_resources(scenario, access)
     inside = {node.id for node in scenario.nodes if node.backbone or node.id in unused}
-    nodes = [_with(node, unused.get(node.id, {}), inside) for node in scenario.nodes if node.id in inside]
+    # The default by building is spelled out, or it would also catch a node whose own failover is all outside.
+    heirs = {name: _among(names, inside) for name, names in heirs_of(scenario).items()}
+    nodes = [_with(node, unused.get(node.id, {}), heirs[node.id]) for node in scenario.nodes if node.id in inside]
     links = [link for link in scenario.links if inside.issuperset(link.ends)]
     link_names = {link.name for link in links}
     left = {
@@ -70,7 +73,7 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
             matrix.model_copy(update={"demands": _by_root(matrix.demands, roots, inside, scenario.routing)})
             for matrix in scenario.matrices
         ],
-        failures={kind: _among(chosen, left.get(kind, set())) for kind, chosen in scenario.failures},
+        failures={kind: _among(getattr(scenario.failures, kind), names) for kind, names in left.items()},
         load_groups=[
             group.model_copy(update={"links": _among(group.links, left["links"])}) for group in scenario.load_groups
         ],
@@ -137,9 +140,9 @@ def _rest(offered: float, load: float) -> float:
     return round(offered - load, _DECIMALS + leading_zeros)
 
 
-def _with(node: Node, extra: dict[str, float], inside: set[str]) -> Node:
+def _with(node: Node, extra: dict[str, float], failover: tuple[str, ...]) -> Node:
     added = {name: node.provides.get(name, 0.0) + amount for name, amount in extra.items()}
-    return node.model_copy(update={"provides": node.provides | added, "failover": _among(node.failover, inside)})
+    return node.model_copy(update={"provides": node.provides | added, "failover": failover})
 
 
 def _end(name: str, failover: tuple[str, ...] | None, root: _Root, inside: set[str]) -> _End:

@@ -65,7 +65,8 @@ def heirs_of(scenario: Scenario) -> dict[str, tuple[str, ...]]:
         if node.pop and not node.lan:
             by_pop.setdefault(node.pop, []).append(node.id)
     return {
-        node.id: node.failover or tuple(other for other in by_pop.get(node.pop, ()) if other != node.id)
+        node.id: node.failover
+        or tuple(other for other in by_pop.get(node.pop, ()) if other != node.id and not node.lan)
         for node in scenario.nodes
     }
 

@@ -32,10 +32,13 @@ def backbone_scenario(scenario: Scenario, access: AccessPlan) -> Scenario:
         if node.id in chosen or node.backbone:
             nodes[node.id] = node.model_copy(update={"provides": provides})
     for name, node in nodes.items():
-        nodes[name] = node.model_copy(update={"failover": tuple(other for other in node.failover if other in nodes)})
+        others = list(node.failover)
+        if not others and node.pop and not node.lan and scenario.failures.failover == "pop":
+            others = [twin.id for twin in scenario.nodes if twin.pop == node.pop and twin.id != name and not twin.lan]
+        nodes[name] = node.model_copy(update={"failover": tuple(other for other in others if other in nodes)})
     links = {link.name: link for link in scenario.links if link.ends[0] in nodes and link.ends[1] in nodes}
     srlgs = [srlg for link in links.values() for srlg in link.srlgs]
-    failures = dict(scenario.failures)
+    failures = dict(scenario.failures) | {"failover": "none"}
     known_by_kind: dict[str, Collection[str | None]]
     known_by_kind = {"nodes": list(nodes), "srlgs": srlgs, "pops": [node.pop for node in nodes.values()]}
     known_by_kind |= {kind: list(links) for kind in ("links", "members", "maintenance")}

@@ -59,6 +59,19 @@ def test_traffic_within_a_backbone_router_is_kept_if_its_failure_pulls_the_ends_
     assert backbone == checker.backbone_scenario(scenario, plan)
 
 
+def test_a_hub_whose_own_failover_stays_closed_does_not_turn_to_its_building():
+    data = two_hubs().to_data()
+    data["nodes"] = [*"abcz", {"id": "up", "backbone": True}, {"id": "y", "pop": "P"}]
+    data["nodes"].append({"id": "x", "pop": "P", "failover": ["z"]})
+    data |= {"failures": {"nodes": ["x", "y"], "failover": "pop"}, "routing": {"mode": "ecmp"}}
+    plan = netdesign.solve(build_scenario(data), work_limit=0.3, threads=1)
+    evaluation = netdesign.evaluate(plan)
+    assert evaluation.loads("node:x")["y-up"] == (0, 0)
+    lost = {loss.state: (loss.sites, loss.traffic) for loss in plan.backbone.losses}
+    assert lost["node:x"] == (("x", "a", "b"), 1 + 2 + 4 + 8)
+    assert lost["node:y"] == ((), 0)  # x takes over, and `up` is only cut off
+
+
 def test_what_a_stage_has_left_is_there_for_the_backbone():
     scenario = two_hubs(needs={"a": {"ports": 1}, "b": {"ports": 2}, "c": {"ports": 4}})
     backbone = backbone_scenario(scenario, solve(scenario, no_plugins=True))
