@@ -18,11 +18,12 @@ from netdesign.api.planning import new_registry
 from netdesign.scenario import build_scenario
 from netdesign.scenario.base import NEVER_USED
 from netdesign.sdk import Options
-from netdesign.sdk.backbone import Constraint, Method, Rule, Uses
+from netdesign.sdk.backbone import Constraint, Heuristic, Method, Rule, Uses
 from tests.failures.twins import with_failover, with_maintenance
 from tests.tiny import enumerated_optimum, tiny_scenario
 
 METHODS = ["auto", *sorted(method.name for method in new_registry().of_kind(Method))]
+HEURISTICS = [heuristic.name for heuristic in new_registry().of_kind(Heuristic)]
 CASES_PER_SEED = 10
 WORK = 0.1
 TOLERANCE = 2e-6  # twice the gap within which a plan is called optimal
@@ -188,6 +189,8 @@ def _in_other_units(data, traffic, money, resource):
 
 def _settings(rng, method, scenario):
     settings = {"method": method, "seed": rng.randrange(100), "no_plugins": rng.random() < 0.25}
+    if method != "auto" and settings["seed"] % 2:  # heuristics mostly find the optimum first, which hides a false cut
+        settings["disable"] = HEURISTICS
     settings["prefer"] = rng.choice(["none", "none", None, "intact,changes", "delay"])
     settings["slack"] = rng.choice([0, 0, 0.2]) if settings["prefer"] != "none" else 0
     in_service = [link for link in scenario.links if _in_service(scenario, link)]
