@@ -14,16 +14,17 @@ from netdesign.roadmap.solver import Solver
 from netdesign.scenario import Scenario
 
 # Each stage's share of the time that is left when it begins. What a stage does not use goes to the later ones.
-_YEAR_AFTER_YEAR = 0.24
+_YEAR_AFTER_YEAR = 0.2
 _REACHING = 0.25  # for each try at a year that has no plan yet
-_LAST_YEAR = 0.3  # the last year's hardware is most of the total, so it gets the longest single solve
+_LAST_YEAR = 0.48  # the last year's hardware is most of the total, so it gets the longest search
 _EARLIER_YEARS = 0.12
 _BOUNDS = 0.1
 _IMPROVING = 0.68  # the rest is for the preferences
 
-_ROUNDS = 4  # of improvement, in the time for it; more follow if solves end early
-_LAST_YEAR_IN_ROUND = 0.6
-_FIRST_PLANS = 2  # the first pass gives each year at least so many times the shortest solve
+_WITH_BOUNDS = 0.35  # of the last year's time; then the search has every thread
+_ROUNDS = 3  # of improvement, in the time for it; more follow if solves end early
+_LAST_YEAR_IN_ROUND = 0.75
+_USEFUL = 2  # times the shortest solve: with less, most of the time goes to its beginning and its end
 _PROVED = ("optimal", "infeasible")
 
 
@@ -59,7 +60,7 @@ class Search:
         keep = solver.left - seconds
         for year in range(len(course) + 1, horizon.years + 1):
             to_go = horizon.years - year + 1
-            needed = min(_FIRST_PLANS * solver.shortest, solver.left / to_go)  # any plan comes before a good one
+            needed = min(_USEFUL * solver.shortest, solver.left / to_go)  # any plan comes before a good one
             course = self._plan_year(course, max((solver.left - keep) / to_go, needed))
             if len(course) < year:
                 break
@@ -108,7 +109,10 @@ class Search:
             solver.begin(f"planning year {last} first")
             target = self._leap(Course(), 0, last, seconds)
         else:
-            target = self._relax(last, seconds)
+            keep = solver.left - seconds
+            target = self._relax(last, max(seconds * _WITH_BOUNDS, solver.shortest))
+            if last in found.relaxed and found.relaxed[last].status not in _PROVED:
+                target = self._try(last, self._horizon.relaxation(last), solver.left - keep, target) or target
         if target:
             found.last_year_first = found.consider(self._within(target, last, solver.left * _EARLIER_YEARS))
             self._schedule(found.best, 0, target, last)
@@ -176,8 +180,8 @@ class Search:
                 time = min(each, solver.left - keep)
                 course = self._with_new_last_year(base, since, max(time * _LAST_YEAR_IN_ROUND, solver.shortest))
                 for year in range(last - 1, 0, -1):
-                    if solver.left > keep:
-                        share = max(time * (1 - _LAST_YEAR_IN_ROUND) / (last - 1), solver.shortest)
+                    share = max(time * (1 - _LAST_YEAR_IN_ROUND) / (last - 1), _USEFUL * solver.shortest)
+                    if solver.left - keep >= share:
                         course = self._put_off(course, year, year - 1 if since else 0, share)
                 self._reschedule()
             if total == self._found.best.total and not self._unsettled:  # another pass would be the same
