@@ -109,6 +109,8 @@ def wait_for_import(lab, folder, weights):
 
     def differences():
         (folder / "dump.txt").write_text(lab.dump("a"))
+        for router in lab.routers:  # each time, as a link may still be coming up
+            (folder / "interfaces" / f"{router}.txt").write_text(lab.show(router, "show interface"))
         try:
             scenario = load(folder / "dump.txt", interfaces=folder / "interfaces")
         except InputError as error:  # the routers are still meeting
@@ -165,8 +167,6 @@ def test_from_the_routers_to_a_plan_and_back(protocol, tmp_path, monkeypatch, ca
     with Lab(network, protocol, in_service=True) as lab:
         lab.start()
         (tmp_path / "interfaces").mkdir()
-        for router in lab.routers:
-            (tmp_path / "interfaces" / f"{router}.txt").write_text(lab.show(router, "show interface"))
         wait_for_import(lab, tmp_path, today)
         netdesign("import dump.txt --interfaces interfaces -o live.yaml")
         live, routes = load("live.yaml"), lab.routes()

@@ -135,7 +135,7 @@ def test_no_field_can_be_changed(name, tmp_path):
     changes = [(tuple(field.split(".")), value) for field, value in ABSENT.items() if field.split(".")[0] in data]
     for field, found in by_field.items():
         for path, value in found[:1] + found[1:][-1:]:
-            changes += [(path, false) for false in falsified(field, value)]
+            changes += [(path, false) for false in falsified(field, value) if false != value]
     assert [(path, value) for path, value in changes if not refused(data, path, value)] == []
 
 
