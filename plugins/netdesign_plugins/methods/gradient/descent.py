@@ -65,7 +65,8 @@ class Descent:
         self._best_logs = self._variables.start
         self._best = self._offered = Sized(np.inf, np.inf)
         self._steps, self._most_steps = 0, most_steps
-        self._seconds = 0.0  # of all steps
+        self.seconds = 0.0
+        """Of all steps."""
 
     def run(self, task: BackboneTask) -> None:
         if task.best is None and not self._steps:
@@ -76,7 +77,7 @@ class Descent:
             began = task.elapsed
             logs = self._step(task, logs, adam, progress)
             self._steps += 1
-            self._seconds += task.elapsed - began
+            self.seconds += task.elapsed - began
             if task.elapsed >= self._offers.due and task.remaining > 2 * self._reserve():
                 self._offer_best(task)
 
@@ -85,7 +86,7 @@ class Descent:
 
     def _reserve(self) -> float:
         """The time for one more step and the last offer."""
-        step = self._seconds / max(self._steps, 1)
+        step = self.seconds / max(self._steps, 1)
         return step + _RESERVE * (self._offers.seconds or _OFFER_IN_STEPS * step)
 
     def _progress(self, task: BackboneTask) -> float:
@@ -93,7 +94,7 @@ class Descent:
         left = task.remaining - self._reserve()
         if left <= 0:
             return 1.0
-        return max(self._steps / self._most_steps, self._seconds / (self._seconds + left))
+        return max(self._steps / self._most_steps, self.seconds / (self.seconds + left))
 
     def _step(self, task: BackboneTask, logs: np.ndarray, adam: Adam, progress: float) -> np.ndarray:
         """Evaluate logs[variable], and return the next ones."""

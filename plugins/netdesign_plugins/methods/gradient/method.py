@@ -18,6 +18,9 @@ _crews: WeakKeyDictionary[Network, Crew] = WeakKeyDictionary()
 """Each thread has an instance of the plugin. The first to run leads, and the others find its crew here."""
 _lock = threading.Lock()
 
+_MOST_RESTARTS = 3
+_ROOM_FOR_RESTART = 1.1  # times the last descent's duration
+
 
 class Gradient(Method):
     """Gradient descent on all weights at once, for large networks. It proves nothing."""
@@ -31,10 +34,12 @@ class Gradient(Method):
 
     class Options(sdk.Options):
         steps: int = Field(400, ge=1)
+        """In one descent."""
 
     def __init__(self, options: Any = None) -> None:
         super().__init__(options)
         self._descent: Descent | None = None
+        self._restarts = 0
 
     def suits_auto(self, network: Network) -> bool:
         return is_large(network)
@@ -67,5 +72,15 @@ class Gradient(Method):
         try:
             self._descent = self._descent or Descent(task, crew, self.options.steps)
             self._descent.run(task)
+            while self._restart_pays(self._descent, task):
+                self._restarts += 1
+                self._descent = Descent(task, crew, self.options.steps)
+                self._descent.run(task)
         finally:
             crew.working = False
+
+    def _restart_pays(self, descent: Descent, task: BackboneTask) -> bool:
+        """Descents for utilization end several percent apart, and the annealer gains less than that on any of them."""
+        if task.network.objective.counts_cost or self._restarts == _MOST_RESTARTS or task.should_stop():
+            return False
+        return task.remaining > _ROOM_FOR_RESTART * descent.seconds
