@@ -7,7 +7,7 @@ from typing import TypeVar
 from netdesign.backbone.kinds import BackbonePlugin, Bound, Method, PreferenceSearch
 from netdesign.backbone.model.formulation import model_size
 from netdesign.backbone.preferring import Preferring
-from netdesign.backbone.result.finishing import warm_up
+from netdesign.backbone.result.finishing import sample_network, warm_up
 from netdesign.backbone.rollout.nearby import search_nearby
 from netdesign.backbone.rollout.relaxation import without_safe_rollout
 from netdesign.backbone.rollout.search import SafeSteps
@@ -19,6 +19,7 @@ from netdesign.errors import InputError, PluginError
 from netdesign.features import Feature
 from netdesign.network import Network
 from netdesign.registry import Registry, last_error, unknown_features
+from netdesign.routing.live import LiveRouting
 from netdesign.routing.work import routing_work
 from netdesign.solving.kernels import Compilation
 from netdesign.solving.settings import Settings, available_cores
@@ -68,6 +69,8 @@ class Portfolio:
         late = [plugin for plugin in plugins if type(plugin)._compile_apart]
         has_spare_core = min(self._settings.threads, available_cores()) > 1
         with compilation.meanwhile(type(late[0])._compile_apart if late and has_spare_core else None):
+            if late:  # they repair trees, and a second process need not compile that too
+                LiveRouting(sample_network(), sample_network().today)
             warm_up(failures=len(self._job.network.state_names) > 1)
             for plugin in plugins:
                 if plugin not in late:

@@ -15,6 +15,7 @@ from netdesign_plugins.methods.annealing.score_kernel import Tuning, score
 from netdesign_plugins.methods.annealing.starts import move_rules
 from netdesign_plugins.methods.annealing.tables import Tables
 from netdesign_plugins.methods.annealing.walker import Walker
+from tests.networks import random_network
 
 
 def cities(seed, count):
@@ -84,3 +85,11 @@ def test_the_search_finds_the_shortest_tour(seed):
     scenario, cost = cities(seed, 8)
     plan = netdesign.solve(scenario, "backbone", method="search", work_limit=1, threads=1, prefer="none").backbone
     assert plan.objective <= min(map(cost, itertools.permutations(range(1, 8))))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_limits_that_only_the_fastest_paths_meet_get_a_plan(seed):
+    scenario = random_network(seed, 30, 60, failures="none")
+    links = [link.model_copy(update={"delay": link.length + 1}) for link in scenario.links]
+    timed = scenario.replace(links=links, routing={"max_stretch": 1.01})
+    assert netdesign.solve(timed, method="search", work_limit=0.2, threads=1).backbone.found

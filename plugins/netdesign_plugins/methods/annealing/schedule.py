@@ -4,11 +4,17 @@ import numpy as np
 
 from netdesign.sdk.backbone import BackboneTask, Network, sample_network
 from netdesign_plugins.methods.annealing.cooling import draw_cooling
-from netdesign_plugins.methods.annealing.moves_kernel import Rules
+from netdesign_plugins.methods.annealing.moves_kernel import Rules, move_sizing
 from netdesign_plugins.methods.annealing.pool import Pool, rank
 from netdesign_plugins.methods.annealing.position_kernel import FAULTS, OBJECTIVE, PENALTY
-from netdesign_plugins.methods.annealing.score_kernel import Tuning
-from netdesign_plugins.methods.annealing.starts import adopted_weights, highest_weight, move_rules, random_weights
+from netdesign_plugins.methods.annealing.score_kernel import Tuning, score
+from netdesign_plugins.methods.annealing.starts import (
+    adopted_weights,
+    direct_weights,
+    highest_weight,
+    move_rules,
+    random_weights,
+)
 from netdesign_plugins.methods.annealing.walk_kernel import IMPROVEMENT
 from netdesign_plugins.methods.annealing.walker import Walker
 
@@ -137,12 +143,17 @@ class Annealer:
             design = elite.design_utilization if elite else self._design_utilization_of(incumbent.objective)
             walker.start(rules, adopted_weights(network, incumbent.weights, rules), -1, design)
             return rules
-        if resume and elite:
+        # From random weights, a walk may never get every path within tight limits at once.
+        needs_direct_paths = incumbent is None and network.traffic.limited and self._runs % 2 == 1
+        if resume and elite and not needs_direct_paths:
             drawn = self._pool.draw(task.rng, task.elapsed / (task.elapsed + task.remaining + _INSTANT))
             walker.start(rules, drawn.weights, drawn.preferred, drawn.design_utilization)
             return rules
 
-        weights = random_weights(network, rules, task.rng, first_run=not self._runs)
+        if needs_direct_paths:
+            weights = direct_weights(network, rules, task.rng)
+        else:
+            weights = random_weights(network, rules, task.rng, first_run=not self._runs)
         design_utilization = np.inf
         if self._sizes_for_utilization:
             walker.start(rules, weights, -1, _ALL_HARDWARE)  # to see how low utilization could go
@@ -191,4 +202,9 @@ class Annealer:
 def compile_kernels() -> None:
     network = sample_network()
     rules = move_rules(network, highest_weight(network), _FOCUS)
-    Walker(network).start(rules, np.ones(network.arcs), -1, np.inf)
+    walker = Walker(network)
+    # The score first: by the time that `reroute` is needed, the main process has put it in the cache.
+    tables, tuning = walker.tables, Tuning(1, 1.0, _SMOOTHING, 1.0, _SCREENING)
+    score(tables.options, tables.parts, tables.goal, tuning, walker.walk.sizing, walker.walk.trial.peak, 0)
+    move_sizing(tables.options, tables.goal, walker.walk.sizing)
+    walker.start(rules, np.ones(network.arcs), -1, np.inf)

@@ -15,6 +15,7 @@ _WEIGHT_RATIO = 500  # of the highest weight to the lowest, as the smallest ones
 _HEADROOM = 5  # the highest weight over the mean start weight
 _FIRST_BIAS, _FIRST_SPREAD = 0.8, 1.1  # the first run, which may be the only one, starts close to the prices
 _SPREAD = 2  # later ones multiply each weight by up to this
+_TIE_BREAKING = 1.002  # enough to part equal paths, too little to prefer a longer one
 _NARROWEST = 0.02  # of the widest link's capacity: narrower links get no higher start weight
 _CHEAPEST, _DEAREST = 0.1, 10  # of the median price: likewise
 
@@ -56,8 +57,19 @@ def random_weights(network: Network, rules: Rules, rng: np.random.Generator, fir
     bias = _bias(network, _FIRST_BIAS if first_run else rng.random())
     weights = bias * rng.uniform(1, _FIRST_SPREAD if first_run else _SPREAD, network.arcs)
     scaled = weights * rules.highest / _HEADROOM / weights.mean()
-    weights = np.clip(np.rint(scaled + rng.random(network.arcs)), rules.lowest, rules.highest)
+    return _legal(network, rules, scaled + rng.random(network.arcs))
 
+
+def direct_weights(network: Network, rules: Rules, rng: np.random.Generator) -> np.ndarray:
+    """[arc]: legal weights that give the fastest paths or, if no delay is limited, those of the fewest hops."""
+    by_delay = np.isfinite(network.traffic.max_delay).any() and network.graph.delay.any()
+    lengths = network.graph.delay if by_delay else np.ones(network.arcs)
+    lengths = lengths * rng.uniform(1, _TIE_BREAKING, network.arcs)
+    return _legal(network, rules, lengths * rules.highest / lengths.max())
+
+
+def _legal(network: Network, rules: Rules, wanted: np.ndarray) -> np.ndarray:
+    weights = np.clip(np.rint(wanted), rules.lowest, rules.highest)
     keep = np.repeat(network.pinned, 2)
     if rules.max_changes >= 0:
         keep |= network.today > 0
