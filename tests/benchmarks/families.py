@@ -26,7 +26,7 @@ SETTINGS = {
     "no branching rules": {"disable": ["largest-demand", "component-branching"]},
     "no dives": {"disable": ["dives"]},
     "no tightening": {"disable": ["direct-links", "load-group-bounds"]},
-    "no tilt": {"tilt": 0},
+    "no perturbation": {"tilt": 0},
     "no plugins": {"no_plugins": True},
 }
 CASES = [("load", "atlanta", 6), ("load", "nobel-us", 6), ("load-failures", "polska", 3), ("cost", "polska", 3)]
