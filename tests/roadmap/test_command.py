@@ -141,6 +141,14 @@ def test_the_folder_holds_one_roadmap_and_loses_nothing_else(roadmap, tmp_path, 
     assert "would be lost" in capsys.readouterr().err
 
 
+@pytest.fixture
+def _usual_ctrl_c():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell may have it ignored
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("_usual_ctrl_c")
 @pytest.mark.parametrize(("stage", "years"), [("planning year 1", 0), ("checking year 2", 2), ("within year 3", 3)])
 def test_an_interruption_keeps_what_is_done(tmp_path, stage, years):
     def interrupt(name, _):
