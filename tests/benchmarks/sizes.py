@@ -28,7 +28,7 @@ class Size(NamedTuple):
     """The share of the pairs of routers that have a demand."""
 
 
-SIZES = {100: Size(1, 60), 200: Size(0, 60), 500: Size(2, 60), 1000: Size(3, 120), 1700: Size(4, 600, 0.25)}
+SIZES = {100: Size(1, 60), 200: Size(0, 60), 500: Size(2, 60), 1000: Size(3, 120), 1700: Size(4, 240, 0.25)}
 
 
 class Command(NamedTuple):
