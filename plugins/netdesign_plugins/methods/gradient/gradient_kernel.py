@@ -117,9 +117,11 @@ def _add_tree(
         # A node's flow cannot go to a neighbour that would send it straight back.
         drawn_out = _density(work.lengths[out] + farther, sharpness) * flow[one] * (next_arc[other] != back)
         drawn_back = _density(work.lengths[back] - farther, sharpness) * flow[other] * (next_arc[one] != out)
-        if not graph.plain:
-            drawn_out *= can_enter(graph, distance, other)
-            drawn_back *= can_enter(graph, distance, one)
+        if not graph.plain:  # here a node without a path can have a neighbour with one, and so an infinite density
+            if distance[one] == np.inf or not can_enter(graph, distance, other):
+                drawn_out = 0.0
+            if distance[other] == np.inf or not can_enter(graph, distance, one):
+                drawn_back = 0.0
         by_out = -weight * drawn_out * (prices[out] + dearer)  # 0 on an arc of the tree
         by_back = -weight * drawn_back * (prices[back] - dearer)
 
