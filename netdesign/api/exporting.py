@@ -13,7 +13,7 @@ from netdesign.exporting.deployed import Deployed
 from netdesign.exporting.exporter import Export, Exporter
 from netdesign.exporting.protocols import LIMITS, Protocol, misfit, refitted
 from netdesign.exporting.routers.commands import requests_in
-from netdesign.exporting.routers.igp import protocol_for
+from netdesign.exporting.routers.igp import protocol_for, runs_another
 from netdesign.exporting.routers.mixed import Mixed
 from netdesign.exporting.routers.vendor import RouterExporter
 from netdesign.exporting.steps import check_rollout
@@ -110,7 +110,7 @@ def _protocol(
         return named
     to_wide = requests_in(exporter.options).metric_style is not None
     protocol = protocol_for(scenario, named, exporter.protocol, to_wide=to_wide)
-    if scenario.igp and not protocol.startswith(scenario.igp.protocol):
+    if scenario.igp and runs_another(scenario, protocol):
         notify(f"the scenario's routers run {scenario.igp.protocol}, and this export is for {protocol}")
     elif named and protocol != named:
         notify("the routers are narrow, and the export keeps to that; `--option metric_style=wide` changes it")

@@ -5,23 +5,15 @@ import pytest
 import netdesign
 from netdesign.api.planning import new_registry
 from netdesign.scenario import build_scenario
-from netdesign.sdk import Options
-from netdesign.sdk.backbone import Built, Constraint, Method, Rule, Units, Uses
+from netdesign.sdk.backbone import Built, Constraint, Method, Rule, Units
+from tests.differential import KeepOff
 from tests.plugins.support import HEURISTICS, tree
 
 METHODS = ["auto", *(method.name for method in new_registry().of_kind(Method))]
 
 
-class Avoid(Constraint):
+class Avoid(KeepOff):
     name = "avoid"
-
-    class Options(Options):
-        source: str
-        target: str
-        link: str
-
-    def rules(self, scenario):
-        yield Rule("keep off", {Uses(self.options.source, self.options.target, self.options.link): 1}, at_most=0)
 
 
 class AvoidOpaquely(Avoid):

@@ -7,7 +7,7 @@ from netdesign.errors import InputError
 from netdesign.exporting.exporter import Export
 from netdesign.exporting.protocols import LIMITS, Protocol
 from netdesign.exporting.routers.commands import requests_in
-from netdesign.exporting.routers.igp import for_router
+from netdesign.exporting.routers.igp import for_router, runs_another
 from netdesign.exporting.routers.needs import needs_of, style_stages
 from netdesign.exporting.routers.router import CHECK, Router
 from netdesign.exporting.text import file_names
@@ -47,7 +47,7 @@ def _routers(job: Export, exporter_of: Callable[[str], "RouterExporter"]) -> dic
             vendor = for_router(exporter_of(node.id), node, scenario, protocol)
             routers[node.id] = Router(node.id, stems[node.id], vendor, protocol, job.plan.scenario.name)
 
-    same_protocol = not scenario.igp or protocol.startswith(scenario.igp.protocol)
+    same_protocol = not runs_another(scenario, protocol)
     for link in links:
         in_service = same_protocol and deployed.changes.get(link.name) != "new"
         for side, end in enumerate(link.ends):

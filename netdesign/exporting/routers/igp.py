@@ -8,17 +8,15 @@ from pydantic import ValidationError
 from netdesign.errors import InputError, Problem
 from netdesign.exporting.protocols import LIMITS, Protocol
 from netdesign.scenario import Scenario
-from netdesign.scenario.igp import Igp
 from netdesign.scenario.topology import Node
 
 if TYPE_CHECKING:
     from netdesign.exporting.routers.vendor import RouterExporter
 
 
-def igp_of(scenario: Scenario, protocol: Protocol) -> Igp | None:
-    """The scenario's IGP, unless the export is for the other protocol."""
-    igp = scenario.igp
-    return igp if igp and protocol.startswith(igp.protocol) else None
+def runs_another(scenario: Scenario, protocol: Protocol) -> bool:
+    """Whether the routers are known to run the other protocol, so that what the scenario says of it does not apply."""
+    return scenario.igp is not None and not protocol.startswith(scenario.igp.protocol)
 
 
 def protocol_for(scenario: Scenario, named: Protocol | None, default: Protocol, *, to_wide: bool) -> Protocol:
@@ -44,9 +42,11 @@ def _has_wide_weights(scenario: Scenario) -> bool:
 
 def for_router(exporter: "RouterExporter", node: Node, scenario: Scenario, protocol: Protocol) -> "RouterExporter":
     """A copy of the exporter, whose options are completed with what the scenario knows of this router."""
-    igp, options = igp_of(scenario, protocol), exporter.options
+    if runs_another(scenario, protocol):
+        return exporter
+    igp, options = scenario.igp, exporter.options
     known = igp.model_dump(include={"process", "vrf", "area", "level"}, exclude_none=True) if igp else {}
-    if node.process and (igp or not scenario.igp):
+    if node.process:
         known["process"] = node.process
     missing = known.keys() & type(options).model_fields.keys() - options.model_fields_set
     if not missing:

@@ -10,6 +10,8 @@ from netdesign_plugins.exporters.options import assumptions
 class InterfaceMode(RouterExporter):
     leave: ClassVar[str] = " exit"
     """Without it, the metric after a rejected `interface` line would land on the interface before."""
+    removes_isis_by_value: ClassVar[bool] = False
+    """Whether the value is part of the `no` form of an IS-IS metric."""
 
     def metric_commands(self, protocol: Protocol, metric: int | None) -> Iterable[str]:
         """The commands that set this metric. With None, as they are written after `no`."""
@@ -29,7 +31,8 @@ class InterfaceMode(RouterExporter):
             yield from self.block(f"interface {interface.name}", *self.removals(protocol, interface.metric))
 
     def removals(self, protocol: Protocol, metric: int) -> list[str]:
-        return [f"no {command}" for command in self.metric_commands(protocol, None)]
+        value = metric if protocol != "ospf" and self.removes_isis_by_value else None
+        return [f"no {command}" for command in self.metric_commands(protocol, value)]
 
     def switch(self, interface: Interface, up: bool) -> list[str]:
         return self.block(f"interface {interface.name}", "no shutdown" if up else "shutdown")

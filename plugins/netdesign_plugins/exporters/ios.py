@@ -26,6 +26,7 @@ class Ios(InterfaceMode):
 
     name = "ios"
     suffix = ".cfg"
+    removes_isis_by_value = True
 
     class Options(LevelOptions, ProcessOption, PathsOption, ConfirmOption):
         pass
@@ -51,10 +52,6 @@ class Ios(InterfaceMode):
             yield words("isis metric", metric, self._level)
             if self.options.ipv6:
                 yield words("isis ipv6 metric", metric, self._level)
-
-    def removals(self, protocol: Protocol, metric: int) -> list[str]:
-        """For IS-IS, the value is part of the `no` form."""
-        return [f"no {command}" for command in self.metric_commands(protocol, None if protocol == "ospf" else metric)]
 
     def metric_style(self, style: Literal["transition", "wide"]) -> Setting:
         process, before = self._process("isis"), "narrow" if style == "transition" else "transition"

@@ -23,6 +23,7 @@ class NxOs(InterfaceMode):
 
     name = "nxos"
     suffix = ".cfg"
+    removes_isis_by_value = True
 
     class Options(LevelOptions, ProcessOption, PathsOption):
         pass
@@ -43,10 +44,6 @@ class NxOs(InterfaceMode):
             yield words("isis metric", metric, f"level-{level}")
             if self.options.ipv6:
                 yield words("isis ipv6 metric", metric, f"level-{level}")
-
-    def removals(self, protocol: Protocol, metric: int) -> list[str]:
-        """For IS-IS, the value is part of the `no` form."""
-        return [f"no {command}" for command in self.metric_commands(protocol, None if protocol == "ospf" else metric)]
 
     def metric_style(self, style: Literal["transition", "wide"]) -> Setting | None:
         if style == "transition":  # NX-OS cannot be narrow, so among narrow routers it is in transition already
